@@ -1,0 +1,31 @@
+//! Text files as editors save them.
+
+/// Decodes UTF-8, or UTF-16 with a byte-order mark, and turns all line ends into `\n`.
+///
+/// Other encodings cannot be told apart, so the error asks for UTF-8.
+pub fn decode(bytes: &[u8]) -> Result<String, String> {
+    let wide = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        let (pairs, rest) = bytes.as_chunks();
+        let text = char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<String, _>>();
+        text.ok().filter(|_| rest.is_empty()).ok_or("the file is damaged UTF-16; save it as UTF-8".to_string())
+    };
+    let text = match bytes {
+        [0xFF, 0xFE, rest @ ..] => wide(rest, u16::from_le_bytes)?,
+        [0xFE, 0xFF, rest @ ..] => wide(rest, u16::from_be_bytes)?,
+        _ => String::from_utf8(bytes.to_vec()).map_err(|error| {
+            let line = 1 + bytes[..error.utf8_error().valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
+            format!("line {line} is not UTF-8; save the file as UTF-8")
+        })?,
+    };
+    if text.contains('\0') {
+        return Err("the file holds zero bytes, so it is binary or UTF-16 without a mark; save it as UTF-8".into());
+    }
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// The line and the column, both from 1, of a byte in `text`.
+pub fn locate(text: &str, offset: usize) -> (usize, usize) {
+    let before = text.get(..offset).unwrap_or(text);
+    (1 + before.matches('\n').count(), 1 + before.chars().rev().take_while(|&c| c != '\n').count())
+}
