@@ -20,5 +20,5 @@ mod tree;
 
 pub use diagnostic::{Diagnostic, suggestion};
 pub use parser::{MAX_LENGTH, MAX_NESTING};
-pub use text::{decode, locate};
+pub use text::{decode, explain_toml, locate};
 pub use tree::{Decimal, Expr, Formula, Kind};

@@ -214,7 +214,11 @@ impl<'a> Parser<'a> {
         let call = self.node(start, Kind::Call(function.into(), arguments));
         if given != arity {
             let noun = if arity == 1 { "argument" } else { "arguments" };
-            return Err(Diagnostic::new(self.text, call.span, format!("`{function}` takes {arity} {noun}, not {given}")));
+            return Err(Diagnostic::new(
+                self.text,
+                call.span,
+                format!("`{function}` takes {arity} {noun}, not {given}"),
+            ));
         }
         Ok(call)
     }

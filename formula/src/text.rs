@@ -1,5 +1,9 @@
 //! Text files as editors save them.
 
+use std::ops::Range;
+
+use crate::{Diagnostic, suggestion};
+
 /// Decodes UTF-8, or UTF-16 with a byte-order mark, and turns all line ends into `\n`.
 ///
 /// Other encodings cannot be told apart, so the error asks for UTF-8.
@@ -28,4 +32,24 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
 pub fn locate(text: &str, offset: usize) -> (usize, usize) {
     let before = text.get(..offset).unwrap_or(text);
     (1 + before.matches('\n').count(), 1 + before.chars().rev().take_while(|&c| c != '\n').count())
+}
+
+/// Rewrites a TOML reader's `message` about the bytes `span` of `text`: with the line, a caret, and a suggestion for
+/// a misspelt key.
+pub fn explain_toml(text: &str, message: &str, span: Option<Range<usize>>) -> String {
+    let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
+    let message = match (message.split(" `").next(), &quoted[..]) {
+        (Some("unknown field"), [word, known @ ..]) => {
+            format!("unknown key `{word}`; {}", suggestion(word, known.iter().copied()))
+        }
+        (Some("unknown variant"), [word, known @ ..]) => {
+            format!("unknown value `{word}`; {}", suggestion(word, known.iter().copied()))
+        }
+        (Some("missing field"), [word]) => format!("the key `{word}` is missing"),
+        _ => message.trim_end().into(),
+    };
+    match span.filter(|span| span.end > 0) {
+        Some(span) => format!("line {}: {}", locate(text, span.start).0, Diagnostic::new(text, span, message)),
+        None => message,
+    }
 }

@@ -1,0 +1,210 @@
+//! Checks of stored relations for those who do not trust the search.
+
+mod expansion;
+mod export;
+mod notation;
+mod residual;
+mod rounding;
+
+use std::fmt;
+
+use itertools::Itertools;
+pub use notation::Notation;
+use rayon::prelude::*;
+
+use crate::algebra::{Poly, RatFun, modular};
+use crate::derive::Setting;
+use crate::error::Result;
+use crate::number::{Jet, Prime};
+use crate::ore;
+use crate::recurrence::{Range, Recurrences, Relation, grid};
+use crate::search::Search;
+use residual::Expander;
+
+/// How many of its lowest indices each relation is expanded at.
+const EXPANSIONS: usize = 6;
+
+/// What an audit found, when every relation holds. It prints as a report.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Audit {
+    /// The name of the basis.
+    pub basis: String,
+    /// In file order.
+    pub operators: Vec<OperatorAudit>,
+}
+
+/// The part of an [`Audit`] on one operator.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct OperatorAudit {
+    /// The name of the operator.
+    pub name: String,
+    /// Their ranges partition the index set.
+    pub relations: Vec<RelationAudit>,
+    /// By order.
+    pub kernels: Vec<KernelAudit>,
+}
+
+/// The part of an [`Audit`] on one relation, which has been proved.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct RelationAudit {
+    /// The name of the relation.
+    pub name: String,
+    /// Where it is claimed.
+    pub valid: String,
+    /// On both sides together.
+    pub terms: usize,
+    /// At how many indices both sides were multiplied out and found equal.
+    pub expansions: usize,
+    /// A sentence for each factor of the leading coefficient that has a zero, and on what covers that zero.
+    pub leading_zeros: Vec<String>,
+}
+
+/// The cost and the accuracy of one kernel.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct KernelAudit {
+    /// The order.
+    pub order: usize,
+    /// The number of coefficients that go in.
+    pub inputs: usize,
+    /// Multiplications and multiply-adds.
+    pub operations: usize,
+    /// The largest error on a random input, against exact arithmetic, relative to the largest output.
+    pub rounding_error: f64,
+}
+
+impl Recurrences {
+    /// Proves every stored relation again, checks it by expanding the polynomials, and measures the kernels up to
+    /// `max_order`. [`Error::Refuted`](crate::Error::Refuted) names the first relation that fails, and an index.
+    pub fn audit(&self, max_order: usize, search: &Search) -> Result<Audit> {
+        // The quick checks go first, for all operators.
+        for map in &self.maps {
+            self.check_sweep(map)?;
+            if let Some((relation, index)) = self.first_failure(map, &self.corner_indices(map, 1)?)? {
+                return Err(Expander::new(self, map).counterexample(relation, &index));
+            }
+        }
+        let families: Vec<_> = self.families.iter().map(ore::define).try_collect()?;
+        let operators = self.maps.par_iter().map(|map| {
+            let setting = Setting::new(self, map, &families)?;
+            let relations: Vec<_> =
+                map.relations.par_iter().map(|relation| self.audit_relation(&setting, relation, search)).collect();
+            let relations = relations.into_iter().try_collect()?;
+            search.report(&format!("measuring the kernels of `{}`", map.name))?;
+            Ok(OperatorAudit { name: map.name.clone(), relations, kernels: rounding::measure(self, map, max_order)? })
+        });
+        Ok(Audit {
+            basis: self.name().into(),
+            operators: operators.collect::<Vec<Result<_>>>().into_iter().try_collect()?,
+        })
+    }
+
+    fn audit_relation(&self, setting: &Setting, relation: &Relation, search: &Search) -> Result<RelationAudit> {
+        search.report(&format!("proving `{}`", relation.name))?;
+        let (basis, map) = (self.basis(), setting.map);
+        let near = |reach: i64| {
+            let ranges =
+                relation.valid.iter().map(|range| range.from..=range.from + if range.fixed { 0 } else { reach });
+            grid(ranges).into_iter().sorted_by_key(|index| basis.degree_of(index)).collect_vec()
+        };
+        let mut expander = Expander::new(self, map);
+        let mut expansions = 0;
+        for index in near(EXPANSIONS as i64).iter().take(EXPANSIONS) {
+            match expander.holds(relation, index) {
+                Some(true) => expansions += 1,
+                Some(false) => return Err(expander.counterexample(relation, index)),
+                None => {}
+            }
+        }
+        let claim = setting.claim(relation)?;
+        if let Some(gap) = setting.gaps(&claim)?.first() {
+            let reach = [24, 24, 24, 12, 6][basis.indices.len()];
+            return Err(match self.first_failure(map, &near(reach))? {
+                Some((relation, index)) => expander.counterexample(relation, &index),
+                None => relation.refuted(format_args!(
+                    "does not reduce to zero for all parameters where {}",
+                    gap.text(setting.names())
+                )),
+            });
+        }
+        let lead = &claim.source[0].1;
+        if lead.is_zero() || !setting.has_no_zero(lead, &relation.valid) {
+            let vanishes = |index: &&Vec<i64>| {
+                self.scope::<Jet>(basis, index)
+                    .evaluate(relation.source[0].coefficient.root())
+                    .is_none_or(|c| c.value.is_zero())
+            };
+            let place = near(8)
+                .iter()
+                .find(vanishes)
+                .map_or("in its range".into(), |index| format!("at {}", basis.describe(index)));
+            return Err(relation
+                .refuted(format_args!("cannot be solved for its first term, whose coefficient may vanish {place}")));
+        }
+        Ok(RelationAudit {
+            name: relation.name.clone(),
+            valid: Range::text_of_all(&relation.valid, &basis.indices),
+            terms: relation.source.len() + relation.target.len(),
+            expansions,
+            leading_zeros: self.leading_zeros(setting, relation, lead)?,
+        })
+    }
+
+    fn leading_zeros(&self, setting: &Setting, relation: &Relation, lead: &RatFun) -> Result<Vec<String>> {
+        let (basis, map, prime) = (self.basis(), setting.map, Prime::LARGEST);
+        let mut indices = self.corner_indices(map, 1)?;
+        indices.retain(|index| {
+            relation.valid.iter().zip(index).all(|(range, &value)| !range.fixed || value == range.from)
+        });
+        let whole = basis.lowest.iter().map(|&from| Range { from, fixed: false }).collect_vec();
+        let count = basis.indices.len();
+        let describe = |factor: &Poly| {
+            let text = factor.text(setting.names());
+            if (count..setting.names().len()).any(|symbol| factor.contains(symbol)) {
+                let free = (0..count).all(|symbol| !factor.contains(symbol))
+                    || !setting.has_no_zero(&factor.clone().into(), &whole);
+                let unbounded =
+                    (count..).zip(&self.parameters).any(|(symbol, p)| p.above.is_none() && factor.contains(symbol));
+                return (free || unbounded).then(|| {
+                    format!("{text} = 0 needs special parameters; `emit` refuses those that reach this range")
+                });
+            }
+            let is_zero = |index: &&Vec<i64>| {
+                modular::evaluate(factor, &index.iter().map(|&i| prime.residue(i)).collect_vec(), prime).is_zero()
+            };
+            let zeros = indices.iter().filter(is_zero).collect_vec();
+            let mut covering = map
+                .relations
+                .iter()
+                .filter(|other| zeros.iter().any(|index| other.covers(index)))
+                .map(|other| &other.name);
+            zeros.first().map(|first| {
+                format!("{text} = 0, first at {}: covered by {}", basis.describe(first), covering.join(", "))
+            })
+        };
+        Ok(lead.factored().factors().filter_map(|(factor, _)| describe(factor)).collect())
+    }
+}
+
+impl fmt::Display for Audit {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let count: usize = self.operators.iter().map(|operator| operator.relations.len()).sum();
+        writeln!(f, "{}: all {count} relations are proved", self.basis)?;
+        for OperatorAudit { name, relations, kernels } in &self.operators {
+            writeln!(f, "\n  {name}")?;
+            for RelationAudit { name, valid, terms, expansions, leading_zeros } in relations {
+                writeln!(f, "    {name:<16} {valid:<26} {terms:>3} terms, proved, expanded at {expansions} indices")?;
+                leading_zeros.iter().try_for_each(|zero| writeln!(f, "      leading coefficient: {zero}"))?;
+            }
+            let row =
+                |cell: fn(&KernelAudit) -> String| kernels.iter().map(|kernel| format!("{:>8}", cell(kernel))).join("");
+            writeln!(f, "    order      {}", row(|kernel| kernel.order.to_string()))?;
+            writeln!(f, "    operations {}", row(|kernel| kernel.operations.to_string()))?;
+            writeln!(f, "    rounding   {}", row(|kernel| format!("{:.0e}", kernel.rounding_error)))?;
+        }
+        Ok(())
+    }
+}

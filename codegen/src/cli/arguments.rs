@@ -1,0 +1,144 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+/// From the formula of a polynomial basis to proved recurrences and kernels.
+///
+/// Exit status: 0 done, 1 the answer is no, 2 bad input.
+#[derive(Parser)]
+#[command(name = "holomax-codegen", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print one JSON document
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Give up after this many seconds, with status 1
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Chooses the primes and sample points; the result does not depend on it
+    #[arg(long, global = true, default_value_t = 0)]
+    pub seed: u64,
+    /// The number of threads [default: one for each core]
+    #[arg(long, global = true, value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number of seconds")
+}
+
+#[derive(Args)]
+pub struct Expression {
+    /// Such as "JacobiP(n,a,b,2*x-1)" or "JacobiP[n,a,b,2x-1]"
+    #[arg(value_name = "EXPR", allow_hyphen_values = true)]
+    pub text: String,
+    /// The names that the shifts S_n act on
+    #[arg(long, value_delimiter = ',', value_name = "NAMES")]
+    pub shift: Vec<String>,
+    /// The names that the derivatives D_x act on
+    #[arg(long, value_delimiter = ',', value_name = "NAMES")]
+    pub der: Vec<String>,
+    /// A TOML file whose `family` tables define further functions
+    #[arg(long, value_name = "FILE")]
+    pub families: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Find and prove relations whose coefficients are free of some names
+    Find {
+        #[command(flatten)]
+        function: Expression,
+        /// The names that must not occur in the coefficients
+        #[arg(long, value_delimiter = ',', value_name = "NAMES")]
+        eliminate: Vec<String>,
+        /// The exponents allowed for each shift and then each derivative, such as "{_,_,0|1,0}"
+        #[arg(long)]
+        pattern: Option<String>,
+        /// List all independent relations up to this total order, not just the lowest
+        #[arg(long, value_name = "ORDER")]
+        bound: Option<u32>,
+    },
+    /// The reduced Gröbner basis of the annihilator; for a huge one, its rank and leading monomials
+    Annihilator {
+        #[command(flatten)]
+        function: Expression,
+        /// Compute the whole basis, however large
+        #[arg(long)]
+        full: bool,
+        /// Stop at the rank and the leading monomials
+        #[arg(long, conflicts_with = "full")]
+        staircase: bool,
+    },
+    /// The normal form of an operator: 0, with status 0, if it annihilates the expression
+    Reduce {
+        /// A polynomial in S_n and D_x, such as "S_n^2*D_x - (2*n+3)*S_n - D_x"
+        #[arg(allow_hyphen_values = true)]
+        operator: String,
+        #[command(flatten)]
+        function: Expression,
+    },
+    /// The exact value of an expression whose degrees are constants
+    Eval {
+        #[command(flatten)]
+        function: Expression,
+    },
+    /// Find and prove every relation that a basis file asks for
+    Derive {
+        /// The basis file
+        basis: PathBuf,
+        /// Where to write the basis with its relations [default: standard output]
+        #[arg(long, value_name = "FILE")]
+        out: Option<PathBuf>,
+    },
+    /// Prove stored relations again, check them by expansion, and measure their kernels
+    Audit {
+        /// Files of relations, or folders of them
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
+        /// The highest order at which kernels are measured
+        #[arg(long, default_value_t = 10, value_name = "N")]
+        max_order: usize,
+        /// Also write the relations in these notations
+        #[arg(long, value_delimiter = ',', requires = "out")]
+        export: Vec<Export>,
+        /// The folder for the exports
+        #[arg(long, value_name = "DIR", requires = "export")]
+        out: Option<PathBuf>,
+    },
+    /// Write the kernels of stored relations, and their transposes
+    Emit {
+        /// A file of relations
+        file: PathBuf,
+        /// The highest order
+        #[arg(long, value_name = "N")]
+        max_order: usize,
+        /// The language
+        #[arg(long, default_value = "rust")]
+        lang: Lang,
+        /// The value of a parameter, such as a=-1/2
+        #[arg(long, value_delimiter = ',', value_name = "NAME=VALUE")]
+        set: Vec<String>,
+        /// Where to write the source [default: standard output]
+        #[arg(long, value_name = "FILE")]
+        out: Option<PathBuf>,
+    },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Lang {
+    Rust,
+    C,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Export {
+    Latex,
+    Mathematica,
+    Sympy,
+}

@@ -1,0 +1,120 @@
+//! The commands that take files.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use holomax_codegen::{Error, Language, Notation, Recurrences, Search};
+use itertools::Itertools;
+use serde_json::json;
+
+use crate::Answer;
+use crate::arguments::{Export, Lang};
+
+/// Replaces the file in one step, so that a failure leaves the old one.
+fn write(path: &Path, text: &str) -> Result<(), Error> {
+    let replace = || {
+        if path.exists() && !path.is_file() {
+            return std::fs::write(path, text);
+        }
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        std::fs::create_dir_all(folder)?;
+        let mut file = tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
+        file.write_all(text.as_bytes())?;
+        file.persist(path).map(drop).map_err(|failure| failure.error)
+    };
+    replace().map_err(|error| Error::Input(format!("cannot write {}: {error}", path.display())))
+}
+
+fn deliver(text: String, out: Option<&Path>, summary: &str) -> Result<Answer, Error> {
+    let Some(out) = out else { return Ok(Answer::yes(text.clone(), json!({ "text": text }))) };
+    write(out, &text)?;
+    Ok(Answer::yes(
+        format!("{}: {summary}\n", out.display()),
+        json!({ "out": out.display().to_string(), "summary": summary }),
+    ))
+}
+
+pub fn derive(basis: &Path, out: Option<&Path>, search: &Search) -> Result<Answer, Error> {
+    let derived = Recurrences::read(basis)?.derive(search).map_err(|error| error.within(basis.display()))?;
+    deliver(derived.to_string(), out, &format!("derived and proved {}", derived.operators().join(", ")))
+}
+
+pub fn emit(
+    file: &Path,
+    max_order: usize,
+    lang: Lang,
+    settings: &[String],
+    out: Option<&Path>,
+) -> Result<Answer, Error> {
+    let mut recurrences = Recurrences::read(file)?;
+    if out.is_some_and(|out| out.canonicalize().ok() == file.canonicalize().ok()) {
+        return Err(Error::Input(format!("--out would overwrite the relations in {}", file.display())));
+    }
+    for setting in settings {
+        let malformed = || Error::Input(format!("`--set {setting}` must have the form NAME=VALUE"));
+        let (name, value) = setting.split_once('=').ok_or_else(malformed)?;
+        recurrences.set_parameter(name.trim(), value)?;
+    }
+    let language = match lang {
+        Lang::Rust => Language::Rust,
+        Lang::C => Language::C,
+    };
+    let source = recurrences.emit(max_order, language).map_err(|error| error.within(file.display()))?;
+    deliver(
+        source,
+        out,
+        &format!("{} and their transposes, up to order {max_order}", recurrences.operators().join(", ")),
+    )
+}
+
+/// A folder stands for its TOML files, apart from a package's manifest.
+fn expand(path: &Path) -> Result<Vec<PathBuf>, Error> {
+    let Ok(entries) = path.read_dir() else { return Ok(vec![path.into()]) };
+    let is_data =
+        |file: &PathBuf| file.extension().is_some_and(|extension| extension == "toml") && !file.ends_with("Cargo.toml");
+    match entries.flatten().map(|entry| entry.path()).filter(is_data).sorted().collect_vec() {
+        files if files.is_empty() => Err(Error::Input(format!("{}: the folder holds no .toml file", path.display()))),
+        files => Ok(files),
+    }
+}
+
+pub fn audit(
+    paths: &[PathBuf],
+    max_order: usize,
+    exports: Vec<Export>,
+    out: Option<&Path>,
+    search: &Search,
+) -> Result<Answer, Error> {
+    let files: Vec<PathBuf> = paths.iter().map(|path| expand(path)).flatten_ok().try_collect()?;
+    let parsed: Vec<Recurrences> = files.iter().map(Recurrences::read).try_collect()?;
+    let (mut texts, mut entries, mut passed) = (Vec::new(), Vec::new(), true);
+    for (file, recurrences) in files.iter().zip(&parsed) {
+        let name = file.display().to_string();
+        match recurrences.audit(max_order, search).map_err(|error| error.within(&name)) {
+            Ok(audit) => {
+                texts.push(audit.to_string());
+                entries
+                    .push(json!({ "file": name, "passed": true, "basis": audit.basis, "operators": audit.operators }));
+            }
+            Err(Error::Refuted(cause)) => {
+                eprintln!("FAILED {cause}");
+                texts.push(format!("{name}: FAILED\n"));
+                entries.push(json!({ "file": name, "passed": false, "error": cause }));
+                passed = false;
+            }
+            Err(other) => return Err(other),
+        }
+        for (folder, export) in out.into_iter().cartesian_product(&exports) {
+            let (notation, extension) = match export {
+                Export::Latex => (Notation::Latex, "tex"),
+                Export::Mathematica => (Notation::Mathematica, "wl"),
+                Export::Sympy => (Notation::Sympy, "py"),
+            };
+            write(
+                &folder.join(format!("{}_relations.{extension}", recurrences.name())),
+                &recurrences.export(notation),
+            )?;
+        }
+    }
+    Ok(Answer { text: texts.join("\n"), json: json!({ "passed": passed, "files": entries }), is_yes: passed })
+}

@@ -1,0 +1,127 @@
+//! Linear straight-line programs: lowered from relations, transposed, simplified and scheduled.
+
+mod lower;
+mod program;
+mod schedule;
+
+#[cfg(feature = "exact")]
+pub(crate) use lower::norm;
+pub(crate) use schedule::{Schedule, Step};
+
+use crate::error::{Result, refuse};
+use crate::recurrence::Recurrences;
+use program::Program;
+
+/// The highest order of a kernel.
+const MAX_ORDER: usize = 100;
+/// The most coefficients that the kernels of one operator take in, over all orders.
+const MAX_INPUTS: usize = 60_000;
+
+/// One operator, as a program for each order from 0 up.
+///
+/// It maps coefficients in the basis to coefficients in the target basis. Both are ordered by degree, then
+/// lexicographically by index, and are those of the normalised functions if the file gives `norm_squared`.
+#[derive(Clone, Debug)]
+pub struct Kernel {
+    pub(crate) name: String,
+    pub(crate) basis: String,
+    /// What it computes, for the header of emitted code.
+    pub(crate) summary: String,
+    programs: Vec<Program>,
+    pub(crate) schedules: Vec<Schedule>,
+}
+
+impl Recurrences {
+    /// Lowers the relations of `operator`, after checking them at a random point for every index that is used.
+    ///
+    /// ```
+    /// let interval = holomax_codegen::Recurrences::parse(holomax_recurrences::INTERVAL)?;
+    /// // The normalised Legendre polynomial of degree 1 on [0, 1] is sqrt(3) (2x - 1).
+    /// let slope = interval.kernel("dx", 1)?.apply(1, &[0.0, 1.0]);
+    /// assert!((slope[0] - 12f64.sqrt()).abs() < 1e-15);
+    /// # Ok::<(), holomax_codegen::Error>(())
+    /// ```
+    pub fn kernel(&self, operator: &str, max_order: usize) -> Result<Kernel> {
+        let (map, basis) = (self.map(operator)?, self.basis());
+        if max_order > MAX_ORDER {
+            refuse!("the order may be at most {MAX_ORDER}");
+        }
+        let mut used = Vec::new();
+        for order in 0..=max_order {
+            used.extend(basis.space(order as i64));
+            if used.len() > MAX_INPUTS {
+                refuse!("the kernels of `{}` can go up to order {}, or they would be too large", basis.name, order - 1);
+            }
+        }
+        self.check_sweep(map)?;
+        let indices = itertools::Itertools::unique(self.corner_indices(map, 1)?.into_iter().chain(used));
+        if let Some((relation, index)) = self.first_failure(map, &indices.collect::<Vec<_>>())? {
+            return Err(relation.refuted(format_args!("does not hold at {}", basis.describe(&index))));
+        }
+        let programs =
+            lower::sweeps(self, map, max_order).map_err(|error| error.within(format_args!("operator `{operator}`")))?;
+        Kernel::new(operator.into(), basis.name.clone(), self.summary(map), programs)
+    }
+
+    /// The indices of the coefficients that a kernel of this order takes, in their order. Empty beyond order 100.
+    pub fn indices(&self, order: usize) -> Vec<Vec<i64>> {
+        if order > MAX_ORDER { Vec::new() } else { self.basis().space(order as i64) }
+    }
+}
+
+impl Kernel {
+    fn new(name: String, basis: String, summary: String, programs: Vec<Program>) -> Result<Self> {
+        let schedules: Vec<_> = programs.iter().map(Schedule::new).collect();
+        if schedules.iter().any(|schedule| schedule.slots > usize::from(u16::MAX)) {
+            refuse!("kernel `{name}` needs more than {} values at once; choose a lower order", u16::MAX);
+        }
+        Ok(Self { name, basis, summary, programs, schedules })
+    }
+
+    /// The transposed map, whose name ends in `_transposed`. For an orthonormal basis it is the adjoint.
+    pub fn transposed(&self) -> Result<Self> {
+        let programs = self.programs.iter().map(Program::transposed).collect();
+        Self::new(
+            format!("{}_transposed", self.name),
+            self.basis.clone(),
+            format!("the transpose of `{}`", self.name),
+            programs,
+        )
+    }
+
+    /// The operator's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The highest order. The methods that take an order panic beyond it.
+    pub fn max_order(&self) -> usize {
+        self.schedules.len() - 1
+    }
+
+    /// The number of coefficients that go in.
+    pub fn inputs(&self, order: usize) -> usize {
+        self.schedules[order].inputs
+    }
+
+    /// The number of coefficients that come out.
+    pub fn outputs(&self, order: usize) -> usize {
+        self.schedules[order].outputs
+    }
+
+    /// The number of multiplications and multiply-adds.
+    pub fn operations(&self, order: usize) -> usize {
+        self.schedules[order].steps.iter().map(Step::operations).sum()
+    }
+
+    /// Runs the program in double precision. Panics unless `input` has [`Self::inputs`] entries.
+    pub fn apply(&self, order: usize, input: &[f64]) -> Vec<f64> {
+        let schedule = &self.schedules[order];
+        let mut buffer = vec![0.0; schedule.slots];
+        buffer[..schedule.inputs].copy_from_slice(input);
+        for step in &schedule.steps {
+            buffer[step.slot] = step.terms.iter().map(|&(slot, weight)| weight * buffer[slot]).sum();
+        }
+        buffer[schedule.inputs..][..schedule.outputs].to_vec()
+    }
+}

@@ -1,0 +1,59 @@
+//! The one intermediate form: each value is a linear combination of earlier ones.
+
+use std::collections::BTreeMap;
+
+/// Values, with their weights.
+pub(super) type Sum = Vec<(usize, f64)>;
+
+/// The values are the inputs, then the temporaries.
+#[derive(Clone, Debug)]
+pub(super) struct Program {
+    pub inputs: usize,
+    pub temporaries: Vec<Sum>,
+    pub outputs: Vec<Sum>,
+}
+
+impl Program {
+    /// Reverses every edge of the graph, which keeps their number.
+    pub fn transposed(&self) -> Self {
+        let (inputs, count) = (self.outputs.len(), self.temporaries.len());
+        let mut uses = vec![Sum::new(); self.inputs + count];
+        let users = self.outputs.iter().chain(self.temporaries.iter().rev()).enumerate();
+        users.for_each(|(user, sum)| sum.iter().for_each(|&(value, weight)| uses[value].push((user, weight))));
+        let temporaries = uses.drain(self.inputs..).rev().collect();
+        Self { inputs, temporaries, outputs: uses }.simplified()
+    }
+
+    /// Drops each temporary that is unused, has one term, or is used once. None of that adds an operation.
+    pub fn simplified(mut self) -> Self {
+        loop {
+            let mut uses = vec![0; self.inputs + self.temporaries.len()];
+            self.temporaries.iter().chain(&self.outputs).flatten().for_each(|&(value, _)| uses[value] += 1);
+            let mut replacements: Vec<Sum> = (0..self.inputs).map(|input| vec![(input, 1.0)]).collect();
+            let mut kept = Vec::new();
+            for sum in &self.temporaries {
+                let rewritten = substitute(sum, &replacements);
+                replacements.push(if rewritten.len() <= 1 || uses[replacements.len()] <= 1 {
+                    rewritten
+                } else {
+                    kept.push(rewritten);
+                    vec![(self.inputs + kept.len() - 1, 1.0)]
+                });
+            }
+            let settled = kept.len() == self.temporaries.len();
+            self.outputs = self.outputs.iter().map(|sum| substitute(sum, &replacements)).collect();
+            self.temporaries = kept;
+            if settled {
+                return self;
+            }
+        }
+    }
+}
+
+fn substitute(sum: &Sum, replacements: &[Sum]) -> Sum {
+    let mut merged = BTreeMap::new();
+    for &(value, outer) in sum {
+        replacements[value].iter().for_each(|&(value, inner)| *merged.entry(value).or_insert(0.0) += outer * inner);
+    }
+    merged.into_iter().collect()
+}

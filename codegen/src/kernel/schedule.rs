@@ -1,0 +1,67 @@
+//! An order for the sums of a program, and a slot in one buffer for each value.
+//!
+//! Sums that do not depend on each other run back to back, so that a processor can overlap them, and those of equal
+//! length stand together, so that it predicts the loop of a table-driven sweep. Slots are reused to stay in cache.
+
+use itertools::Itertools;
+
+use super::program::{Program, Sum};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Step {
+    pub slot: usize,
+    /// Slots and weights. A weight of 1 comes first.
+    pub terms: Vec<(usize, f64)>,
+}
+
+impl Step {
+    pub fn operations(&self) -> usize {
+        self.terms.len() - usize::from(self.terms.first().is_some_and(|&(_, weight)| weight == 1.0))
+    }
+}
+
+/// The buffer holds the inputs, then the outputs, then temporaries. The inputs are not overwritten.
+#[derive(Clone, Debug)]
+pub(crate) struct Schedule {
+    pub inputs: usize,
+    pub outputs: usize,
+    pub slots: usize,
+    pub steps: Vec<Step>,
+}
+
+impl Schedule {
+    pub(super) fn new(program: &Program) -> Self {
+        let (inputs, outputs) = (program.inputs, program.outputs.len());
+        let mut sums: Vec<&Sum> = program.temporaries.iter().collect();
+        let mut slots: Vec<Option<usize>> = (0..inputs).map(Some).chain(sums.iter().map(|_| None)).collect();
+        for (slot, sum) in (inputs..).zip(&program.outputs) {
+            match sum[..] {
+                // An output that copies a temporary is that temporary.
+                [(value, 1.0)] if slots[value].is_none() => slots[value] = Some(slot),
+                _ => {
+                    sums.push(sum);
+                    slots.push(Some(slot));
+                }
+            }
+        }
+        let (mut depths, mut uses) = (vec![0; inputs], vec![0; slots.len()]);
+        for sum in &sums {
+            depths.push(1 + sum.iter().map(|&(value, _)| depths[value]).max().unwrap_or(0));
+            sum.iter().for_each(|&(value, _)| uses[value] += 1);
+        }
+        let (mut free, mut size, mut steps) = (Vec::new(), inputs + outputs, Vec::new());
+        for (value, sum) in (inputs..).zip(&sums).sorted_by_key(|(value, sum)| (depths[*value], sum.len())) {
+            // The operands that are ready last are added last.
+            let ordered = sum.iter().sorted_by_key(|&&(operand, weight)| (weight != 1.0, depths[operand]));
+            let terms = ordered.filter_map(|&(operand, weight)| Some((slots[operand]?, weight))).collect();
+            for &(operand, _) in *sum {
+                uses[operand] -= 1;
+                free.extend(slots[operand].filter(|&slot| uses[operand] == 0 && slot >= inputs + outputs));
+            }
+            let slot = *slots[value].get_or_insert_with(|| free.pop().unwrap_or(size));
+            size = size.max(slot + 1);
+            steps.push(Step { slot, terms });
+        }
+        Self { inputs, outputs, slots: size, steps }
+    }
+}

@@ -1,0 +1,178 @@
+//! The named functions as elements. Legendre, Gegenbauer and Chebyshev polynomials become Jacobi polynomials, so that
+//! the search sees the relations between them.
+
+use std::sync::Arc;
+
+use holomax_formula::Expr;
+use rug::Rational;
+
+use super::closure::Closure;
+use super::element::{Atom, Class, Element, Term};
+use super::explicit::{self, rising};
+use super::family::{Family, GEGENBAUER, HERMITE, JACOBI, LAGUERRE};
+use crate::algebra::{Affine, RatFun};
+use crate::number::{MAX_DEGREE, Number};
+use crate::proof::Stop;
+
+fn half(numerator: i64) -> Affine {
+    Affine::constant((numerator, 2))
+}
+
+impl Closure<'_> {
+    pub(super) fn call(&self, expr: &Expr, name: &str, arguments: &[Expr]) -> Result<Element, Stop> {
+        if let Some(defined) = self.families.iter().find(|defined| defined.family.name == name) {
+            return defined.call(self, expr, arguments);
+        }
+        match (name, arguments) {
+            ("exp", [x]) => {
+                let exponential = self.rational(x, "the argument of `exp`")?.factored();
+                Ok(Term { exponential, ..Term::default() }.into())
+            }
+            ("sqrt", [x]) => self.power(expr, self.element(x)?, half(1)),
+            ("Factorial", [n]) => {
+                let at = self.affine(n, "the argument of `Factorial`")? + 1;
+                if self.is_regular(&at)? { Ok(gamma(&at, 1)) } else { Err(self.undefined(expr)) }
+            }
+            ("Pochhammer", [a, count]) => self.pochhammer(
+                expr,
+                self.affine(a, "the start of a product")?,
+                self.count(count, "a number of factors")?,
+            ),
+            ("Binomial", [a, k]) => self.binomial(
+                expr,
+                self.affine(a, "the top of a binomial")?,
+                self.count(k, "the bottom of a binomial")?,
+            ),
+            (_, [degree, parameters @ .., x]) => {
+                let parameters: Result<Vec<_>, _> = parameters.iter().map(|a| self.affine(a, "a parameter")).collect();
+                let x = self.rational(x, "the argument of a polynomial")?.factored();
+                self.polynomial(expr, name, self.count(degree, "a degree")?, &parameters?, x)
+            }
+            _ => Err(self.invalid(expr, format!("`{name}` cannot stand here"))),
+        }
+    }
+
+    pub(super) fn count(&self, expr: &Expr, role: &str) -> Result<Affine, Stop> {
+        let form = self.affine(expr, role)?;
+        if !self.region.is_integer(&form) {
+            return Err(self.invalid(expr, format!("{role} must be an integer at every index, such as `2*n+1`")));
+        }
+        if form.as_integer().is_some_and(|count| count.abs() > MAX_DEGREE) {
+            return Err(self.invalid(expr, format!("{role} may be at most {MAX_DEGREE}")));
+        }
+        Ok(form)
+    }
+
+    fn polynomial(
+        &self,
+        expr: &Expr,
+        name: &str,
+        n: Affine,
+        parameters: &[Affine],
+        x: RatFun,
+    ) -> Result<Element, Stop> {
+        if !self.region.is_nonnegative(&n)? {
+            return Ok(Element::default());
+        }
+        if let Some(degree) = n.as_integer() {
+            let parts = parameters.iter().map(Affine::to_ratfun).chain([x.clone()]);
+            let typical = parts.fold(RatFun::integer(1), |all, part| all * (part + RatFun::constant((1, 997))));
+            self.check_expandable(expr, &typical.power(degree))?;
+        }
+        // The ultraspherical polynomial `(above)_n / (a+1)_n P_n^(a,a)`.
+        let scaled_jacobi = |above: Affine, a: Affine| {
+            let below = self.power(expr, self.pochhammer(expr, a.clone() + 1, n.clone())?, Affine::constant(-1))?;
+            Ok(self.pochhammer(expr, above, n.clone())? * below * self.jacobi(expr, &n, &a, &a, x.clone())?)
+        };
+        match (name, parameters) {
+            ("JacobiP", [a, b]) => self.jacobi(expr, &n, a, b, x),
+            ("LegendreP", []) => self.jacobi(expr, &n, &half(0), &half(0), x),
+            ("ChebyshevT", []) => scaled_jacobi(half(2), half(-1)),
+            ("ChebyshevU", []) => scaled_jacobi(half(4), half(1)),
+            ("GegenbauerC", [lambda]) if self.is_regular(&(lambda.clone() + half(1)))? => {
+                scaled_jacobi(lambda.clone() * &2.into(), lambda.clone() + half(-1))
+            }
+            ("GegenbauerC", [lambda]) if x.as_constant().is_some_and(|x| *x.as_abs() == 1) => {
+                let at_one = self.binomial(expr, n.clone() + lambda.clone() * &2.into() + -1, n.clone())?;
+                Ok(if x.unit().is_negative() { at_one * self.sign(&n) } else { at_one })
+            }
+            ("GegenbauerC", [lambda]) => Ok(classical(&GEGENBAUER, &[&n, lambda], x)),
+            ("LaguerreL", [a]) if x.is_zero() => self.binomial(expr, n.clone() + a.clone(), n),
+            ("LaguerreL", [a]) => Ok(classical(&LAGUERRE, &[&n, a], x)),
+            ("HermiteH", []) if x.unit().is_negative() => Ok(self.sign(&n) * classical(&HERMITE, &[&n], -x)),
+            ("HermiteH", []) => Ok(classical(&HERMITE, &[&n], x)),
+            _ => Err(self.invalid(expr, format!("`{name}` cannot stand here"))),
+        }
+    }
+
+    fn jacobi(&self, expr: &Expr, n: &Affine, a: &Affine, b: &Affine, x: RatFun) -> Result<Element, Stop> {
+        if x.unit().is_negative() {
+            Ok(self.sign(n) * self.jacobi(expr, n, b, a, -x)?)
+        } else if x.as_constant() == Some(Rational::ONE) {
+            self.binomial(expr, n.clone() + a.clone(), n.clone())
+        } else {
+            Ok(classical(&JACOBI, &[n, a, b], x))
+        }
+    }
+
+    fn binomial(&self, expr: &Expr, a: Affine, k: Affine) -> Result<Element, Stop> {
+        if !self.region.is_nonnegative(&k)? {
+            return Ok(Element::default());
+        }
+        Ok(self.pochhammer(expr, a - k.clone() + 1, k.clone())? * gamma(&(k + 1), -1))
+    }
+
+    fn pochhammer(&self, expr: &Expr, a: Affine, count: Affine) -> Result<Element, Stop> {
+        if let Some(count) = count.as_integer() {
+            return Ok(rising(&a, count).ok_or_else(|| self.undefined(expr))?.into());
+        }
+        let end = a.clone() + count.clone();
+        match (self.is_regular(&a)?, self.is_regular(&end)?) {
+            (true, true) => Ok(gamma(&end, 1) * gamma(&a, -1)),
+            (false, false) => Ok(self.sign(&count) * gamma(&(-a + 1), 1) * gamma(&(-end + 1), -1)),
+            _ if !self.region.is_integer(&a) => Err(Stop::Singular),
+            (false, true) => Ok(Element::default()),
+            (true, false) => Err(self.undefined(expr)),
+        }
+    }
+
+    /// Whether the gamma function is finite here. Poles at special values of a parameter do not count.
+    fn is_regular(&self, at: &Affine) -> Result<bool, Stop> {
+        Ok(!self.region.meets_integers(at) || !self.region.is_nonnegative(&-at.clone())?)
+    }
+}
+
+/// `Γ(at)^exponent`, for an argument that is no pole.
+fn gamma(at: &Affine, exponent: i64) -> Element {
+    let (part, whole) = at.split_floor();
+    let whole = whole.to_i64_wrapping();
+    let (gammas, rational) = if part.is_zero() {
+        (None, rising(&Affine::constant(1), whole - 1))
+    } else {
+        (Some((part.clone(), exponent)), rising(&part, whole))
+    };
+    let rational = rational.and_then(|value| value.power(exponent)).expect("the argument is no pole");
+    Element::single(Term { gammas: gammas.into_iter().collect(), ..Term::default() }, rational)
+}
+
+fn classical(family: &Arc<Family>, indices: &[&Affine], x: RatFun) -> Element {
+    match indices[0].as_integer() {
+        Some(degree) => explicit::polynomial(&family.name, degree, &indices[1..], &x).into(),
+        None => member(family, indices.iter().copied(), x),
+    }
+}
+
+pub(super) fn member<'a>(
+    family: &Arc<Family>,
+    indices: impl IntoIterator<Item = &'a Affine>,
+    argument: RatFun,
+) -> Element {
+    let (indices, offsets) = std::iter::zip(indices, &family.steps)
+        .map(|(index, step)| match (step, index.split_floor()) {
+            (Some(_), (part, whole)) => (part, whole.to_i64_wrapping()),
+            (None, _) => (index.clone(), 0),
+        })
+        .unzip();
+    let class = Arc::new(Class { family: family.clone(), indices, argument });
+    Term { atoms: vec![Atom { class, offsets, component: 0 }], ..Term::default() }.into()
+}

@@ -1,0 +1,196 @@
+//! From a formula to an element: sums, products, powers and substitution.
+
+use holomax_formula::{Decimal, Expr, Formula, Kind};
+use itertools::Itertools;
+use rug::ops::Pow;
+use rug::{Integer, Rational};
+
+use super::Defined;
+use super::element::{Element, Term};
+use crate::algebra::{Affine, Poly, RatFun};
+use crate::number::{MAX_DEGREE, Number};
+use crate::proof::{Region, Stop};
+
+/// The most products of special functions in one expression, once it is multiplied out.
+const MAX_TERMS: usize = 2000;
+/// The most terms in one polynomial of a formula.
+const MAX_EXPANDED: f64 = 50_000.0;
+/// The largest degree of a rational function in a formula.
+const MAX_TOTAL_DEGREE: usize = 1000;
+/// The most bits in one number of a formula.
+const MAX_BITS: u32 = 20_000;
+
+/// A formula with values for its names, on a region that decides the signs of its indices.
+#[derive(Clone, Copy)]
+pub(crate) struct Closure<'a> {
+    pub formula: &'a Formula,
+    pub names: &'a [String],
+    pub values: &'a [RatFun],
+    pub region: &'a Region,
+    pub families: &'a [Defined],
+}
+
+impl Closure<'_> {
+    pub fn whole(&self) -> Result<Element, Stop> {
+        self.element(self.formula.root())
+    }
+
+    pub(super) fn element(&self, expr: &Expr) -> Result<Element, Stop> {
+        let element = match &expr.kind {
+            Kind::Number(number) => RatFun::constant(self.number(expr, number)?).into(),
+            Kind::Name(name) => match self.names.iter().position(|known| known == name) {
+                Some(position) => self.values[position].clone().into(),
+                None => return Err(self.invalid(expr, format!("`{name}` cannot stand here"))),
+            },
+            Kind::Sum(terms) => terms.iter().try_fold(Element::default(), |sum, term| {
+                let term = self.element(term)?;
+                self.check_expandable(expr, sum.terms().chain(term.terms()).map(|(_, coefficient)| coefficient))?;
+                self.bounded(expr, sum + term)
+            })?,
+            Kind::Product(factors) => factors.iter().try_fold(RatFun::integer(1).into(), |product, factor| {
+                self.product(expr, product, self.element(factor)?)
+            })?,
+            Kind::Negation(operand) => self.element(operand)?.scaled(&RatFun::integer(-1)),
+            Kind::Reciprocal(operand) => self.power(operand, self.element(operand)?, Affine::constant(-1))?,
+            Kind::Power(base, exponent) => {
+                self.power(expr, self.element(base)?, self.affine(exponent, "an exponent")?)?
+            }
+            Kind::Call(name, arguments) => self.call(expr, name, arguments)?,
+        };
+        self.bounded(expr, element)
+    }
+
+    pub(super) fn invalid(&self, expr: &Expr, message: impl Into<String>) -> Stop {
+        self.formula.blame(expr, message).into()
+    }
+
+    pub(super) fn undefined(&self, expr: &Expr) -> Stop {
+        Stop::Undefined(self.formula.blame(expr, "this has no value: it divides by zero, or sits on a pole"))
+    }
+
+    fn number(&self, expr: &Expr, number: &Decimal) -> Result<Rational, Stop> {
+        let short = number.digits.len() + number.exponent.unsigned_abs() as usize <= 1000;
+        let digits = short.then(|| number.digits.parse::<Integer>().ok()).flatten();
+        let digits = digits.ok_or_else(|| self.invalid(expr, "a number may have at most 1000 digits"))?;
+        Ok(Rational::from(10).pow(number.exponent) * digits)
+    }
+
+    fn bounded(&self, expr: &Expr, element: Element) -> Result<Element, Stop> {
+        let too_large = |(term, coefficient): (&Term, &RatFun)| {
+            let unit = coefficient.unit();
+            coefficient.degree() + term.atoms.len() > MAX_TOTAL_DEGREE
+                || unit.numer().significant_bits() + unit.denom().significant_bits() > MAX_BITS
+                || term.gammas.values().any(|exponent| exponent.abs() > MAX_DEGREE)
+        };
+        if element.terms().len() > MAX_TERMS || element.terms().any(too_large) {
+            let limits = format!("{MAX_TERMS} terms, degree {MAX_TOTAL_DEGREE}, or numbers of {MAX_BITS} bits");
+            return Err(self.invalid(expr, format!("this is too large: it goes beyond {limits}")));
+        }
+        Ok(element)
+    }
+
+    pub fn check_expandable<'f>(&self, expr: &Expr, parts: impl IntoIterator<Item = &'f RatFun>) -> Result<(), Stop> {
+        if parts.into_iter().any(|part| part.expanded_size() > MAX_EXPANDED) {
+            return Err(
+                self.invalid(expr, format!("this is too large: it may expand to more than {MAX_EXPANDED} terms"))
+            );
+        }
+        Ok(())
+    }
+
+    fn product(&self, expr: &Expr, a: Element, b: Element) -> Result<Element, Stop> {
+        if a.terms().len() * b.terms().len() > MAX_TERMS {
+            return Err(self.invalid(expr, format!("this is too large: it has more than {MAX_TERMS} terms")));
+        }
+        self.bounded(expr, a * b)
+    }
+
+    pub fn rational(&self, expr: &Expr, role: &str) -> Result<RatFun, Stop> {
+        self.element(expr)?.as_ratfun().ok_or_else(|| self.invalid(expr, format!("{role} must be a rational function")))
+    }
+
+    pub fn affine(&self, expr: &Expr, role: &str) -> Result<Affine, Stop> {
+        let form = self.element(expr)?.as_ratfun().and_then(|function| Affine::from_ratfun(&function.factored()));
+        let form = form.ok_or_else(|| self.invalid(expr, format!("{role} must be linear, such as `2*n+a+1`")))?;
+        if form.slopes().any(|(_, slope)| *slope.as_abs() > MAX_DEGREE) || *form.offset.as_abs() > 5 * MAX_DEGREE {
+            let limit = 5 * MAX_DEGREE;
+            return Err(
+                self.invalid(expr, format!("{role} may have slopes up to {MAX_DEGREE} and a constant up to {limit}"))
+            );
+        }
+        Ok(form)
+    }
+
+    pub(super) fn power(&self, expr: &Expr, base: Element, exponent: Affine) -> Result<Element, Stop> {
+        if let Some(count @ 0..) = exponent.as_integer() {
+            return (0..count).try_fold(RatFun::integer(1).into(), |power, _| self.product(expr, power, base.clone()));
+        }
+        if base.is_zero() {
+            return self.power_of_zero(expr, exponent);
+        }
+        let single = base.into_terms().exactly_one().ok().filter(|(term, _)| term.atoms.is_empty());
+        let Some((mut term, coefficient)) = single else {
+            let cause = "this satisfies no linear recurrence in general: a special function, or a sum of unlike powers, \
+                         can only be raised to 0, 1, 2, …";
+            return Err(self.invalid(expr, cause));
+        };
+        let nested = || self.invalid(expr, "this power of a power has an exponent that is not linear");
+        for inner in term.powers.values_mut() {
+            *inner = Affine::from_ratfun(&(inner.to_ratfun() * exponent.to_ratfun())).ok_or_else(nested)?;
+        }
+        term.exponential = (&term.exponential * &exponent.to_ratfun()).factored();
+        if let Some(count) = exponent.as_integer() {
+            term.gammas.values_mut().for_each(|inner| *inner *= count);
+            term.signs.retain(|_| count % 2 != 0);
+            return Ok(Element::single(term, coefficient.factored().power(count).ok_or_else(|| self.undefined(expr))?));
+        }
+        if !term.gammas.is_empty() || !term.signs.is_empty() {
+            return Err(self.invalid(expr, "a factorial or a sign can only be raised to a constant integer"));
+        }
+        Ok(Element::from(term) * self.symbolic_power(&coefficient.factored(), &exponent))
+    }
+
+    fn power_of_zero(&self, expr: &Expr, exponent: Affine) -> Result<Element, Stop> {
+        if exponent.slopes().any(|(symbol, _)| !self.region.is_discrete(symbol)) {
+            return Err(self.invalid(expr, "whether this power of zero vanishes depends on a parameter"));
+        }
+        match (self.region.is_nonnegative(&exponent)?, self.region.is_nonnegative(&-exponent)?) {
+            (true, true) => Ok(RatFun::integer(1).into()),
+            (true, false) => Ok(Element::default()),
+            (false, _) => Err(self.undefined(expr)),
+        }
+    }
+
+    /// Splits the base into primes and polynomials that are positive near the origin, so that `4^n` meets `2^n`, and
+    /// roots multiply as their principal values do there.
+    fn symbolic_power(&self, base: &RatFun, exponent: &Affine) -> Element {
+        let (mut term, mut negative) = (Term::default(), base.unit().is_negative());
+        let mut raise = |base: Poly, times: i32| {
+            let total = term.powers.entry(base).or_default();
+            *total = total.clone() + exponent.clone() * &times.into();
+        };
+        for (factor, times) in base.factors() {
+            let flipped = factor.terms().last().is_some_and(|(_, lowest)| lowest.is_negative());
+            negative ^= flipped && times % 2 != 0;
+            raise(&**factor * &Poly::constant(if flipped { -1 } else { 1 }), times);
+        }
+        for (number, sign) in [(base.unit().numer(), 1), (base.unit().denom(), -1)] {
+            let mut rest = number.clone().abs();
+            for divisor in (2..100).map(Integer::from) {
+                raise(Poly::constant(&divisor), sign * rest.remove_factor_mut(&divisor) as i32);
+            }
+            raise(Poly::constant(&rest), sign * i32::from(rest != 1));
+        }
+        if negative { Element::from(term) * self.sign(exponent) } else { term.into() }
+    }
+
+    /// `(-1)^exponent`.
+    pub(super) fn sign(&self, exponent: &Affine) -> Element {
+        if !self.region.is_integer(exponent) {
+            return Term { powers: [(Poly::constant(-1), exponent.clone())].into(), ..Term::default() }.into();
+        }
+        let signs = exponent.slopes().filter(|(_, slope)| slope.numer().is_odd()).map(|(symbol, _)| symbol).collect();
+        let constant = RatFun::integer(if exponent.offset.numer().is_odd() { -1 } else { 1 });
+        Element::single(Term { signs, ..Term::default() }, constant)
+    }
+}

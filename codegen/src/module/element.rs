@@ -1,0 +1,185 @@
+//! Sums of products of transcendental pieces, with rational functions as coefficients.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::{Add, Mul};
+use std::sync::Arc;
+
+use super::Family;
+use crate::algebra::{Affine, Poly, RatFun, Symbol};
+use crate::error::Error;
+use crate::number::Number;
+use crate::proof::Stop;
+
+/// The members of a family at one argument whose indices differ by integers. Its rules connect them all.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Class {
+    pub family: Arc<Family>,
+    pub indices: Vec<Affine>,
+    pub argument: RatFun,
+}
+
+impl Class {
+    /// The values of the family's own symbols at a member.
+    pub fn arguments(&self, offsets: &[i64]) -> Vec<RatFun> {
+        let indices = self.indices.iter().zip(offsets).map(|(index, &offset)| (index.clone() + offset).to_ratfun());
+        indices.chain([self.argument.clone()]).collect()
+    }
+}
+
+/// One component, such as `P` or `P'`, of one member of a class.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Atom {
+    pub class: Arc<Class>,
+    pub offsets: Vec<i64>,
+    pub component: usize,
+}
+
+/// A product with no rational part: the offsets of exponents and of gamma arguments lie in `[0, 1)`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Term {
+    /// Sorted, with repeats.
+    pub atoms: Vec<Atom>,
+    /// The indices `n` that contribute `(-1)^n`.
+    pub signs: BTreeSet<Symbol>,
+    pub powers: BTreeMap<Poly, Affine>,
+    pub gammas: BTreeMap<Affine, i64>,
+    /// The argument of `exp`.
+    pub exponential: RatFun,
+}
+
+/// No coefficient is zero.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Element(BTreeMap<Term, RatFun>);
+
+impl Element {
+    /// Moves the whole parts of the exponents into the coefficient.
+    pub fn single(mut term: Term, mut coefficient: RatFun) -> Self {
+        for (base, exponent) in &mut term.powers {
+            let (part, whole) = exponent.split_floor();
+            if let Some(power) = whole.to_i32().and_then(|whole| RatFun::from(base.clone()).power(whole.into())) {
+                (*exponent, coefficient) = (part, coefficient * power);
+            }
+        }
+        term.powers.retain(|_, exponent| !exponent.is_zero());
+        term.gammas.retain(|_, exponent| *exponent != 0);
+        Self((!coefficient.is_zero()).then_some((term, coefficient)).into_iter().collect())
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn terms(&self) -> impl ExactSizeIterator<Item = (&Term, &RatFun)> {
+        self.0.iter()
+    }
+
+    pub fn into_terms(self) -> impl Iterator<Item = (Term, RatFun)> {
+        self.0.into_iter()
+    }
+
+    pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.0.keys().flat_map(|term| &term.atoms)
+    }
+
+    pub fn as_ratfun(&self) -> Option<RatFun> {
+        let rational = self.0.keys().all(|term| *term == Term::default());
+        rational.then(|| self.0.values().next().cloned().unwrap_or_default())
+    }
+
+    pub fn add_term(&mut self, term: Term, coefficient: RatFun) {
+        let sum = match self.0.remove(&term) {
+            Some(known) => known + coefficient,
+            None => coefficient,
+        };
+        if !sum.is_zero() {
+            self.0.insert(term, sum);
+        }
+    }
+
+    pub fn scaled(&self, scale: &RatFun) -> Self {
+        let terms = self.terms().filter(|_| !scale.is_zero());
+        Self(terms.map(|(term, coefficient)| (term.clone(), coefficient * scale)).collect())
+    }
+
+    /// The derivative. The caller has ruled out `symbol` in exponents and indices.
+    pub fn derivative(&self, symbol: Symbol) -> Result<Self, Stop> {
+        let mut result = Self::default();
+        for (term, coefficient) in self.terms() {
+            let of_powers = term.powers.iter().filter_map(|(base, exponent)| {
+                Some(exponent.to_ratfun() * base.derivative(symbol).into() * RatFun::from(base.clone()).reciprocal()?)
+            });
+            let logarithmic = of_powers.sum::<RatFun>() + term.exponential.derivative(symbol);
+            result.add_term(term.clone(), coefficient.derivative(symbol) + coefficient * &logarithmic);
+            for (position, atom) in
+                term.atoms.iter().enumerate().filter(|(_, atom)| atom.class.argument.contains(symbol))
+            {
+                let Class { family, argument, .. } = &*atom.class;
+                let Some(matrix) = &family.derivative else {
+                    let name = &family.name;
+                    return Err(Stop::Failed(Error::Input(format!(
+                        "the ideal of `{name}` is not zero-dimensional: no operator bounds its derivatives"
+                    ))));
+                };
+                let (inner, values) = (coefficient * &argument.derivative(symbol), atom.class.arguments(&atom.offsets));
+                for (component, entry) in matrix[atom.component].iter().enumerate() {
+                    let entry = entry.substitute(&values).ok_or(Stop::Singular)?;
+                    result.add_term(term.replacing(position, Atom { component, ..atom.clone() }), &inner * &entry);
+                }
+            }
+        }
+        Ok(result)
+    }
+}
+
+impl Term {
+    pub fn replacing(&self, position: usize, atom: Atom) -> Self {
+        let mut term = self.clone();
+        term.atoms[position] = atom;
+        term.atoms.sort();
+        term
+    }
+
+    fn times(&self, other: &Self) -> Self {
+        let mut product = self.clone();
+        product.atoms.extend(other.atoms.iter().cloned());
+        product.atoms.sort();
+        product.signs = &self.signs ^ &other.signs;
+        for (base, exponent) in &other.powers {
+            let total = product.powers.entry(base.clone()).or_default();
+            *total = total.clone() + exponent.clone();
+        }
+        other.gammas.iter().for_each(|(at, exponent)| *product.gammas.entry(at.clone()).or_default() += exponent);
+        if !other.exponential.is_zero() {
+            product.exponential = (&self.exponential + &other.exponential).factored();
+        }
+        product
+    }
+}
+
+impl From<RatFun> for Element {
+    fn from(coefficient: RatFun) -> Self {
+        Self::single(Term::default(), coefficient)
+    }
+}
+
+impl From<Term> for Element {
+    fn from(term: Term) -> Self {
+        Self::single(term, RatFun::integer(1))
+    }
+}
+
+impl Add for Element {
+    type Output = Self;
+    fn add(mut self, other: Self) -> Self {
+        other.into_terms().for_each(|(term, coefficient)| self.add_term(term, coefficient));
+        self
+    }
+}
+
+impl Mul for Element {
+    type Output = Self;
+    fn mul(self, other: Self) -> Self {
+        let pairs = self.terms().flat_map(|own| other.terms().map(move |other| (own, other)));
+        pairs.map(|((s, a), (t, b))| Self::single(s.times(t), a * b)).fold(Self::default(), Add::add)
+    }
+}

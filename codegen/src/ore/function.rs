@@ -1,0 +1,204 @@
+//! A function with the operators that act on it.
+
+use holomax_formula::{Formula, Kind};
+use itertools::Itertools;
+
+use super::algebra::{Algebra, Exponents, OrePoly};
+use super::{Operator, define};
+use crate::algebra::{Affine, RatFun, Symbol};
+use crate::error::{Error, Result, refuse};
+use crate::module::{Closure, Defined, Element};
+use crate::number::{FUNCTIONS, Number};
+use crate::proof::{self, Region, Stop};
+use crate::recurrence::{self, Definition};
+use crate::search::{Ansatz, Search};
+
+/// An expression, and the shifts and derivatives that act on it. Its other names are free parameters.
+///
+/// A name in the degree of a polynomial, or in the length of a product, ranges over 0, 1, 2, …. Every operator that
+/// is returned as a relation has been proved at all those indices, and for all parameters, wherever the expression has
+/// a value. A polynomial of negative degree is zero.
+#[derive(Clone)]
+pub struct Function {
+    formula: Formula,
+    pub(super) algebra: Algebra,
+    families: Vec<Defined>,
+    discrete: Vec<Symbol>,
+}
+
+impl Function {
+    /// Parses `expression`, to be acted on by `S_n` for each `n` in `shifts` and `D_x` for each `x` in `derivatives`.
+    pub fn new(expression: &str, shifts: &[&str], derivatives: &[&str]) -> Result<Self> {
+        Self::with_families(expression, shifts, derivatives, "")
+    }
+
+    /// Like [`Self::new`], with the functions that the `[[family]]` tables of a TOML text define.
+    pub fn with_families(expression: &str, shifts: &[&str], derivatives: &[&str], toml: &str) -> Result<Self> {
+        let definitions = recurrence::read_families(toml)?;
+        let formula = Formula::parse(expression, &Definition::functions(&definitions))?;
+        Self::assemble(formula, shifts, derivatives, definitions.iter().map(define).try_collect()?)
+    }
+
+    pub(super) fn assemble(
+        formula: Formula,
+        shifts: &[&str],
+        derivatives: &[&str],
+        families: Vec<Defined>,
+    ) -> Result<Self> {
+        let acted_on = [shifts, derivatives].concat();
+        recurrence::check_distinct_names(&acted_on)?;
+        let parameters = formula.root().names().into_iter().filter(|name| !acted_on.contains(name)).collect_vec();
+        recurrence::check_distinct_names(&parameters)?;
+        let names = [shifts, &parameters, derivatives].concat();
+        let counts = formula.root().parts().filter_map(|part| match &part.kind {
+            Kind::Call(name, arguments) => match name.as_str() {
+                "Binomial" | "Pochhammer" => arguments.last(),
+                "Factorial" | "exp" | "sqrt" => None,
+                _ if families.iter().any(|own| own.family.name == *name && own.recurrence.is_empty()) => None,
+                _ => arguments.first(),
+            },
+            _ => None,
+        });
+        let counted = counts.flat_map(|count| count.names()).collect_vec();
+        let discrete = names.iter().positions(|name| counted.contains(name)).collect();
+        let (first_variable, names) =
+            (names.len() - derivatives.len(), names.into_iter().map(String::from).collect_vec());
+        let derivatives = (first_variable..names.len()).collect();
+        let algebra = Algebra::new(names, (0..shifts.len()).collect(), derivatives)?;
+        let function = Self { formula, algebra, families, discrete };
+        check_holonomic(&function.apply(&function.algebra.one(), &function.region().generic())?, &function.algebra)?;
+        Ok(function)
+    }
+
+    /// The expression as a rational function of its names, if it is one.
+    ///
+    /// ```
+    /// # use holomax_codegen::Function;
+    /// let value = Function::new("JacobiP(2,-1/2,-1/2,1/2)", &[], &[])?.value();
+    /// assert_eq!(value.as_deref(), Some("-3/16"));
+    /// # Ok::<(), holomax_codegen::Error>(())
+    /// ```
+    pub fn value(&self) -> Option<String> {
+        let element = self.apply(&self.algebra.one(), &self.region()).ok()?;
+        Some(element.as_ratfun()?.factored().text(&self.algebra.names))
+    }
+
+    pub(super) fn region(&self) -> Region {
+        Region::orthant((0..self.algebra.names.len()).map(|symbol| self.discrete.contains(&symbol)).collect())
+    }
+
+    pub(super) fn apply(&self, monomial: &Exponents, region: &Region) -> Result<Element, Stop> {
+        let Algebra { names, shifts, derivatives } = &self.algebra;
+        let mut forms = region.values().to_vec();
+        shifts.iter().zip(&monomial.0).for_each(|(&symbol, &step)| forms[symbol].offset += step);
+        let values = forms.iter().map(Affine::to_ratfun).collect_vec();
+        let shifted =
+            Closure { formula: &self.formula, names, values: &values, region, families: &self.families }.whole()?;
+        let orders = derivatives.iter().zip(&monomial.0[shifts.len()..]);
+        let mut symbols = orders.flat_map(|(&symbol, &order)| std::iter::repeat_n(symbol, order as usize));
+        symbols.try_fold(shifted, |element, symbol| element.derivative(symbol))
+    }
+
+    pub(super) fn apply_operator(&self, operator: &OrePoly, region: &Region) -> Result<Element, Stop> {
+        let values = region.values().iter().map(Affine::to_ratfun).collect_vec();
+        let mut sum = Element::default();
+        for (monomial, coefficient) in operator {
+            // Nothing is claimed where a coefficient or the function has no value.
+            let Some(coefficient) = coefficient.substitute(&values) else { return Ok(Element::default()) };
+            match self.apply(monomial, region) {
+                Err(Stop::Undefined(_)) => return Ok(Element::default()),
+                term => sum = sum + term?.scaled(&coefficient),
+            }
+        }
+        Ok(sum)
+    }
+
+    pub(super) fn gaps(&self, operator: &OrePoly, region: &Region) -> Result<Vec<Region>> {
+        proof::gaps(region, &|region| self.apply_operator(operator, region))
+    }
+
+    /// The proved relation among `terms`, whose last leads. If it fails on a hyperplane of indices, it is multiplied
+    /// by the form that vanishes there.
+    pub(super) fn relation(
+        &self,
+        terms: &[&(Exponents, Element)],
+        eliminated: &[Symbol],
+        search: &Search,
+    ) -> Result<Operator> {
+        let (monomials, columns): (Vec<_>, Vec<_>) =
+            terms.iter().map(|(monomial, column)| (monomial.clone(), column)).unzip();
+        let lead = self.monomials(&monomials[monomials.len() - 1..]).remove(0);
+        search.report(&format!("interpolating the {} coefficients of the relation for {lead}", terms.len()))?;
+        let coefficients = Ansatz::new(&columns, eliminated, &self.region(), search)?.coefficients()?;
+        let mut operator: OrePoly = monomials.into_iter().zip(coefficients).collect();
+        search.report(&format!("proving the relation for {lead}"))?;
+        let mut vanishing: Vec<Affine> = Vec::new();
+        for gap in self.gaps(&operator, &self.region())?.iter().sorted_by_key(|gap| gap.equations().count()) {
+            if !gap.equations().any(|form| vanishing.contains(&form)) {
+                let unproved =
+                    || format!("the relation for {lead} could not be proved where {}", gap.text(&self.algebra.names));
+                let free = |form: &Affine| eliminated.iter().all(|&symbol| form.slope(symbol).is_zero());
+                vanishing.push(gap.equations().find(free).ok_or_else(|| Error::NotFound(unproved()))?);
+            }
+        }
+        let scale =
+            vanishing.iter().fold(RatFun::integer(1), |scale, form| scale * form.to_ratfun().numerator().into());
+        operator.values_mut().for_each(|coefficient| *coefficient = &*coefficient * &scale);
+        Ok(Operator::new(&self.algebra, &operator))
+    }
+
+    pub(super) fn monomials(&self, monomials: &[Exponents]) -> Vec<Operator> {
+        let single =
+            |monomial: &Exponents| Operator::new(&self.algebra, &[(monomial.clone(), RatFun::integer(1))].into());
+        monomials.iter().map(single).collect()
+    }
+
+    /// Reads an operator, whose new names join the parameters.
+    pub(super) fn with_operator(&self, text: &str) -> Result<(Self, OrePoly)> {
+        let formula = Formula::parse(text, FUNCTIONS)?;
+        let Algebra { mut names, shifts, derivatives } = self.algebra.clone();
+        let is_new =
+            |name: &&str| !recurrence::is_generator(name) && !self.algebra.names.iter().any(|known| known == name);
+        names.extend(formula.root().names().into_iter().filter(is_new).map(String::from));
+        let algebra = Algebra::new(names, shifts, derivatives)?;
+        let operator = algebra.parse(&formula)?;
+        Ok((Self { algebra, ..self.clone() }, operator))
+    }
+}
+
+/// Refuses the dependences under which the shifts or derivatives of `element` would span no finite module.
+pub(crate) fn check_holonomic(element: &Element, algebra: &Algebra) -> Result<()> {
+    for (term, _) in element.terms() {
+        let classes = || term.atoms.iter().map(|atom| &atom.class);
+        for &symbol in &algebra.shifts {
+            let name = &algebra.names[symbol];
+            let in_base = term.powers.keys().any(|base| base.contains(symbol)) || term.exponential.contains(symbol);
+            if in_base || classes().any(|class| class.argument.contains(symbol)) {
+                refuse!(
+                    "`{name}` is shifted, so it cannot stand in `exp`, in the base of a symbolic power, or in the \
+                     last argument of a special function: that satisfies no recurrence with rational coefficients"
+                );
+            }
+            for class in classes() {
+                let mut indices = class.indices.iter().zip(&class.family.steps);
+                if indices.any(|(index, step)| step.is_none() && !index.slope(symbol).is_zero()) {
+                    let family = &class.family.name;
+                    refuse!(
+                        "the ideal of `{family}` is not zero-dimensional: no operator bounds its shifts in `{name}`"
+                    );
+                }
+            }
+        }
+        for &symbol in &algebra.derivatives {
+            let mut forms =
+                term.powers.values().chain(term.gammas.keys()).chain(classes().flat_map(|class| &class.indices));
+            if term.signs.contains(&symbol) || forms.any(|form| !form.slope(symbol).is_zero()) {
+                refuse!(
+                    "`{}` is differentiated, so it cannot stand in an exponent, a factorial, a degree or a parameter",
+                    algebra.names[symbol]
+                );
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,17 @@
+//! Operators in shifts and derivatives, and the left ideal of those that annihilate a function.
+
+mod algebra;
+mod annihilator;
+mod buchberger;
+mod define;
+mod find;
+mod function;
+mod operator;
+
+pub(crate) use algebra::{Algebra, OrePoly};
+pub use annihilator::Staircase;
+pub(crate) use define::define;
+pub use find::Query;
+pub use function::Function;
+pub(crate) use function::check_holonomic;
+pub use operator::{Operator, OperatorTerm};

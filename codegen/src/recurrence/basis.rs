@@ -1,0 +1,62 @@
+//! A basis and its index set.
+
+use holomax_formula::Formula;
+use itertools::Itertools;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Basis {
+    pub name: String,
+    pub variables: Vec<String>,
+    pub indices: Vec<String>,
+    pub lowest: Vec<i64>,
+    pub expression: Formula,
+    /// Affine forms in the indices, each as its slopes and its constant. The degree of a function is the largest.
+    pub degree: Vec<(Vec<i64>, i64)>,
+    /// Whether order `p` holds all functions up to degree `p`, rather than those of degree `p` alone.
+    pub hierarchical: bool,
+    pub norm_squared: Option<Formula>,
+}
+
+/// All points of a box, in lexicographic order. A box of no dimensions has one.
+pub(crate) fn grid(ranges: impl IntoIterator<Item = std::ops::RangeInclusive<i64>>) -> Vec<Vec<i64>> {
+    ranges.into_iter().multi_cartesian_product().collect()
+}
+
+impl Basis {
+    pub fn contains(&self, index: &[i64]) -> bool {
+        index.iter().zip(&self.lowest).all(|(value, lowest)| value >= lowest)
+    }
+
+    /// How a step in the indices changes each form of the degree.
+    pub fn rises(&self, step: &[i64]) -> impl Iterator<Item = i64> {
+        self.degree.iter().map(move |(slopes, _)| slopes.iter().zip(step).map(|(slope, step)| slope * step).sum())
+    }
+
+    pub fn degree_of(&self, index: &[i64]) -> i64 {
+        self.rises(index).zip(&self.degree).map(|(rise, (_, constant))| rise + constant).max().unwrap_or(0)
+    }
+
+    /// Sweeps visit indices in falling order of this key.
+    pub fn sweep_key(&self, index: &[i64]) -> (i64, Vec<i64>) {
+        (self.rises(index).sum(), index.to_vec())
+    }
+
+    /// Whether a sweep may refer from any index to the one at this step from it, at every order.
+    pub fn is_step_down(&self, step: &[i64]) -> bool {
+        let stays_in_order = self.rises(step).all(|rise| rise == 0 || self.hierarchical && rise < 0);
+        stays_in_order && self.sweep_key(step) < self.sweep_key(&vec![0; step.len()])
+    }
+
+    /// The indices of the space of this order: by degree, then lexicographically.
+    pub fn space(&self, order: i64) -> Vec<Vec<i64>> {
+        let mut all = grid(self.lowest.iter().map(|&lowest| lowest..=lowest + order - self.degree_of(&self.lowest)));
+        all.retain(|index| self.degree_of(index) == order || self.hierarchical && self.degree_of(index) < order);
+        all.sort_by_key(|index| self.degree_of(index));
+        all
+    }
+
+    /// Such as `i = 0, j = 2`.
+    pub fn describe(&self, index: &[i64]) -> String {
+        self.indices.iter().zip(index).map(|(name, value)| format!("{name} = {value}")).join(", ")
+    }
+}
