@@ -1,1 +1,6 @@
-//! x
+//! Solver.
+mod basis;
+mod error;
+mod kernels;
+mod mesh;
+pub use error::Error;

@@ -1,0 +1,41 @@
+//! Emits the solver's kernels from the stored relations. It never searches for any.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use holomax_codegen::{Kernel, Language, Recurrences};
+
+const LIMIT_VARIABLE: &str = "HOLOMAX_MAX_ORDER";
+const DEFAULT_LIMIT: usize = 10;
+const HIGHEST_LIMIT: usize = 24;
+
+/// The derivatives along the three edges at the corner (1, 0, 0), which are the cheapest, and the four traces.
+const OPERATORS: [&str; 7] = ["dx", "dz_minus_dx", "dy_minus_dx", "trace_slant", "trace_z", "trace_y", "trace_x"];
+
+fn generate() -> Result<(), Box<dyn std::error::Error>> {
+    let max_order = match std::env::var(LIMIT_VARIABLE) {
+        Err(_) => DEFAULT_LIMIT,
+        Ok(text) => (text.trim().parse().ok().filter(|order| (1..=HIGHEST_LIMIT).contains(order)))
+            .ok_or(format!("{LIMIT_VARIABLE} must be a number from 1 to {HIGHEST_LIMIT}, and is `{text}`"))?,
+    };
+    let in_file = |name: &str, error: holomax_codegen::Error| error.within(format_args!("recurrences/{name}.toml"));
+    // An edit to any stored relation stops the build, not only to those that the solver uses.
+    for (name, text) in holomax_recurrences::ALL {
+        let check = |all: Recurrences| all.operators().try_for_each(|operator| all.kernel(operator, 3).map(drop));
+        Recurrences::parse(text).and_then(check).map_err(|error| in_file(name, error))?;
+    }
+    let tetrahedron = Recurrences::parse(holomax_recurrences::TETRAHEDRON)?;
+    let mut kernels: Vec<Kernel> = Vec::new();
+    for operator in OPERATORS {
+        let kernel = tetrahedron.kernel(operator, max_order).map_err(|error| in_file("tetrahedron", error))?;
+        kernels.extend([kernel.transposed()?, kernel]);
+    }
+    let out = PathBuf::from(std::env::var("OUT_DIR")?).join("kernels.rs");
+    Ok(std::fs::write(out, holomax_codegen::emit(&kernels, Language::Rust)?)?)
+}
+
+fn main() -> ExitCode {
+    println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-env-changed={LIMIT_VARIABLE}");
+    generate().inspect_err(|error| eprintln!("error: {error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,60 @@
+//! The orthonormal Dubiner basis at points: for probes, sources, pictures and quadrature. A flat step needs none of it.
+//!
+//! Points are barycentric. A function is a product of one factor for each collapsed coordinate, and the factors here
+//! are homogeneous, so that they have no singularity at the collapsed corners.
+
+mod collapsed;
+mod quadrature;
+
+pub(crate) use collapsed::{Collapsed, Planes};
+#[cfg(test)]
+pub(crate) use quadrature::gauss_jacobi;
+pub(crate) use quadrature::{tetrahedron_rule, triangle_rule};
+
+/// Barycentric coordinates in a tetrahedron, by its sorted corners.
+pub(crate) type Barycentric = [f64; 4];
+
+/// The number of polynomials up to this degree on a tetrahedron.
+pub(crate) const fn volume_size(degree: usize) -> usize {
+    (degree + 1) * (degree + 2) * (degree + 3) / 6
+}
+
+/// The number of polynomials up to this degree on a triangle.
+pub(crate) const fn face_size(degree: usize) -> usize {
+    (degree + 1) * (degree + 2) / 2
+}
+
+/// The indices `[i, j, k]` in the order of the coefficients: by degree, then lexicographically.
+fn indices(degree: usize) -> impl Iterator<Item = [usize; 3]> {
+    (0..=degree).flat_map(|n| (0..=n).flat_map(move |i| (0..=n - i).map(move |j| [i, j, n - i - j])))
+}
+
+/// `whole^n p_n(part / whole)` for `n` below `count`, with `p_n` orthonormal on `[0, 1]` for the weight `(1-t)^alpha`.
+fn factors(count: usize, alpha: usize, part: f64, whole: f64) -> Vec<f64> {
+    let (mut below, mut current, mut coupling) = (0.0, (alpha as f64 + 1.0).sqrt(), 0.0);
+    let values = (0..count).map(|n| {
+        let (centre, next_coupling) = quadrature::recurrence(n, alpha);
+        let next = ((part - centre * whole) * current - coupling * whole * whole * below) / next_coupling;
+        (below, current, coupling) = (current, next, next_coupling);
+        below
+    });
+    values.collect()
+}
+
+pub(crate) fn tetrahedron(degree: usize, [origin, z, y, x]: Barycentric) -> Vec<f64> {
+    let first = factors(degree + 1, 0, z, origin + z);
+    let second: Vec<_> = (0..=degree).map(|i| factors(degree + 1 - i, 2 * i + 1, y, origin + z + y)).collect();
+    let third: Vec<_> = (0..=degree).map(|sum| factors(degree + 1 - sum, 2 * sum + 2, x, 1.0)).collect();
+    indices(degree).map(|[i, j, k]| first[i] * second[i][j] * third[i + j][k]).collect()
+}
+
+pub(crate) fn triangle(degree: usize, [origin, y, x]: [f64; 3]) -> Vec<f64> {
+    let first = factors(degree + 1, 0, y, origin + y);
+    let second: Vec<_> = (0..=degree).map(|i| factors(degree + 1 - i, 2 * i + 1, x, 1.0)).collect();
+    (0..=degree).flat_map(|n| (0..=n).map(move |i| (i, n - i))).map(|(i, j)| first[i] * second[i][j]).collect()
+}
+
+/// The point of the tetrahedron that has these coordinates in one of its faces.
+pub(crate) fn on_face(face: usize, point: [f64; 3]) -> Barycentric {
+    std::array::from_fn(|corner| if corner == face { 0.0 } else { point[corner - usize::from(corner > face)] })
+}

@@ -1,0 +1,161 @@
+//! Vectors of eight doubles, one element in each lane, on every instruction set.
+//!
+//! The layout of the data does not depend on the instruction set. With AVX2 a vector is two registers, which halves
+//! the cost of reading a kernel's tables.
+
+use std::array::from_fn;
+use std::sync::LazyLock;
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::error::{Result, refuse};
+
+pub(crate) const LANES: usize = 8;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct Lanes(pub [f64; LANES]);
+
+impl Lanes {
+    pub const ZERO: Self = Self([0.0; LANES]);
+
+    #[inline(always)]
+    pub fn splat(value: f64) -> Self {
+        Self([value; LANES])
+    }
+
+    pub fn sum(self) -> f64 {
+        self.0.iter().sum()
+    }
+}
+
+/// The two tangential components on a face, or two components that share a kernel.
+pub(crate) type Pair = [Lanes; 2];
+pub(crate) type Triple = [Lanes; 3];
+
+/// A proof that the processor has an instruction set. Its methods are fast only inside [`Simd::vectorize`].
+pub(crate) trait Simd: Copy + Send + Sync {
+    /// Compiles `work`, which should be `#[inline(always)]`, for this instruction set.
+    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R;
+    fn add(self, a: Lanes, b: Lanes) -> Lanes;
+    fn sub(self, a: Lanes, b: Lanes) -> Lanes;
+    fn mul(self, a: Lanes, b: Lanes) -> Lanes;
+    /// `a * b + c`.
+    fn mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes;
+    fn transpose(self, rows: [Lanes; LANES]) -> [Lanes; LANES];
+
+    #[inline(always)]
+    fn dot(self, a: &[Lanes], b: &[Lanes]) -> Lanes {
+        let mut sum = Lanes::ZERO;
+        for (a, b) in a.iter().zip(b) {
+            sum = self.mul_add(*a, *b, sum);
+        }
+        sum
+    }
+
+    /// `sum += scale * term`.
+    #[inline(always)]
+    fn accumulate(self, sum: &mut [Lanes], scale: Lanes, term: &[Lanes]) {
+        for (sum, term) in sum.iter_mut().zip(term) {
+            *sum = self.mul_add(scale, *term, *sum);
+        }
+    }
+}
+
+/// Plain loops, which the compiler turns into NEON or SSE2.
+#[derive(Clone, Copy)]
+pub(crate) struct Portable;
+
+impl Simd for Portable {
+    #[inline]
+    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+    #[inline(always)]
+    fn add(self, a: Lanes, b: Lanes) -> Lanes {
+        Lanes(from_fn(|lane| a.0[lane] + b.0[lane]))
+    }
+    #[inline(always)]
+    fn sub(self, a: Lanes, b: Lanes) -> Lanes {
+        Lanes(from_fn(|lane| a.0[lane] - b.0[lane]))
+    }
+    #[inline(always)]
+    fn mul(self, a: Lanes, b: Lanes) -> Lanes {
+        Lanes(from_fn(|lane| a.0[lane] * b.0[lane]))
+    }
+    #[inline(always)]
+    fn mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes {
+        // Without the instruction, a fused multiply-add is a slow library call.
+        if cfg!(any(target_arch = "aarch64", target_feature = "fma")) {
+            Lanes(from_fn(|lane| a.0[lane].mul_add(b.0[lane], c.0[lane])))
+        } else {
+            self.add(self.mul(a, b), c)
+        }
+    }
+    #[inline(always)]
+    fn transpose(self, rows: [Lanes; LANES]) -> [Lanes; LANES] {
+        from_fn(|column| Lanes(from_fn(|row| rows[row].0[column])))
+    }
+}
+
+/// The instruction set, as chosen at run time.
+#[derive(Clone, Copy)]
+pub(crate) enum Isa {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(pulp::x86::V4),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(pulp::x86::V3),
+    Portable,
+}
+
+/// Evaluates `$body` with `$simd` bound to the [`Simd`] of an [`Isa`].
+macro_rules! dispatch {
+    ($isa:expr, |$simd:ident| $body:expr) => {
+        match $isa {
+            #[cfg(target_arch = "x86_64")]
+            $crate::kernels::Isa::Avx512($simd) => $body,
+            #[cfg(target_arch = "x86_64")]
+            $crate::kernels::Isa::Avx2($simd) => $body,
+            $crate::kernels::Isa::Portable => {
+                let $simd = $crate::kernels::Portable;
+                $body
+            }
+        }
+    };
+}
+pub(crate) use dispatch;
+
+impl Isa {
+    /// Those that this processor has, fastest first.
+    pub fn available() -> Vec<Self> {
+        #[cfg(target_arch = "x86_64")]
+        let special = [pulp::x86::V4::try_new().map(Self::Avx512), pulp::x86::V3::try_new().map(Self::Avx2)];
+        #[cfg(not(target_arch = "x86_64"))]
+        let special: [Option<Self>; 0] = [];
+        special.into_iter().flatten().chain([Self::Portable]).collect()
+    }
+
+    /// The one that `HOLOMAX_SIMD` names, or else the fastest.
+    pub fn chosen() -> Result<Self> {
+        static WANTED: LazyLock<Option<String>> =
+            LazyLock::new(|| std::env::var("HOLOMAX_SIMD").ok().filter(|name| !name.is_empty()));
+        let available = Self::available();
+        match available.iter().find(|isa| WANTED.as_ref().is_none_or(|name| name == isa.name())) {
+            Some(&isa) => Ok(isa),
+            None => {
+                let names: Vec<_> = available.iter().map(|isa| isa.name()).collect();
+                refuse!("HOLOMAX_SIMD must name an instruction set of this processor: {}", names.join(", "))
+            }
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "avx512",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+            Self::Portable => "portable",
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Every kernel, on every instruction set, against a matrix made by quadrature from the formula of the basis.
+
+use std::array::from_fn;
+
+use nalgebra::{Complex, DMatrix};
+
+use super::*;
+use crate::basis::gauss_jacobi;
+
+type C = Complex<f64>;
+
+/// By the textbook recurrence. A complex step gives derivatives to full precision.
+fn jacobi(n: usize, a: usize, x: C) -> C {
+    let a = a as f64;
+    let (mut below, mut current) = (C::from(1.0), (x * (a + 2.0) + a) / 2.0);
+    for k in (1..n).map(|k| k as f64) {
+        let c = 2.0 * k + a;
+        let next = (x * c * (c + 2.0) + a * a) * (c + 1.0) * current - below * 2.0 * k * (k + a) * (c + 2.0);
+        (below, current) = (current, next / (2.0 * (k + 1.0) * (k + a + 1.0) * c));
+    }
+    if n == 0 { below } else { current }
+}
+
+fn tetrahedron(order: usize, [x, y, z]: [C; 3]) -> Vec<C> {
+    let indices = (0..=order).flat_map(|n| (0..=n).flat_map(move |i| (0..=n - i).map(move |j| (i, j, n - i - j))));
+    let value = |(i, j, k): (usize, usize, usize)| {
+        let norm = (((2 * i + 1) * (2 * i + 2 * j + 2) * (2 * (i + j + k) + 3)) as f64).sqrt();
+        let powers = (1.0 - x - y).powu(i as u32) * (1.0 - x).powu(j as u32);
+        let first = jacobi(i, 0, 2.0 * z / (1.0 - x - y) - 1.0) * jacobi(j, 2 * i + 1, 2.0 * y / (1.0 - x) - 1.0);
+        norm * powers * first * jacobi(k, 2 * i + 2 * j + 2, 2.0 * x - 1.0)
+    };
+    indices.map(value).collect()
+}
+
+fn triangle(order: usize, x: f64, y: f64) -> Vec<f64> {
+    let value = |(i, j): (usize, usize)| {
+        let norm = (((2 * i + 1) * (2 * i + 2 * j + 2)) as f64).sqrt();
+        norm * (1.0 - x).powi(i as i32)
+            * (jacobi(i, 0, C::from(2.0 * y / (1.0 - x) - 1.0)) * jacobi(j, 2 * i + 1, C::from(2.0 * x - 1.0))).re
+    };
+    (0..=order).flat_map(|n| (0..=n).map(move |i| (i, n - i))).map(value).collect()
+}
+
+/// The sum over the points of `left` times the transpose of `right`.
+fn gram(samples: Vec<(Vec<f64>, Vec<f64>)>) -> DMatrix<f64> {
+    let side = |pick: fn(&(Vec<f64>, Vec<f64>)) -> &Vec<f64>| {
+        DMatrix::from_iterator(pick(&samples[0]).len(), samples.len(), samples.iter().flat_map(pick).copied())
+    };
+    side(|sample| &sample.0) * side(|sample| &sample.1).transpose()
+}
+
+fn derivative(direction: [f64; 3]) -> DMatrix<f64> {
+    let [a, b, c] = [0, 1, 2].map(|alpha| gauss_jacobi(MAX_ORDER + 1, alpha));
+    let samples = itertools::iproduct!(&a, &b, &c).map(|(&(a, u), &(b, v), &(x, w))| {
+        let point = [x, (1.0 - x) * b, (1.0 - x) * (1.0 - b) * a];
+        let values = tetrahedron(MAX_ORDER, from_fn(|axis| C::new(point[axis], 1e-100 * direction[axis])));
+        (
+            values.iter().map(|value| u * v * w * value.re).collect(),
+            values.iter().map(|value| value.im * 1e100).collect(),
+        )
+    });
+    gram(samples.collect())
+}
+
+fn restriction(embed: fn(f64, f64) -> [f64; 3]) -> DMatrix<f64> {
+    let [a, b] = [0, 1].map(|alpha| gauss_jacobi(MAX_ORDER + 1, alpha));
+    let samples = itertools::iproduct!(&a, &b).map(|(&(a, u), &(x, v))| {
+        let values = tetrahedron(MAX_ORDER, embed(x, (1.0 - x) * a).map(C::from));
+        (triangle(MAX_ORDER, x, (1.0 - x) * a), values.iter().map(|value| u * v * value.re).collect())
+    });
+    gram(samples.collect())
+}
+
+/// The basis is hierarchical, so each order is a leading block of `matrix`.
+macro_rules! check {
+    ($kernel:ident, $matrix:expr) => {
+        let (matrix, mut rng) = (&$matrix, fastrand::Rng::with_seed(1));
+        for (isa, order) in itertools::iproduct!(Isa::available(), 0..=MAX_ORDER) {
+            let (inputs, outputs) = (generated::$kernel::INPUTS[order], generated::$kernel::OUTPUTS[order]);
+            let input = DMatrix::from_fn(2 * LANES, inputs, |_, _| rng.f64() - 0.5);
+            let mut buffer = Buffer::new();
+            buffer.input().fill([Lanes::splat(f64::NAN); 2]);
+            buffer.input()[..inputs].copy_from_slice(&bytemuck::pod_collect_to_vec(input.as_slice()));
+            let output = dispatch!(isa, |s| generated::$kernel::in_buffer(OnPairs(s), order, &mut buffer.0));
+            let computed = DMatrix::from_column_slice(2 * LANES, outputs, bytemuck::cast_slice(output));
+            let expected = input * matrix.view((0, 0), (outputs, inputs)).transpose();
+            let error = (computed - &expected).norm();
+            assert!(
+                error <= 1e-12 * expected.norm(),
+                "{} at order {order} on {}: {error}",
+                stringify!($kernel),
+                isa.name()
+            );
+        }
+    };
+    ($kernel:ident, $transposed:ident, $matrix:expr) => {
+        let matrix = $matrix;
+        check!($kernel, matrix);
+        check!($transposed, matrix.transpose());
+    };
+}
+
+#[test]
+fn derivatives_agree_with_quadrature() {
+    check!(dx, dx_transposed, derivative([1.0, 0.0, 0.0]));
+    check!(dy_minus_dx, dy_minus_dx_transposed, derivative([-1.0, 1.0, 0.0]));
+    check!(dz_minus_dx, dz_minus_dx_transposed, derivative([-1.0, 0.0, 1.0]));
+}
+
+#[test]
+fn traces_agree_with_quadrature() {
+    check!(trace_x, trace_x_transposed, restriction(|y, z| [0.0, y, z]));
+    check!(trace_y, trace_y_transposed, restriction(|x, z| [x, 0.0, z]));
+    check!(trace_z, trace_z_transposed, restriction(|x, y| [x, y, 0.0]));
+    check!(trace_slant, trace_slant_transposed, restriction(|x, y| [x, y, 1.0 - x - y]));
+}
+
+#[test]
+fn every_instruction_set_transposes() {
+    let rows: [Lanes; LANES] = from_fn(|row| Lanes(from_fn(|column| (10 * row + column) as f64)));
+    for isa in Isa::available() {
+        let columns = dispatch!(isa, |s| s.transpose(rows));
+        assert_eq!(columns, from_fn(|row| Lanes(from_fn(|column| (10 * column + row) as f64))), "{}", isa.name());
+    }
+}

@@ -1,0 +1,171 @@
+//! Tetrahedral meshes: reading, connectivity, geometry, and finding the element at a point.
+
+mod assemble;
+mod cursor;
+mod gmsh;
+mod gmsh_types;
+mod locate;
+mod netgen;
+mod raw;
+mod shape;
+mod validate;
+
+use std::io::Read;
+use std::path::Path;
+use std::sync::OnceLock;
+
+use itertools::Itertools;
+use nalgebra::Vector3;
+pub(crate) use shape::{FacePoint, Shape, lagrange, lattice, nested_nodes};
+
+use crate::error::{Error, Result, refuse};
+
+pub(crate) type Point = Vector3<f64>;
+
+/// The most bytes of a mesh file, after unpacking.
+const MAX_BYTES: u64 = 8 << 30;
+
+/// One face of one element. Face `a` lies opposite corner `a`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Side(u32);
+
+impl Side {
+    pub fn new(element: usize, face: usize) -> Self {
+        Self((4 * element + face) as u32)
+    }
+
+    pub fn element(self) -> usize {
+        self.0 as usize / 4
+    }
+
+    pub fn face(self) -> usize {
+        self.0 as usize % 4
+    }
+}
+
+pub(crate) struct Element {
+    /// Its number in the file.
+    pub tag: u64,
+    /// In rising order.
+    pub corners: [u32; 4],
+    /// The other side of each face; on the boundary, the face itself.
+    across: [Side; 4],
+    /// The geometric order, and the nodes in the order of [`lattice`]. `None` if the element is flat.
+    curved: Option<Box<(usize, Vec<u32>)>>,
+}
+
+/// A physical group. Its members are elements, or both sides of faces.
+pub(crate) struct Group<T> {
+    pub tag: u32,
+    pub name: Option<String>,
+    pub members: Vec<T>,
+}
+
+impl<T> Group<T> {
+    pub fn label(&self) -> String {
+        self.name.clone().unwrap_or_else(|| self.tag.to_string())
+    }
+}
+
+pub(crate) struct Mesh {
+    pub nodes: Vec<Point>,
+    pub elements: Vec<Element>,
+    pub regions: Vec<Group<usize>>,
+    pub surfaces: Vec<Group<Side>>,
+    index: OnceLock<locate::Index>,
+}
+
+impl Mesh {
+    pub fn read(path: &Path) -> Result<Self> {
+        let bytes =
+            std::fs::File::open(path).and_then(read_within_limit).map_err(|error| Error::reading(path, error))?;
+        Self::parse(&bytes).map_err(|error| error.within(path.display()))
+    }
+
+    /// The format is told from the content.
+    pub fn parse(bytes: &[u8]) -> Result<Self> {
+        let unpacked = match bytes {
+            [0x1f, 0x8b, ..] => Some(
+                read_within_limit(flate2::read::MultiGzDecoder::new(bytes))
+                    .map_err(|e| format!("cannot unpack it: {e}")),
+            ),
+            [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => Some(holomax_formula::decode(bytes).map(String::into_bytes)),
+            _ => None,
+        };
+        let unpacked = unpacked.transpose().map_err(Error::Input)?;
+        let bytes = unpacked.as_deref().unwrap_or(bytes);
+        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+        let raw = match bytes.trim_ascii_start() {
+            [] => refuse!("the file is empty"),
+            [b'$', ..] => gmsh::read(bytes)?,
+            _ if netgen::is_netgen(bytes) => netgen::read(bytes)?,
+            _ => refuse!(
+                "this is neither a Gmsh file, which starts with `$MeshFormat`, nor a Netgen file, which starts with `mesh3d`"
+            ),
+        };
+        let mesh = assemble::assemble(raw)?;
+        validate::check_shapes(&mesh)?;
+        Ok(mesh)
+    }
+
+    /// The other side of a face, or `None` on the boundary.
+    pub fn across(&self, side: Side) -> Option<Side> {
+        Some(self.elements[side.element()].across[side.face()]).filter(|&other| other != side)
+    }
+
+    pub fn sides(&self) -> impl Iterator<Item = Side> + use<> {
+        (0..4 * self.elements.len() as u32).map(Side)
+    }
+
+    pub fn boundary(&self) -> impl Iterator<Item = Side> {
+        self.sides().filter(|&side| self.across(side).is_none())
+    }
+
+    pub fn is_curved(&self, element: usize) -> bool {
+        self.elements[element].curved.is_some()
+    }
+
+    /// The corners of a face, in rising order.
+    pub fn face_corners(&self, side: Side) -> [u32; 3] {
+        std::array::from_fn(|at| self.elements[side.element()].corners[at + usize::from(at >= side.face())])
+    }
+
+    /// Such as `element 17 at (0.5, 0, 1)`.
+    pub fn describe(&self, element: usize) -> String {
+        format!("element {} at {}", self.elements[element].tag, describe(&self.shape(element).centre()))
+    }
+
+    pub fn describe_face(&self, side: Side) -> String {
+        let centre = self.face_corners(side).iter().map(|&node| self.nodes[node as usize]).sum::<Point>() / 3.0;
+        format!("the face of element {} at {}", self.elements[side.element()].tag, describe(&centre))
+    }
+
+    /// The lowest and the highest coordinates of these elements.
+    pub fn bounds(&self, elements: impl IntoIterator<Item = usize>) -> [Point; 2] {
+        let nodes = elements.into_iter().flat_map(|element| self.shape(element).nodes());
+        nodes.fold([Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY)], |[low, high], node| {
+            [low.inf(&node), high.sup(&node)]
+        })
+    }
+}
+
+/// To six digits of the largest coordinate.
+pub(crate) fn describe(point: &Point) -> String {
+    let short = |&value: &f64| {
+        if value.abs() < 1e-9 * point.amax() { 0.0 } else { format!("{value:.5e}").parse().unwrap_or(value) }
+    };
+    format!("({})", point.iter().map(short).join(", "))
+}
+
+fn read_within_limit(source: impl Read) -> std::io::Result<Vec<u8>> {
+    let (mut bytes, mut source) = (Vec::new(), source.take(MAX_BYTES + 1));
+    // A device or an archive of zeros would otherwise be read up to the limit.
+    source.by_ref().take(4096).read_to_end(&mut bytes)?;
+    if bytes.iter().any(|&byte| byte != 0) {
+        source.read_to_end(&mut bytes)?;
+    }
+    if bytes.len() as u64 > MAX_BYTES {
+        return Err(std::io::Error::other(format!("it is larger than the limit of {} GiB", MAX_BYTES >> 30)));
+    }
+    Ok(bytes)
+}
