@@ -1,1 +1,5 @@
-fn main() {}
+//! The `holomax` program.
+
+fn main() -> std::process::ExitCode {
+    holomax::cli::main()
+}

@@ -24,10 +24,29 @@ impl Lanes {
         Self([value; LANES])
     }
 
+    #[inline(always)]
+    pub fn from_fn(value: impl FnMut(usize) -> f64) -> Self {
+        Self(from_fn(value))
+    }
+
     pub fn sum(self) -> f64 {
         self.0.iter().sum()
     }
 }
+
+/// Plain operators, for the coefficients that are worked out once for each batch.
+macro_rules! lane_by_lane {
+    ($($trait:ident $method:ident),*) => {$(
+        impl std::ops::$trait for Lanes {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self::from_fn(|lane| self.0[lane].$method(other.0[lane]))
+            }
+        }
+    )*};
+}
+lane_by_lane!(Add add, Sub sub, Mul mul, Div div);
 
 /// The two tangential components on a face, or two components that share a kernel.
 pub(crate) type Pair = [Lanes; 2];

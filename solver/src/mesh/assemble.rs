@@ -38,8 +38,14 @@ pub(super) fn assemble(mut raw: Raw) -> Result<Mesh> {
         raw.connectivity[cell.start..][..count].iter().map(number).collect()
     };
     let nodes: Vec<Point> = raw.nodes.iter().map(|&(_, point)| point).collect();
-    let mut mesh =
-        Mesh { nodes, elements: Vec::new(), regions: Vec::new(), surfaces: Vec::new(), index: Default::default() };
+    let mut mesh = Mesh {
+        nodes,
+        elements: Vec::new(),
+        regions: Vec::new(),
+        surfaces: Vec::new(),
+        checksum: 0,
+        index: Default::default(),
+    };
 
     let (mut known, mut regions, mut gmsh_orders) =
         (HashMap::new(), BTreeMap::<u32, Vec<usize>>::new(), HashMap::new());
@@ -126,7 +132,7 @@ fn connect(mesh: &mut Mesh) -> Result<Vec<([u32; 3], Side)>> {
 
 /// Groups that have a name and no members are kept, so that a case that uses one can be told so.
 fn groups<T: Ord>(raw: &Raw, dimension: u8, mut members: BTreeMap<u32, Vec<T>>) -> Vec<Group<T>> {
-    raw.names.keys().filter(|key| key.0 == dimension).for_each(|&(_, tag)| drop(members.entry(tag).or_default()));
+    raw.names.keys().filter(|key| key.0 == dimension).for_each(|&(_, tag)| _ = members.entry(tag).or_default());
     let group = |(tag, members): (u32, Vec<T>)| Group {
         tag,
         name: raw.names.get(&(dimension, tag)).cloned(),

@@ -16,7 +16,7 @@ use std::sync::OnceLock;
 
 use itertools::Itertools;
 use nalgebra::Vector3;
-pub(crate) use shape::{FacePoint, Shape, lagrange, lattice, nested_nodes};
+pub(crate) use shape::{FacePoint, lagrange, lattice, nested_nodes};
 
 use crate::error::{Error, Result, refuse};
 
@@ -72,6 +72,8 @@ pub(crate) struct Mesh {
     pub elements: Vec<Element>,
     pub regions: Vec<Group<usize>>,
     pub surfaces: Vec<Group<Side>>,
+    /// Of the file.
+    pub checksum: u32,
     index: OnceLock<locate::Index>,
 }
 
@@ -80,6 +82,22 @@ impl Mesh {
         let bytes =
             std::fs::File::open(path).and_then(read_within_limit).map_err(|error| Error::reading(path, error))?;
         Self::parse(&bytes).map_err(|error| error.within(path.display()))
+    }
+
+    /// Whether a file is meant as a mesh rather than a case, by its name or else by its first bytes.
+    pub fn is_in(path: &Path) -> bool {
+        let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
+        let mut start = Vec::new();
+        match extension.as_deref() {
+            Some("toml") => false,
+            Some("msh" | "msh2" | "msh4" | "vol" | "gz") => true,
+            _ => {
+                std::fs::File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start)).is_ok()
+                    && (start.starts_with(&[0x1f, 0x8b])
+                        || netgen::is_netgen(&start)
+                        || start.windows(11).any(|word| word == b"$MeshFormat"))
+            }
+        }
     }
 
     /// The format is told from the content.
@@ -103,9 +121,14 @@ impl Mesh {
                 "this is neither a Gmsh file, which starts with `$MeshFormat`, nor a Netgen file, which starts with `mesh3d`"
             ),
         };
-        let mesh = assemble::assemble(raw)?;
+        let mesh = Self { checksum: crc32fast::hash(bytes), ..assemble::assemble(raw)? };
         validate::check_shapes(&mesh)?;
         Ok(mesh)
+    }
+
+    /// Of the nodes and the elements.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.nodes[..]) + size_of_val(&self.elements[..])
     }
 
     /// The other side of a face, or `None` on the boundary.

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use itertools::{Either, Itertools};
-use nalgebra::{Matrix3, Matrix3x2};
+use nalgebra::{Matrix2, Matrix3, Matrix3x2};
 
 use super::{Mesh, Point, Side};
 use crate::basis::Barycentric;
@@ -71,6 +71,14 @@ impl Mesh {
     pub fn flat_tangents(&self, side: Side) -> Matrix3x2<f64> {
         let [a, b, c] = self.face_corners(side).map(|node| self.nodes[node as usize]);
         Matrix3x2::from_columns(&[a - c, b - c])
+    }
+
+    /// `W` such that `u · W v` is the product of two tangential fields with the covariant components `u` and `v`, times
+    /// the area per unit of reference area, on the flat triangle.
+    pub fn flat_metric(&self, side: Side) -> Matrix2<f64> {
+        let tangents = self.flat_tangents(side);
+        let (gram, area) = (tangents.tr_mul(&tangents), tangents.column(0).cross(&tangents.column(1)).norm());
+        Matrix2::new(gram.m22, -gram.m12, -gram.m12, gram.m11) / area
     }
 
     /// The height of the flat element over this face.

@@ -1,0 +1,177 @@
+//! Checking single values, with messages that point at their line.
+
+use std::collections::BTreeSet;
+use std::fmt::{Debug, Display};
+use std::io::Read;
+use std::ops::{Range, RangeInclusive};
+use std::path::{Path, PathBuf};
+
+use holomax_formula::{Diagnostic, locate, suggestion};
+use toml::{Spanned, Value};
+
+use super::quantity::{Frequency, Length, Quantity, Time};
+use super::schema::{Direction, Groups, Key, Position};
+use crate::error::{Error, Result};
+use crate::mesh::{self, Group, Mesh, Point};
+use crate::physics::Expression;
+use crate::units::Units;
+
+/// The most bytes of a case file or a waveform.
+const MAX_BYTES: u64 = 64 << 20;
+
+pub(super) fn read_text(path: &Path) -> Result<String> {
+    let mut bytes = Vec::new();
+    let read = std::fs::File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
+    if read.map_err(|error| Error::reading(path, error))? as u64 > MAX_BYTES {
+        return Err(Error::reading(path, format_args!("it is larger than the limit of {} MiB", MAX_BYTES >> 20)));
+    }
+    holomax_formula::decode(&bytes).map_err(|cause| Error::reading(path, cause))
+}
+
+pub(super) struct Reader<'a> {
+    pub text: &'a str,
+    pub folder: &'a Path,
+    pub units: Units,
+    /// Of all that the results depend on.
+    pub fingerprint: crc32fast::Hasher,
+}
+
+impl Reader<'_> {
+    pub fn line(&self, span: &Range<usize>) -> usize {
+        locate(self.text, span.start).0
+    }
+
+    pub fn blame<T>(&self, place: &Spanned<T>, message: impl Display) -> Error {
+        let diagnostic = Diagnostic::new(self.text, place.span(), message.to_string());
+        Error::Input(format!("line {}: {diagnostic}", self.line(&place.span())))
+    }
+
+    pub fn require<'k, T, P>(&self, key: &'k Option<T>, name: &str, table: &Spanned<P>) -> Result<&'k T> {
+        key.as_ref().ok_or_else(|| self.blame(table, format_args!("the key `{name}` is missing")))
+    }
+
+    /// Refuses a key that would have no effect.
+    pub fn forbid<T>(&self, key: &Key<T>, reason: &str) -> Result<()> {
+        key.as_ref().map_or(Ok(()), |key| Err(self.blame(key, reason)))
+    }
+
+    pub fn within<T: Copy + PartialOrd + Debug>(
+        &self,
+        key: &Key<T>,
+        name: &str,
+        range: RangeInclusive<T>,
+    ) -> Result<Option<T>> {
+        match key {
+            Some(key) if !range.contains(key.get_ref()) => {
+                Err(self.blame(key, format_args!("`{name}` must be from {:?} to {:?}", range.start(), range.end())))
+            }
+            _ => Ok(key.as_ref().map(|key| *key.get_ref())),
+        }
+    }
+
+    pub fn positive<D>(&self, key: &Spanned<Quantity<D>>) -> Result<f64> {
+        Some(key.get_ref().value).filter(|&value| value > 0.0).ok_or_else(|| self.blame(key, "this must be positive"))
+    }
+
+    pub fn time(&self, key: &Key<Quantity<Time>>) -> Result<Option<f64>> {
+        key.as_ref().map(|key| Ok(self.units.time(self.positive(key)?))).transpose()
+    }
+
+    pub fn wavenumber(&self, key: &Spanned<Quantity<Frequency>>) -> Result<f64> {
+        Ok(self.units.wavenumber(self.positive(key)?))
+    }
+
+    pub fn length(&self, length: &Quantity<Length>) -> f64 {
+        if length.has_unit { length.value / self.units.metres } else { length.value }
+    }
+
+    /// A path relative to the case file. Backslashes part folders unless a file has them in its name.
+    pub fn path(&self, key: &Spanned<String>) -> PathBuf {
+        let literal = self.folder.join(key.get_ref());
+        if literal.exists() { literal } else { self.folder.join(key.get_ref().replace('\\', "/")) }
+    }
+
+    pub fn three<'k, T>(&self, key: &'k Spanned<Vec<T>>) -> Result<&'k [T; 3]> {
+        key.get_ref()[..].try_into().map_err(|_| self.blame(key, "expected three entries, for x, y and z"))
+    }
+
+    pub fn direction(&self, key: &Direction) -> Result<Point> {
+        let direction = Point::from(*self.three(key)?).try_normalize(0.0).filter(|unit| unit.norm() > 0.5);
+        direction.ok_or_else(|| self.blame(key, "a direction must be finite and not zero"))
+    }
+
+    pub fn position(&self, key: &Position, mesh: &Mesh) -> Result<Point> {
+        let point = Point::from(self.three(key)?.each_ref().map(|length| self.length(length)));
+        if mesh.locate_near(&point).is_empty() {
+            let [low, high] = mesh.bounds(0..mesh.elements.len());
+            let [point, low, high] = [point, low, high].map(|point| mesh::describe(&point));
+            let message = format!(
+                "{point} is outside the mesh, which lies between {low} and {high}; bare numbers are in `length_unit`"
+            );
+            return Err(self.blame(key, message));
+        }
+        Ok(point)
+    }
+
+    pub fn expression<T>(&self, value: &Value, place: &Spanned<T>) -> Result<Expression> {
+        match value {
+            Value::Integer(number) => Ok(Expression::Constant(*number as f64)),
+            Value::Float(number) => Ok(Expression::Constant(*number)),
+            Value::String(text) => Expression::parse(text)
+                .map_err(|error| Error::Input(format!("line {}: {error}", self.line(&place.span())))),
+            _ => Err(self.blame(place, "expected a number, or a formula in x, y and z in quotes")),
+        }
+    }
+
+    /// The members of the named groups. `groups` are those of this `kind`, and `others` those of the other dimension.
+    pub fn members<T: Copy + Ord, U>(
+        &self,
+        key: &Groups,
+        kind: &str,
+        groups: &[Group<T>],
+        others: &[Group<U>],
+    ) -> Result<BTreeSet<T>> {
+        if key.get_ref().is_empty() {
+            return Err(self.blame(key, format_args!("name one {kind} or more")));
+        }
+        let mut members = BTreeSet::new();
+        for entry in key.get_ref() {
+            let label = match entry.get_ref() {
+                Value::String(name) => name.clone(),
+                Value::Integer(number) => number.unsigned_abs().to_string(),
+                _ => return Err(self.blame(entry, "expected the name or the number of a physical group")),
+            };
+            let by_name = groups.iter().filter(|group| entry.get_ref().is_str() && group.name.as_ref() == Some(&label));
+            let mut found: Vec<_> = by_name.collect();
+            if found.is_empty() {
+                found.extend(groups.iter().filter(|group| group.tag.to_string() == label));
+            }
+            if found.is_empty() {
+                let labels: Vec<_> = groups.iter().map(Group::label).collect();
+                let other = if others.iter().any(|group| group.label() == label) {
+                    " (that group has another dimension)"
+                } else {
+                    ""
+                };
+                let hint = suggestion(&label, labels.iter().map(String::as_str));
+                return Err(self.blame(entry, format_args!("the mesh has no {kind} `{label}`{other}; {hint}")));
+            }
+            if found.iter().all(|group| group.members.is_empty()) {
+                return Err(self.blame(
+                    entry,
+                    format_args!("the {kind} `{label}` is empty: the mesh names it, but holds nothing in it"),
+                ));
+            }
+            members.extend(found.iter().flat_map(|group| &group.members));
+        }
+        Ok(members)
+    }
+
+    pub fn regions(&self, key: &Groups, mesh: &Mesh) -> Result<BTreeSet<usize>> {
+        self.members(key, "region", &mesh.regions, &mesh.surfaces)
+    }
+
+    pub fn surfaces(&self, key: &Groups, mesh: &Mesh) -> Result<BTreeSet<mesh::Side>> {
+        self.members(key, "surface", &mesh.surfaces, &mesh.regions)
+    }
+}

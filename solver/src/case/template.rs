@@ -1,0 +1,67 @@
+//! A commented case to start from.
+
+use itertools::Itertools;
+use toml::Value;
+
+use crate::mesh::{Group, Mesh, Point};
+use crate::units::{LIGHT, with_prefix};
+
+/// One line of TOML, whatever the name holds.
+fn quoted(text: &str) -> String {
+    serde_json::Value::from(text).to_string().replace('\u{7f}', "\\u007f")
+}
+
+fn label<T>(group: &Group<T>, all: &[Group<T>]) -> String {
+    let is_unique = |name: &&String| all.iter().filter(|other| other.name.as_ref() == Some(name)).count() == 1;
+    group.name.as_ref().filter(is_unique).map_or_else(|| group.tag.to_string(), |name| quoted(name))
+}
+
+/// A case that runs as it is: a pulse rings the cavity. `mesh_path` is relative to the case.
+pub(crate) fn template(mesh: &Mesh, mesh_path: &str, order: usize) -> String {
+    let [low, high] = mesh.bounds(0..mesh.elements.len());
+    let inside = |shares: [f64; 3]| {
+        let wanted = low + (high - low).component_mul(&Point::from(shares));
+        let centres = (0..mesh.elements.len()).map(|element| mesh.shape(element).map([0.25; 4]).0);
+        let centre = centres.min_by(|a, b| (a - wanted).norm().total_cmp(&(b - wanted).norm())).unwrap_or(wanted);
+        let rounded = |digits: usize| centre.map(|value| format!("{value:.digits$e}").parse().unwrap_or(value));
+        let point = (2..17).map(rounded).find(|point| !mesh.locate(point).is_empty()).unwrap_or(centre);
+        format!("[{}]", point.iter().map(|&value| Value::from(value)).join(", "))
+    };
+    let hertz = LIGHT / (high - low).max();
+    let (frequency, duration) = (with_prefix(hertz, 2, "Hz"), with_prefix(60.0 / hertz, 2, "s"));
+    let size = (high - low).iter().map(|side| format!("{side:.3e}").parse().unwrap_or(*side)).join(" x ");
+
+    let mut text = format!(
+        "# Try `holomax check`, `holomax modes` or `holomax run` on this file.\n\
+         mesh = {}\n\
+         length_unit = \"m\"  # the mesh measures {size}; if you change the unit, scale the times below\n\
+         order = {order}  # the degree of the electric field\n",
+        quoted(mesh_path)
+    );
+    for group in mesh.regions.iter().filter(|group| !group.members.is_empty()) {
+        text += &format!(
+            "\n# {} elements. Regions without a material are vacuum.\n# [[material]]\n# regions = [{}]\n\
+             # permittivity = 1.0\n# permeability = 1.0\n# conductivity = \"0 S/m\"\n",
+            group.members.len(),
+            label(group, &mesh.regions)
+        );
+    }
+    for group in mesh.surfaces.iter().filter(|group| !group.members.is_empty()) {
+        let outer = group.members.iter().filter(|&&side| mesh.across(side).is_none()).count();
+        text += &format!(
+            "\n# {outer} outer faces, which are \"pec\" unless named, and {} inner ones, which are open unless named.\n\
+             # [[boundary]]\n# surfaces = [{}]\n# type = \"pec\"  # or \"pmc\", or \"absorbing\"\n",
+            (group.members.len() - outer) / 2,
+            label(group, &mesh.surfaces)
+        );
+    }
+    text + &format!(
+        "\n[time]\nduration = \"{duration}\"\n\n\
+         [[source]]\ntype = \"dipole\"\nposition = {}  # in the length unit\ndirection = [1, 1, 1]\n\
+         waveform = {{ type = \"modulated\", frequency = \"{frequency}\", bandwidth = \"{frequency}\" }}\n\n\
+         [[probe]]\nname = \"probe\"\nposition = {}\n\n\
+         [output]\nsnapshots = 0  # field files for ParaView\n",
+        inside([0.3, 0.37, 0.41]),
+        inside([0.71, 0.6, 0.66])
+    )
+}

@@ -1,0 +1,184 @@
+//! `holomax check`.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use indicatif::HumanDuration;
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use super::console::{self, Console};
+use super::summary::{self, Facts};
+use super::{Answer, bench};
+use crate::case::Case;
+use crate::error::{Result, refuse};
+use crate::mesh::{Group, Side};
+use crate::operator::Census;
+use crate::physics::Wall;
+use crate::time::Simulation;
+use crate::time::scattering::Scattering;
+use crate::units::with_prefix;
+
+/// The points per wavelength that give errors of about a per cent or less.
+const ENOUGH_POINTS: f64 = 8.0;
+
+#[derive(clap::Args)]
+pub(super) struct Options {
+    /// A case file, or a bare mesh: vacuum, conducting walls, metres
+    pub input: PathBuf,
+    /// Also show how the mesh would be shared among so many MPI ranks, such as 8,64
+    #[arg(long, value_delimiter = ',', value_parser = clap::value_parser!(u32).range(2..=1_000_000))]
+    ranks: Vec<u32>,
+}
+
+fn condition(case: &Case, side: Side) -> String {
+    let port = case.ports.iter().position(|port| port.sides.binary_search(&side).is_ok());
+    match (port, case.walls.get(&side), case.mesh.across(side)) {
+        (Some(port), ..) => format!("port {}", port + 1),
+        (_, Some(Wall::Electric { .. }), _) => "pec".into(),
+        (_, Some(Wall::Magnetic), _) => "pmc".into(),
+        (_, Some(_), _) => "absorbing".into(),
+        (_, None, None) => "pec by default".into(),
+        (_, None, Some(_)) => "inner, open".into(),
+    }
+}
+
+fn faces<'a>(case: &'a Case, group: &'a Group<Side>) -> impl Iterator<Item = Side> + 'a {
+    group.members.iter().copied().filter(|&side| case.mesh.across(side).is_none_or(|other| side < other))
+}
+
+fn title<T>(group: &Group<T>) -> String {
+    group.name.as_ref().map_or_else(|| group.tag.to_string(), |name| format!("{} \"{name}\"", group.tag))
+}
+
+/// The physical groups, and what the case makes of them.
+pub(super) fn groups(case: &Case) -> Facts {
+    let tally = |kinds: &mut dyn Iterator<Item = String>, noun: &str| {
+        let counts: BTreeMap<_, _> = kinds.counts().into_iter().collect();
+        if counts.is_empty() {
+            "empty".into()
+        } else {
+            counts.iter().map(|(kind, count)| format!("{count} {noun}, {kind}")).join("; ")
+        }
+    };
+    let filling = |element: usize| {
+        let material = case.material(element);
+        let medium = match (case.material_of[element], material.numbers()) {
+            (0, _) => "vacuum".into(),
+            (_, Some([permittivity, permeability])) => {
+                format!("permittivity {permittivity}, permeability {permeability}")
+            }
+            (number, None) => format!("material {number}"),
+        };
+        medium
+            + if material.relaxation > 0.0 { ", conducting" } else { "" }
+            + if case.layers.rates.contains_key(&element) { ", PML" } else { "" }
+    };
+    let regions = case.mesh.regions.iter().map(|group| {
+        (
+            "region",
+            format!(
+                "{}: {}",
+                title(group),
+                tally(&mut group.members.iter().map(|&element| filling(element)), "elements")
+            ),
+        )
+    });
+    let surfaces = case.mesh.surfaces.iter().map(|group| {
+        (
+            "surface",
+            format!("{}: {}", title(group), tally(&mut faces(case, group).map(|side| condition(case, side)), "faces")),
+        )
+    });
+    let unnamed = case
+        .default_walls()
+        .filter(|side| case.mesh.surfaces.iter().all(|group| group.members.binary_search(side).is_err()))
+        .count();
+    let unnamed = (unnamed > 0).then(|| ("surface", format!("in no group: {unnamed} faces, pec by default")));
+    regions.chain(surfaces).chain(unnamed).collect()
+}
+
+/// The heaviest load on any rank, in elements, in faces that it shares, and in neighbours.
+fn partition(case: &Case, ranks: usize) -> Result<Value> {
+    if !cfg!(feature = "mpi") {
+        refuse!("--ranks needs a holomax that was built with `--features mpi`");
+    }
+    let owners = Census::new(case).partition(ranks)?;
+    let pairs =
+        case.mesh.sides().filter_map(|side| Some((owners[side.element()], owners[case.mesh.across(side)?.element()])));
+    let shared = pairs.filter(|(own, other)| own != other).collect_vec();
+    let most = |ranks: &mut dyn Iterator<Item = u32>| ranks.counts().into_values().max().unwrap_or(0);
+    let faces = most(&mut shared.iter().map(|pair| pair.0));
+    Ok(json!({
+        "ranks": ranks,
+        "elements": most(&mut owners.iter().copied()),
+        "shared_faces": faces,
+        "neighbours": most(&mut shared.iter().unique().map(|pair| pair.0)),
+        "bytes_sent_per_step": faces * Census::new(case).record_bytes(),
+    }))
+}
+
+pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> Result<Answer> {
+    let partitions: Vec<Value> = options.ranks.iter().map(|&ranks| partition(case, ranks as usize)).try_collect()?;
+    if case.sweep.is_some() {
+        Scattering::new(case)?.1.into_iter().for_each(|warning| console.warn(warning));
+    }
+    let mut simulation = Simulation::new(case)?;
+    summary::warn(&simulation, false, console);
+    let Simulation { operator, e, h, limit, planned, .. } = &mut simulation;
+    let (element, limit, planned) = (operator.limiting_element(case, e, h, *limit), *limit, *planned);
+    let (mut facts, bytes) = (summary::of_simulation(&simulation), Simulation::bytes(case) + case.mesh.bytes());
+    let seconds = bench::time_steps(&mut simulation, 0.1).median;
+
+    facts.extend(groups(case));
+    for (port, number) in case.ports.iter().zip(1..) {
+        if let Some([lowest, next]) =
+            port.cut_offs().map(|both| both.map(|wavenumber| with_prefix(case.units.hertz(wavenumber), 5, "Hz")))
+        {
+            facts.push(("wave port", format!("{number}: cut-off {lowest}; next mode {next}")));
+        }
+    }
+    facts.push(("c dt max", format!("{limit:.5e} mesh units, set by {}", case.mesh.describe(element))));
+    let (resolution, highest) = (summary::resolution(case), summary::highest_wavenumber(case));
+    let wavenumber = highest.unwrap_or(resolution / ENOUGH_POINTS);
+    let frequency = with_prefix(case.units.hertz(wavenumber), 3, "Hz");
+    facts.push((
+        "resolution",
+        format!("{:.1} points per wavelength at {frequency}, in the coarsest element", resolution / wavenumber),
+    ));
+    facts.push(("memory", format!("about {}", with_prefix(bytes as f64, 2, "B"))));
+    let whole = planned.map(|steps| {
+        format!(
+            "; {steps} steps in about {}",
+            HumanDuration(Duration::from_secs_f64((steps as f64 * seconds).clamp(1.0, 1e15)))
+        )
+    });
+    facts.push(("time", format!("{} for each step{}", with_prefix(seconds, 2, "s"), whole.unwrap_or_default())));
+    for partition in &partitions {
+        let [ranks, elements, faces, neighbours] =
+            ["ranks", "elements", "shared_faces", "neighbours"].map(|key| &partition[key]);
+        facts.push((
+            "ranks",
+            format!("{ranks}: at most {elements} elements, {faces} shared faces and {neighbours} neighbours on one"),
+        ));
+    }
+    let json = json!({
+        "elements": case.elements(),
+        "curved_elements": (0..case.elements()).filter(|&element| case.mesh.is_curved(element)).count(),
+        "order": case.order,
+        "unknowns": Census::new(case).unknowns(),
+        "regions": case.mesh.regions.iter().map(|group| json!({"tag": group.tag, "name": group.name, "elements": group.members.len()})).collect_vec(),
+        "surfaces": case.mesh.surfaces.iter().map(|group| json!({"tag": group.tag, "name": group.name, "faces": faces(case, group).count()})).collect_vec(),
+        "default_pec_faces": case.default_walls().count(),
+        "c_dt_max": limit,
+        "limiting_element": case.mesh.elements[element].tag,
+        "time_step_s": simulation.time_step(),
+        "steps": planned,
+        "points_per_wavelength": highest.map(|wavenumber| resolution / wavenumber),
+        "memory_bytes": bytes,
+        "seconds_per_step": seconds,
+        "partitions": partitions,
+    });
+    Ok(Answer::new(json, console::facts(&facts)))
+}

@@ -1,0 +1,137 @@
+//! `holomax modes`.
+
+use std::path::PathBuf;
+
+use itertools::Itertools;
+use serde_json::json;
+
+use super::console::{self, Console};
+use super::{Answer, summary};
+use crate::case::Case;
+use crate::case::quantity::{Frequency, Quantity};
+use crate::error::Result;
+use crate::modes::{Mode, ModeSearch, Spectrum};
+use crate::output::{Folder, Reuse, Slice, table, vtk};
+use crate::units::with_prefix;
+
+const MAX_PICTURES: usize = 8;
+
+#[derive(clap::Args)]
+pub(super) struct Options {
+    /// A case file, or a bare mesh: vacuum, conducting walls, metres
+    pub input: PathBuf,
+    /// How many resonances to find; a degenerate cluster is never cut
+    #[arg(long, default_value_t = 8)]
+    count: usize,
+    /// Find those nearest to this frequency, such as 2.4GHz, instead of the lowest
+    #[arg(long, value_name = "FREQUENCY")]
+    near: Option<Quantity<Frequency>>,
+    /// A folder for modes.csv, the fields and a report
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Replace earlier results in that folder
+    #[arg(long)]
+    force: bool,
+    /// Give up after so many iterations [default: 2000, and 100 for each mode]
+    #[arg(long, value_name = "N")]
+    max_iterations: Option<usize>,
+}
+
+fn rows(modes: &[Mode]) -> Vec<Vec<String>> {
+    let has_losses = modes.iter().any(|mode| mode.q.is_some());
+    let head = ["mode", "frequency", "wavenumber", "residual", "face share"]
+        .into_iter()
+        .chain(has_losses.then_some("Q"))
+        .chain([""]);
+    let row = |(mode, number): (&Mode, usize)| {
+        let flag = match (mode.resolved, mode.is_spurious()) {
+            (true, _) => "",
+            (_, false) => "not resolved",
+            (_, true) => "not resolved, likely spurious",
+        };
+        let numbers = [
+            format!("{:.10}", mode.wavenumber),
+            format!("{:.1e}", mode.residual),
+            format!("{:.1e}", mode.face_energy_share),
+        ];
+        [number.to_string(), with_prefix(mode.frequency_hz, 10, "Hz")]
+            .into_iter()
+            .chain(numbers)
+            .chain(mode.q.map(|q| format!("{q:.2}")))
+            .chain([flag.into()])
+            .collect()
+    };
+    std::iter::once(head.map(String::from).collect()).chain(modes.iter().zip(1..).map(row)).collect()
+}
+
+pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> Result<Answer> {
+    let reuse = if options.force { Reuse::Replace } else { Reuse::Refuse };
+    let folder = options.out.as_ref().map(|path| Folder::claim(path, reuse)).transpose()?;
+    let search = ModeSearch::near(options.near.map_or(0.0, |frequency| frequency.value), options.count);
+    let search = options.max_iterations.into_iter().fold(search, ModeSearch::max_iterations);
+    let mut bar = console.progress(0, options.count as u64, "modes", false);
+    let mut spectrum = search.solve(case, &mut |progress| {
+        bar.remark(format!("({} steps)", progress.steps));
+        bar.set(progress.found as u64);
+    })?;
+    drop(bar);
+
+    let modes = &spectrum.modes;
+    if modes.len() > options.count {
+        console.note(&format!(
+            "Listing {} modes, because {} would cut through a degenerate cluster.",
+            modes.len(),
+            options.count
+        ));
+    }
+    let unresolved = modes.iter().zip(1..).filter(|(mode, _)| !mode.resolved).map(|(_, number)| number).collect_vec();
+    if !unresolved.is_empty() {
+        let spurious =
+            if modes.iter().any(Mode::is_spurious) { "; a higher `penalty` also moves spurious modes up" } else { "" };
+        console.warn(format!(
+            "the mesh does not resolve mode {}; raise --order or refine the mesh{spurious}",
+            unresolved.iter().join(", ")
+        ));
+    }
+    let mut text = console::columns(&rows(modes));
+    let json = json!({"modes": modes, "converged": spectrum.failure.is_none(), "order": case.order, "steps": spectrum.steps()});
+    if let Some(folder) = folder {
+        write(case, options, &mut spectrum, &folder, console)?;
+        text += &format!("\nResults: {}\n", folder.file("report.html").display());
+    }
+    Ok(Answer { json, text, shortfall: spectrum.failure.map(|error| (error.to_string(), 1)) })
+}
+
+fn write(case: &Case, options: &Options, spectrum: &mut Spectrum, folder: &Folder, console: &Console) -> Result<()> {
+    folder.clear()?;
+    let columns = ["mode", "frequency_hz", "wavenumber", "residual", "face_energy_share", "resolved", "q"];
+    let row = |(mode, number): (&Mode, u32)| {
+        [
+            number.into(),
+            mode.frequency_hz,
+            mode.wavenumber,
+            mode.residual,
+            mode.face_energy_share,
+            mode.resolved.into(),
+            mode.q.unwrap_or(f64::NAN),
+        ]
+    };
+    folder.write("modes.csv", |file| table::write(file, &columns, spectrum.modes.iter().zip(1..).map(row)))?;
+    let mut report = summary::report("modes", &options.input, case, summary::of_case(case), console);
+    spectrum.failure.iter().for_each(|failure| report.warning(&failure.to_string()));
+    report.heading("Resonances");
+    report.table(&rows(&spectrum.modes));
+    report.heading("Fields, each holding one joule");
+    let (slice, scale) = (Slice::new(case), case.units.joules(0.5).sqrt().recip());
+    for mode in 0..spectrum.modes.len() {
+        let caption =
+            format!("|E| of mode {} at {}", mode + 1, with_prefix(spectrum.modes[mode].frequency_hz, 6, "Hz"));
+        let (operator, fields) = spectrum.fields(mode);
+        vtk::write_fields(folder, &format!("mode_{:03}", mode + 1), case, operator, fields, scale)?;
+        if mode < MAX_PICTURES {
+            let values = slice.sample(case, operator, fields[0]).into_iter().map(|value| value * scale).collect_vec();
+            report.slice(&caption, &slice, case.recording.slice.1, &values);
+        }
+    }
+    report.write(folder)
+}

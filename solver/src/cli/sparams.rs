@@ -1,0 +1,191 @@
+//! `holomax sparams`.
+
+use itertools::{Itertools, iproduct};
+use nalgebra::DMatrix;
+use num_complex::Complex;
+use serde_json::json;
+
+use super::console::{self, Console};
+use super::journal::Journal;
+use super::signals::axis_unit;
+use super::{Answer, Stepping, radiation, summary};
+use crate::case::Case;
+use crate::error::Result;
+use crate::output::{Plot, Report, Slice, table, touchstone};
+use crate::parallel;
+use crate::time::Simulation;
+use crate::time::scattering::{Ending, Scattering};
+use crate::units::{IMPEDANCE, with_prefix};
+
+/// The ports whose columns of the matrix are plotted, and the most frequencies on the terminal.
+const MAX_PLOTTED: usize = 8;
+const MAX_LISTED: usize = 11;
+
+type Matrix = DMatrix<Complex<f64>>;
+
+/// What a checkpoint holds beside the simulation.
+struct Sweeping<'a> {
+    scattering: Scattering<'a>,
+    picture: Vec<f64>,
+    /// For each port that is done, its steps, and the share of the energy that was left if the run was cut off.
+    endings: Vec<[f64; 2]>,
+}
+
+impl Sweeping<'_> {
+    fn save(&self) -> Vec<Vec<f64>> {
+        vec![self.scattering.save(), self.picture.clone(), self.endings.concat()]
+    }
+
+    fn load(&mut self, index: usize, numbers: &[f64]) -> Option<()> {
+        match index {
+            0 => self.scattering.load(numbers)?,
+            1 => self.picture = numbers.to_vec(),
+            _ => self.endings = numbers.as_chunks().0.to_vec(),
+        }
+        Some(())
+    }
+}
+
+fn far_field_file(port: usize) -> String {
+    format!("far_field_port{port}.csv")
+}
+
+pub(super) fn execute(case: &Case, options: &Stepping, console: &mut Console) -> Result<Answer> {
+    let (scattering, warnings) = Scattering::new(case).map_err(|error| error.within(options.case.display()))?;
+    warnings.into_iter().for_each(|warning| console.warn(warning));
+    let mut journal = Journal::claim("sparams", case, options)?;
+    let mut simulation = Simulation::new(case)?;
+    summary::warn(&simulation, true, console);
+    let (mut state, slice, ports) =
+        (Sweeping { scattering, picture: Vec::new(), endings: Vec::new() }, Slice::new(case), case.ports.len());
+    let energy = ("energy.csv", ["port", "step", "time_s", "energy_j"].map(String::from).to_vec());
+    if journal.open(&mut simulation, &[energy], console, |index, numbers| state.load(index, numbers))? {
+        simulation.drive_port(state.scattering.port.min(ports - 1), &state.scattering.waveform);
+    } else {
+        simulation.restart_at_port(0, &state.scattering.waveform);
+    }
+    let (window, slice_step) =
+        (state.scattering.window(&simulation), (0.5 * state.scattering.waveform.end() / simulation.step) as u64 + 1);
+    let mut progress = console.progress(state.scattering.port as u64, ports as u64, "ports", false);
+    while state.scattering.port < ports {
+        let (port, measures) =
+            (state.scattering.port, (simulation.steps + 1).is_multiple_of(case.recording.energy_every));
+        simulation.take_step(measures)?;
+        let left = simulation.energy.total() / simulation.energy.peak;
+        if measures {
+            journal.push(0, [(port + 1) as f64, simulation.steps as f64, simulation.time(), simulation.energy()]);
+            progress.remark(format!("(step {}, energy at {:.0} dB)", simulation.steps, 10.0 * left.log10()));
+            progress.set(port as u64);
+        }
+        if port == 0 && simulation.steps == slice_step {
+            state.picture = slice.sample(case, &simulation.operator, &simulation.e);
+        }
+        if let Some(ending) = state.scattering.observe(&simulation, window) {
+            state.endings.push([simulation.steps as f64, if ending == Ending::CutOff { left.min(1.0) } else { 0.0 }]);
+            radiation::write(
+                &journal.folder,
+                &far_field_file(port + 1),
+                &simulation.patterns(Some(&state.scattering.waveform)),
+            )?;
+            state.scattering.finish_port(&simulation);
+            if port + 1 < ports {
+                simulation.restart_at_port(port + 1, &state.scattering.waveform);
+            }
+        }
+        if let Some(interrupted) = journal.tend(&simulation, || state.save())? {
+            return Ok(interrupted);
+        }
+    }
+    drop(progress);
+    journal.save(&simulation, state.save())?;
+
+    for ([_, left], port) in state.endings.iter().zip(1..).filter(|([_, left], _)| *left > 0.0) {
+        console.warn(format!("the run of port {port} was cut off with {left:.1e} of its energy left, so the S-parameters have ripples; give a longer `duration` in [time]"));
+    }
+    let (folder, hertz, matrices) =
+        (&journal.folder, state.scattering.hertz(), state.scattering.matrices(&simulation)?);
+    let (name, resistances) =
+        (format!("sparams.s{ports}p"), case.ports.iter().map(|port| Some(port.resistance? * IMPEDANCE)).collect_vec());
+    folder.write(&name, |file| touchstone::write(file, &resistances, hertz, &matrices))?;
+
+    let asymmetry = matrices.iter().map(|matrix| (matrix - matrix.transpose()).camax()).fold(0.0, f64::max);
+    let gain = matrices.iter().map(|matrix| matrix.singular_values().max()).fold(0.0, f64::max);
+    let (mut facts, steps) =
+        (summary::of_simulation(&simulation), state.endings.iter().map(|ending| ending[0] as u64).collect_vec());
+    facts.push(("steps", format!("{}, port by port", steps.iter().join(", "))));
+    facts.push(("checks", format!("reciprocal to {asymmetry:.1e}; the largest gain is {gain:.6}")));
+    let mut report = summary::report("sparams", &options.case, case, facts.clone(), console);
+    let mut text = format!("{}\n{}", console::facts(&facts), console::columns(&listing(hertz, &matrices)));
+    illustrate(&mut report, hertz, &matrices);
+    if let Some(energy) = parallel::on_root(|| table::read(&folder.file("energy.csv"), 4, usize::MAX))? {
+        report.heading("Energy");
+        report.plot("", &energy_plot(&energy, ports, case.units.joules(simulation.energy.peak)));
+    }
+    let mut far_fields = Vec::new();
+    for (request, port) in iproduct!(&case.radiation, 1..=ports) {
+        far_fields.push(radiation::present(
+            &folder.file(&far_field_file(port)),
+            request.intervals,
+            &format!("Far field of port {port}"),
+            &mut report,
+            &mut text,
+        )?);
+    }
+    if !state.picture.is_empty() {
+        report.heading("Field");
+        report.slice("|E| during the pulse at port 1", &slice, case.recording.slice.1, &state.picture);
+    }
+    report.write(folder)?;
+    let path = folder.file(&name);
+    let json = json!({"touchstone": path.to_string_lossy(), "ports": ports, "points": hertz.len(), "steps": steps, "asymmetry": asymmetry, "largest_gain": gain, "far_field": far_fields});
+    Ok(Answer::new(json, format!("{text}\nResults: {} and {}\n", path.display(), folder.file("report.html").display())))
+}
+
+fn decibels(entry: Complex<f64>) -> f64 {
+    20.0 * entry.norm().max(1e-8).log10()
+}
+
+/// The response to the first port at a few frequencies.
+fn listing(hertz: &[f64], matrices: &[Matrix]) -> Vec<Vec<String>> {
+    let shown = 0..matrices[0].nrows().min(4);
+    let head = std::iter::once("frequency".into()).chain(shown.clone().map(|port| format!("S{}1", port + 1)));
+    let row = |(hertz, matrix): (&f64, &Matrix)| {
+        let entries = shown.clone().map(|port| {
+            format!("{:7.2} dB {:6.1}°", decibels(matrix[(port, 0)]), matrix[(port, 0)].arg().to_degrees())
+        });
+        std::iter::once(with_prefix(*hertz, 5, "Hz")).chain(entries).collect()
+    };
+    std::iter::once(head.collect())
+        .chain(hertz.iter().zip(matrices).step_by((hertz.len() - 1).div_ceil(MAX_LISTED - 1).max(1)).map(row))
+        .collect()
+}
+
+fn illustrate(report: &mut Report, hertz: &[f64], matrices: &[Matrix]) {
+    let ((unit, name), ports) = (axis_unit(hertz[hertz.len() - 1], "Hz"), matrices[0].nrows());
+    report.heading("S-parameters");
+    type Part = fn(Complex<f64>) -> f64;
+    let parts: [(&str, Part); 2] =
+        [("magnitude (dB)", decibels), ("phase (degrees)", |entry| entry.arg().to_degrees())];
+    for (driven, (label, part)) in iproduct!(0..ports.min(MAX_PLOTTED), parts) {
+        let add = |plot: Plot, port: usize| {
+            let points = hertz.iter().zip(matrices).map(|(hertz, matrix)| (hertz / unit, part(matrix[(port, driven)])));
+            plot.with(format!("S{}{}{}", port + 1, if ports > 9 { "," } else { "" }, driven + 1), points)
+        };
+        report.plot(
+            &format!("Port {} driven.", driven + 1),
+            &(0..ports).fold(Plot::new(format!("frequency ({name})"), label), add),
+        );
+    }
+}
+
+fn energy_plot(columns: &[Vec<f64>], ports: usize, peak: f64) -> Plot {
+    let (second, name) = axis_unit(columns[2].iter().copied().fold(0.0, f64::max), "s");
+    let add = |plot: Plot, port: usize| {
+        let rows = (0..columns[0].len()).filter(|&row| columns[0][row] == port as f64);
+        plot.with(
+            format!("port {port} driven"),
+            rows.map(|row| (columns[2][row] / second, 10.0 * (columns[3][row] / peak).max(1e-20).log10())),
+        )
+    };
+    (1..=ports).fold(Plot::new(format!("time ({name})"), "energy (dB)"), add)
+}

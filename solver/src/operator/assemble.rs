@@ -1,0 +1,199 @@
+//! From a case to the constants of each batch.
+
+use std::array::from_fn;
+use std::collections::{BTreeSet, HashMap};
+use std::sync::Mutex;
+
+use nalgebra::Matrix3;
+use rayon::prelude::*;
+
+use super::layer::Layer;
+use super::layout::Class;
+use super::mass::{InverseMass, Symmetric2, Symmetric3};
+use super::pass::Scratch;
+use super::sheet::Sheet;
+use super::{Batch, Census, Face, Kind, Layout, Operator};
+use crate::basis::{Barycentric, Collapsed, tetrahedron_rule};
+use crate::case::Case;
+use crate::error::{Error, Result};
+use crate::kernels::{Isa, LANES, Lanes};
+use crate::mesh::{self, Side};
+use crate::parallel;
+use crate::physics::Wall;
+
+const CENTRE: Barycentric = [0.25; 4];
+
+struct Assembler<'a> {
+    case: &'a Case,
+    layout: &'a Layout,
+    rules: [Vec<(Barycentric, f64)>; 2],
+    /// The admittances of the ports' sheets.
+    ports: HashMap<Side, f64>,
+    /// The records that replace those of the neighbours.
+    injected: HashMap<Side, u32>,
+}
+
+impl Operator {
+    pub fn new(case: &Case) -> Result<Self> {
+        let (isa, census, mesh) = (parallel::agree(Isa::chosen())?, Census::new(case), &case.mesh);
+        let layout = Layout::new(&census)?;
+        let lit = case
+            .plane_waves
+            .iter()
+            .flat_map(|wave| &wave.surface.sides)
+            .filter_map(|&side| Some([side, mesh.across(side)?]));
+        let lit: BTreeSet<_> = lit
+            .flat_map(|[a, b]| [(a, b), (b, a)])
+            .filter(|(side, _)| layout.place(side.element()).is_some())
+            .collect();
+        let injections: Vec<_> = lit.into_iter().map(|(side, other)| (side, layout.record(other))).collect();
+        let assembler = Assembler {
+            case,
+            layout: &layout,
+            rules: Kind::BOTH.map(|kind| tetrahedron_rule(kind.degree(case.order) + 1)),
+            ports: case
+                .ports
+                .iter()
+                .flat_map(|port| port.sides.iter().map(|&side| (side, port.admittance_on(mesh, side))))
+                .collect(),
+            injected: injections
+                .iter()
+                .map(|&(side, _)| side)
+                .zip((layout.own_records() + layout.outgoing.len()) as u32..)
+                .collect(),
+        };
+        let class = |batch| census.classes[layout.lanes(batch)[0].unwrap_or(0)];
+        let mut batches: Vec<_> = (0..layout.batches()).map(|batch| assembler.vacant(batch, class(batch))).collect();
+        let fill = |(index, batch)| {
+            layout
+                .lanes(index)
+                .into_iter()
+                .flatten()
+                .enumerate()
+                .try_fold(batch, |batch, (lane, element)| assembler.fill(batch, lane, element))
+        };
+        parallel::agree(
+            batches.par_iter_mut().enumerate().find_map_first(|batch| fill(batch).err()).map_or(Ok(()), Err),
+        )?;
+        Ok(Self {
+            order: case.order,
+            isa,
+            batches,
+            quadrature: Kind::BOTH.map(|kind| kind.degree(case.order)).map(|degree| Collapsed::new(degree, degree + 1)),
+            injections,
+            scratch: (0..rayon::current_num_threads()).map(|_| Mutex::new(Scratch::new(case.order))).collect(),
+            layout,
+        })
+    }
+}
+
+impl Assembler<'_> {
+    fn vacant(&self, index: usize, class: Class) -> Batch {
+        Batch {
+            sign: Lanes::ZERO,
+            inverse_mass: from_fn(|kind| match class.varies[kind] {
+                true => InverseMass::Pointwise(vec![Symmetric3::default(); self.rules[kind].len()].into()),
+                false => InverseMass::Uniform(Symmetric3::default()),
+            }),
+            faces: from_fn(|face| Face {
+                across: from_fn(|lane| ((4 * index + face) * LANES + lane) as u32),
+                mirror: [[1.0; LANES]; 2],
+                penalty: Symmetric2::default(),
+            }),
+            relaxation: class.lossy.then(Box::default),
+            layer: class.layer.then(Box::<Layer>::default),
+            sheets: Vec::new(),
+            drives: Vec::new(),
+        }
+    }
+
+    fn fill<'b>(&self, batch: &'b mut Batch, lane: usize, element: usize) -> Result<&'b mut Batch> {
+        let (case, mesh) = (self.case, &self.case.mesh);
+        let (shape, material) = (mesh.shape(element), case.material(element));
+        let sign = shape.sign();
+        batch.sign.0[lane] = sign;
+        for (kind, inverse_mass) in Kind::BOTH.into_iter().zip(&mut batch.inverse_mass) {
+            match inverse_mass {
+                InverseMass::Uniform(matrix) => matrix.set(lane, &self.inverse_weight(element, kind, sign, CENTRE)?),
+                InverseMass::Pointwise(matrices) => {
+                    for (matrix, &(at, weight)) in matrices.iter_mut().zip(&self.rules[kind as usize]) {
+                        matrix.set(lane, &(self.inverse_weight(element, kind, sign, at)? * weight));
+                    }
+                }
+            }
+        }
+        for (number, face) in batch.faces.iter_mut().enumerate() {
+            let side = Side::new(element, number);
+            let (wall, metric) = (case.wall(side), mesh.flat_metric(side));
+            let penalty = match (wall, mesh.across(side)) {
+                (None, Some(other)) => {
+                    face.across[lane] = self.injected.get(&side).copied().unwrap_or_else(|| self.layout.record(other));
+                    self.penalty([side, other])
+                }
+                // The mirror image doubles the jump.
+                (Some(Wall::Electric { .. }), _) => {
+                    face.mirror[Kind::Electric as usize][lane] = -1.0;
+                    self.penalty([side; 2]) / 2.0
+                }
+                _ => {
+                    face.mirror[Kind::Magnetic as usize][lane] = -1.0;
+                    0.0
+                }
+            };
+            face.penalty.set(lane, &(metric * (-sign * penalty)));
+
+            let absorbing = || (wall == Some(Wall::Absorbing)).then(|| material.admittance(&shape.map(CENTRE).0));
+            if let Some(admittance) = self.ports.get(&side).copied().or_else(absorbing) {
+                let at = batch.sheets.partition_point(|sheet| sheet.face < number);
+                if batch.sheets.get(at).is_none_or(|sheet| sheet.face != number) {
+                    batch.sheets.insert(at, Sheet::new(number));
+                }
+                let tangents = super::load::reference_tangents(number);
+                let inverse_mass =
+                    tangents.tr_mul(&(self.inverse_weight(element, Kind::Electric, sign, CENTRE)? * tangents));
+                batch.sheets[at].set(lane, &(metric * admittance), &inverse_mass);
+            }
+        }
+        if let Some(rates) = &mut batch.relaxation {
+            rates.0[lane] = material.relaxation;
+        }
+        if let (Some(layer), Some(rates)) = (&mut batch.layer, case.layers.rates.get(&element)) {
+            // Both copies of `G` on a face must decay alike.
+            let beyond = |face| {
+                mesh.across(Side::new(element, face))
+                    .map_or(Some(rates), |other| case.layers.rates.get(&other.element()))
+            };
+            let face_rates = from_fn(|face| beyond(face).map_or(0.0, |other| other.max().min(rates.max())));
+            layer.set(lane, &shape.flat_jacobian(), rates, case.layers.shift, face_rates);
+        }
+        Ok(batch)
+    }
+
+    /// `Fᵀ ε⁻¹ F / |det F|`, or the same with `μ`.
+    fn inverse_weight(&self, element: usize, kind: Kind, sign: f64, at: Barycentric) -> Result<Matrix3<f64>> {
+        let (mesh, material) = (&self.case.mesh, self.case.material(element));
+        let (position, jacobian) = mesh.shape(element).map(at);
+        let volume = sign * jacobian.determinant();
+        if volume <= 0.0 {
+            return Err(mesh.tangled(element, ""));
+        }
+        let (tensor, name) =
+            [(&material.permittivity, "permittivity"), (&material.permeability, "permeability")][kind as usize];
+        let in_element = |cause| {
+            Error::Input(format!(
+                "the {name} {cause} at {}, in element {}",
+                mesh::describe(&position),
+                mesh.elements[element].tag
+            ))
+        };
+        Ok(jacobian.tr_mul(&(tensor.inverse(&position).map_err(in_element)? * jacobian)) / volume)
+    }
+
+    /// `α (p + 1)² / (μ h)`, with the larger permeability and the smaller height.
+    fn penalty(&self, sides: [Side; 2]) -> f64 {
+        let (case, mesh) = (self.case, &self.case.mesh);
+        let [a, b] = sides
+            .map(|side| case.material(side.element()).permeability.largest(&mesh.shape(side.element()).map(CENTRE).0));
+        case.penalty * ((case.order + 1) as f64).powi(2) / (a.max(b) * mesh.height(sides[0]).min(mesh.height(sides[1])))
+    }
+}

@@ -1,0 +1,142 @@
+//! The unknowns of `E`, or of `H` and `G`.
+
+use super::Operator;
+use super::mass::InverseMass;
+use super::records::record_size;
+use crate::basis::{face_size, volume_size};
+use crate::kernels::{Lanes, Pair, Triple};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Electric,
+    Magnetic,
+}
+
+impl Kind {
+    pub const BOTH: [Self; 2] = [Self::Electric, Self::Magnetic];
+
+    pub fn degree(self, order: usize) -> usize {
+        order - self as usize
+    }
+}
+
+/// Products in the mass matrix, taken during a half step.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Measure {
+    /// The new field times itself.
+    pub square: f64,
+    /// The new field times the old one.
+    pub cross: f64,
+    /// The part of `square` that is in the face unknowns.
+    pub face: f64,
+}
+
+/// What a batch holds beside its state. Parts that it does not need are empty.
+pub(super) struct Block {
+    /// The inverse mass times the state, where the mass varies.
+    pub values: Box<[Triple]>,
+    /// `G`, face by face.
+    pub face: Box<[Pair]>,
+    /// The two filters of a PML.
+    pub memory: Box<[[Triple; 2]]>,
+    pub measure: Measure,
+}
+
+impl Block {
+    /// The coefficients of the field.
+    #[inline(always)]
+    pub fn values<'a>(&'a self, state: &'a [Triple]) -> &'a [Triple] {
+        if self.values.is_empty() { state } else { &self.values }
+    }
+}
+
+pub(crate) struct Field {
+    pub kind: Kind,
+    pub(super) degree: usize,
+    /// Batch by batch, the coefficients; or the mass times them, where only the inverse of the mass is known. After a
+    /// change, call [`Operator::refresh`].
+    pub state: Vec<Triple>,
+    pub(super) blocks: Vec<Block>,
+    /// Those of this rank, then those of other ranks, then the corrected copies for incident waves.
+    pub(super) records: Vec<Lanes>,
+    pub(super) outgoing: Vec<Lanes>,
+}
+
+impl Field {
+    /// The number of coefficients of one component on one element.
+    pub(super) fn size(&self) -> usize {
+        volume_size(self.degree)
+    }
+
+    pub(super) fn values(&self, batch: usize) -> &[Triple] {
+        self.blocks[batch].values(&self.state[batch * self.size()..][..self.size()])
+    }
+
+    pub(super) fn record(&self, record: u32) -> &[Lanes] {
+        &self.records[record as usize * record_size(self.degree)..][..record_size(self.degree)]
+    }
+
+    /// Copies what [`Operator::advance`] builds on.
+    pub fn copy_state(&mut self, other: &Self) {
+        self.state.copy_from_slice(&other.state);
+        self.blocks.iter_mut().zip(&other.blocks).for_each(|(own, other)| own.face.copy_from_slice(&other.face));
+    }
+
+    pub fn clear(&mut self) {
+        bytemuck::fill_zeroes(&mut self.state);
+        bytemuck::fill_zeroes(&mut self.records);
+        for block in &mut self.blocks {
+            bytemuck::fill_zeroes(&mut block.values);
+            bytemuck::fill_zeroes(&mut block.face);
+            bytemuck::fill_zeroes(&mut block.memory);
+        }
+    }
+
+    /// Appends the unknowns of one element.
+    pub fn save(&self, (batch, lane): (usize, usize), numbers: &mut Vec<f64>) {
+        let (state, block) = (&self.state[batch * self.size()..][..self.size()], &self.blocks[batch]);
+        let parts = [state.as_flattened(), block.face.as_flattened(), block.memory.as_flattened().as_flattened()];
+        numbers.extend(parts.into_iter().flatten().map(|lanes| lanes.0[lane]));
+    }
+
+    /// Takes back what [`Self::save`] gave. `None` if the numbers run out.
+    pub fn load(&mut self, (batch, lane): (usize, usize), numbers: &mut &[f64]) -> Option<()> {
+        let size = self.size();
+        let (state, block) = (&mut self.state[batch * size..][..size], &mut self.blocks[batch]);
+        let parts = [
+            state.as_flattened_mut(),
+            block.face.as_flattened_mut(),
+            block.memory.as_flattened_mut().as_flattened_mut(),
+        ];
+        for lanes in parts.into_iter().flatten() {
+            lanes.0[lane] = *numbers.split_off_first()?;
+        }
+        Some(())
+    }
+}
+
+impl Operator {
+    /// A field that is zero.
+    pub fn field(&self, kind: Kind) -> Field {
+        let degree = kind.degree(self.order);
+        let (size, ghosts) = (volume_size(degree), self.layout.outgoing.len());
+        let block = |batch: &super::Batch| Block {
+            values: bytemuck::zeroed_slice_box(
+                if matches!(batch.inverse_mass[kind as usize], InverseMass::Pointwise(_)) { size } else { 0 },
+            ),
+            face: bytemuck::zeroed_slice_box(if kind == Kind::Magnetic { 4 * face_size(self.order) } else { 0 }),
+            memory: bytemuck::zeroed_slice_box(if batch.layer.is_some() { size } else { 0 }),
+            measure: Measure::default(),
+        };
+        Field {
+            kind,
+            degree,
+            state: bytemuck::zeroed_vec(size * self.batches.len()),
+            blocks: self.batches.iter().map(block).collect(),
+            records: bytemuck::zeroed_vec(
+                record_size(degree) * (self.layout.own_records() + ghosts + self.injections.len()),
+            ),
+            outgoing: bytemuck::zeroed_vec(record_size(degree) * ghosts),
+        }
+    }
+}

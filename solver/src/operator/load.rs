@@ -1,0 +1,109 @@
+//! Linear functionals of a field. The same one measures a field as a probe, and drives it as a source.
+
+use nalgebra::Matrix3x2;
+
+use super::{Field, Kind, Operator};
+use crate::basis::{self, Barycentric, triangle_rule};
+use crate::kernels::Triple;
+use crate::mesh::{Mesh, Point};
+use crate::parallel;
+use crate::physics::Port;
+
+/// The tangents of a face of the reference tetrahedron.
+pub(super) fn reference_tangents(face: usize) -> Matrix3x2<f64> {
+    let corner = |at: usize| Point::from_fn(|axis, _| f64::from(axis == at + usize::from(at >= face)));
+    Matrix3x2::from_columns(&[corner(0) - corner(2), corner(1) - corner(2)])
+}
+
+/// The part of a functional that lies on this rank: weights on the coefficients, for each batch and lane.
+#[derive(Default)]
+pub(crate) struct Load(Vec<((usize, usize), Vec<Point>)>);
+
+impl Load {
+    /// Adds the product of the field's covariant components at a point with `vector`.
+    fn add(&mut self, place: (usize, usize), degree: usize, at: Barycentric, vector: Point) {
+        let values = basis::tetrahedron(degree, at);
+        if self.0.last().is_none_or(|last| last.0 != place) {
+            self.0.push((place, vec![Point::zeros(); values.len()]));
+        }
+        let weights = self.0.last_mut().into_iter().flat_map(|last| &mut last.1);
+        weights.zip(values).for_each(|(weight, value)| *weight += vector * value);
+    }
+
+    /// This rank's share of the value.
+    pub fn of(&self, field: &Field) -> f64 {
+        let on_element = |&((batch, lane), ref weights): &((usize, usize), Vec<Point>)| -> f64 {
+            weights
+                .iter()
+                .zip(field.values(batch))
+                .map(|(weight, value)| (0..3).map(|axis| weight[axis] * value[axis].0[lane]).sum::<f64>())
+                .sum()
+        };
+        self.0.iter().map(on_element).fold(0.0, |sum, part| sum + part)
+    }
+}
+
+/// A source in one lane of a batch.
+pub(super) struct Drive {
+    source: usize,
+    lane: usize,
+    /// Times the sign of the element, which the rate is yet to be multiplied by.
+    weights: Vec<Point>,
+}
+
+impl Drive {
+    pub fn add(&self, amplitudes: &[f64], rate: &mut [Triple]) {
+        if let Some(amplitude) = amplitudes.get(self.source).filter(|&&amplitude| amplitude != 0.0) {
+            for (rate, weight) in rate.iter_mut().zip(&self.weights) {
+                (0..3).for_each(|axis| rate[axis].0[self.lane] += amplitude * weight[axis]);
+            }
+        }
+    }
+}
+
+impl Operator {
+    /// The field at a point, times `vector`. On a face or an edge, it is the mean over the elements that meet there.
+    pub fn point_load(&self, mesh: &Mesh, kind: Kind, position: &Point, vector: &Point) -> Load {
+        let (mut load, found) = (Load::default(), mesh.locate_near(position));
+        for &(element, at) in &found {
+            if let Some(place) = self.layout.place(element) {
+                let inverse = mesh.shape(element).map(at).1.try_inverse().unwrap_or_default();
+                load.add(place, kind.degree(self.order), at, inverse * vector / found.len() as f64);
+            }
+        }
+        load
+    }
+
+    /// The product of `E` with a port's profile, in the metric of its sheet; and that product for the profile itself,
+    /// which is 1 unless the triangles are curved.
+    pub fn port_load(&self, mesh: &Mesh, port: &Port) -> (Load, f64) {
+        let (mut load, mut norm, rule) = (Load::default(), 0.0, triangle_rule(self.order + 4));
+        for (index, &side) in port.sides.iter().enumerate() {
+            let Some(place) = self.layout.place(side.element()) else { continue };
+            let metric = mesh.flat_metric(side) * (port.admittance_on(mesh, side) / port.admittance);
+            for &(at, weight) in &rule {
+                let profile = port.profile(index, at, &mesh.shape(side.element()).face_point(side.face(), at));
+                load.add(
+                    place,
+                    self.order,
+                    basis::on_face(side.face(), at),
+                    reference_tangents(side.face()) * metric * profile * weight,
+                );
+                norm += weight * profile.dot(&(metric * profile));
+            }
+        }
+        (load, parallel::total(norm))
+    }
+
+    /// Makes the amplitude number `source` of an update add this load to `M dE/dt`.
+    pub fn add_source(&mut self, source: usize, load: &Load) {
+        for &((batch, lane), ref weights) in &load.0 {
+            let batch = &mut self.batches[batch];
+            batch.drives.push(Drive {
+                source,
+                lane,
+                weights: weights.iter().map(|weight| weight * batch.sign.0[lane]).collect(),
+            });
+        }
+    }
+}

@@ -1,0 +1,294 @@
+//! The half step: curl, fluxes, mass, update and traces in one pass over the elements.
+
+use std::sync::{MutexGuard, PoisonError};
+
+use rayon::prelude::*;
+
+use super::field::Block;
+use super::mass::InverseMass;
+use super::records::{View, publish, record_size};
+use super::{Batch, Field, Kind, Measure, Operator, sheet};
+use crate::basis::{Planes, face_size, volume_size};
+use crate::kernels::{Buffer, LANES, Lanes, Pair, Simd, Triple, add_lift, dispatch, trace, weak_curl};
+use crate::parallel;
+
+/// A task has at least this many coefficients in each lane, so that handing it to another thread pays.
+const TASK_SIZE: usize = 120;
+/// How often messages are pushed on while the interior is worked on.
+const POLLS: usize = 4;
+
+/// `field = keep field + scale d(field)/dt`.
+#[derive(Clone, Copy)]
+pub(crate) struct Update<'a> {
+    pub keep: f64,
+    pub scale: f64,
+    /// Whether losses, sheets and the PML act. Then `scale` is the time step.
+    pub dissipates: bool,
+    /// The amplitude of each source of `E`. Those that are missing are zero.
+    pub amplitudes: &'a [f64],
+    pub measures: bool,
+}
+
+impl Update<'_> {
+    pub const fn new(keep: f64, scale: f64) -> Self {
+        Self { keep, scale, dissipates: false, amplitudes: &[], measures: false }
+    }
+
+    pub const fn measured(self) -> Self {
+        Self { measures: true, ..self }
+    }
+}
+
+/// The work space of one thread.
+#[repr(align(128))]
+pub(super) struct Scratch {
+    pub buffer: Buffer,
+    pub planes: Planes,
+    pub rate: Vec<Triple>,
+    /// The coefficients before the update.
+    pub previous: Vec<Triple>,
+    pub previous_face: Vec<Pair>,
+    pub sheets: sheet::Work,
+}
+
+impl Scratch {
+    pub fn new(order: usize) -> Self {
+        Self {
+            buffer: Buffer::new(),
+            planes: Planes::new(order + 1),
+            rate: bytemuck::zeroed_vec(volume_size(order)),
+            previous: bytemuck::zeroed_vec(volume_size(order)),
+            previous_face: bytemuck::zeroed_vec(4 * face_size(order)),
+            sheets: sheet::Work::new(order),
+        }
+    }
+}
+
+/// One batch of the field that is written.
+pub(super) struct Target<'a> {
+    pub kind: Kind,
+    pub index: usize,
+    pub batch: &'a Batch,
+    pub state: &'a mut [Triple],
+    pub block: &'a mut Block,
+}
+
+impl Operator {
+    /// Updates `target` with the rate that `source`, of the other kind, gives it. The measure is zero unless asked for.
+    pub fn advance(&self, source: &Field, target: &mut Field, update: Update) -> Measure {
+        dispatch!(self.isa, |s| self
+            .sweep(s, target, |target, scratch| self.half_step(s, source, target, &update, scratch)));
+        if !update.measures {
+            return Measure::default();
+        }
+        // In the order of the batches, so that the sums do not depend on the threads.
+        let parts = target.blocks.iter().map(|block| block.measure);
+        let mut sums = parts
+            .fold([0.0; 3], |[square, cross, face], part| [square + part.square, cross + part.cross, face + part.face]);
+        parallel::sum(&mut sums);
+        Measure { square: sums[0], cross: sums[1], face: sums[2] }
+    }
+
+    /// Brings all that follows from the state up to date.
+    pub fn refresh(&self, field: &mut Field) {
+        dispatch!(self.isa, |s| self.sweep(s, field, |target, scratch| self.find_values(s, target, scratch)));
+    }
+
+    pub(super) fn scratch(&self) -> MutexGuard<'_, Scratch> {
+        let own = &self.scratch[rayon::current_thread_index().unwrap_or(0) % self.scratch.len()];
+        own.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Does `work` on every batch, and publishes its traces. Those for other ranks travel while the interior is done.
+    fn sweep<S: Simd>(&self, s: S, field: &mut Field, work: impl Fn(&mut Target, &mut Scratch) + Sync) {
+        let (kind, degree, size) = (field.kind, field.degree, field.size());
+        let record = record_size(degree);
+        let (own, others) = field.records.split_at_mut(self.layout.own_records() * record);
+        let mut run = |range: std::ops::Range<usize>, own: &mut [Lanes]| {
+            let states = field.state[range.start * size..range.end * size].par_chunks_exact_mut(size);
+            let records = own[range.start * 4 * LANES * record..].par_chunks_exact_mut(4 * LANES * record);
+            let batches = (range.clone(), states, &mut field.blocks[range], records).into_par_iter();
+            batches.with_min_len(TASK_SIZE.div_ceil(size)).for_each_init(
+                || self.scratch(),
+                |scratch, (index, state, block, records)| {
+                    let mut target = Target { kind, index, batch: &self.batches[index], state, block };
+                    work(&mut target, scratch);
+                    for (face, records) in records.chunks_exact_mut(LANES * record).enumerate() {
+                        publish(
+                            s,
+                            trace(s, face, degree, target.block.values(target.state), &mut scratch.buffer),
+                            records,
+                        );
+                    }
+                },
+            );
+        };
+        let (border, all, peers) = (self.layout.border, self.batches.len(), &self.layout.peers[kind as usize]);
+        if peers.is_empty() {
+            return run(0..all, own);
+        }
+        run(0..border, own);
+        for (copy, &from) in field.outgoing.chunks_exact_mut(record).zip(&self.layout.outgoing) {
+            copy.copy_from_slice(&own[from as usize * record..][..record]);
+        }
+        parallel::exchange(peers, bytemuck::cast_slice(&field.outgoing), bytemuck::cast_slice_mut(others), |poll| {
+            for part in 0..POLLS {
+                run(border + (all - border) * part / POLLS..border + (all - border) * (part + 1) / POLLS, own);
+                poll();
+            }
+        });
+    }
+
+    fn half_step<S: Simd>(&self, s: S, source: &Field, target: &mut Target, update: &Update, scratch: &mut Scratch) {
+        let (batch, degree, size) = (target.batch, target.kind.degree(self.order), target.state.len());
+        let is_electric = target.kind == Kind::Electric;
+        let has_sheets = is_electric && update.dissipates && !batch.sheets.is_empty();
+        if update.measures || has_sheets {
+            scratch.previous[..size].copy_from_slice(target.block.values(target.state));
+            scratch.previous_face[..target.block.face.len()].copy_from_slice(&target.block.face);
+        }
+
+        weak_curl(s, degree, source.values(target.index), &mut scratch.rate[..size], &mut scratch.buffer);
+        for face in 0..4 {
+            self.flux(s, source, target, face, update, scratch.buffer.input());
+            add_lift(s, face, degree, &mut scratch.buffer, &mut scratch.rate[..size]);
+        }
+        for drive in batch.drives.iter().filter(|_| is_electric) {
+            drive.add(update.amplitudes, &mut scratch.rate);
+        }
+
+        let (keep, gain) = match &batch.relaxation {
+            Some(rates) if is_electric && update.dissipates => relaxed(rates, update.scale),
+            _ => (Lanes::splat(update.keep), Lanes::splat(if is_electric { update.scale } else { -update.scale })),
+        };
+        integrate(s, target, keep, gain, update, &mut scratch.rate[..size]);
+        self.find_values(s, target, scratch);
+        if has_sheets {
+            self.drain(s, target, gain, scratch);
+        }
+        if update.measures {
+            target.block.measure = self.measure(s, target, scratch);
+        }
+    }
+
+    /// The input of the lift from one face. On the way to `H`, this also advances `G`.
+    #[inline(never)]
+    fn flux<S: Simd>(
+        &self,
+        s: S,
+        source: &Field,
+        target: &mut Target,
+        face: usize,
+        update: &Update,
+        flux: &mut [Pair],
+    ) {
+        s.vectorize(
+            #[inline(always)]
+            || {
+                let (view, count) =
+                    (View::new(source, target.index, face, &target.batch.faces[face]), face_size(self.order));
+                if target.kind == Kind::Electric {
+                    return view.magnetic_flux(s, &source.blocks[target.index].face[face * count..][..count], flux);
+                }
+                let (keep, scale) = match &target.batch.layer {
+                    Some(layer) if update.dissipates => layer.face_factors(face, update.scale),
+                    _ => (Lanes::splat(update.keep), Lanes::splat(update.scale)),
+                };
+                view.electric_flux(
+                    s,
+                    face_size(self.order - 1),
+                    keep,
+                    scale,
+                    &mut target.block.face[face * count..][..count],
+                    flux,
+                );
+            },
+        );
+    }
+
+    pub(super) fn find_values<S: Simd>(&self, s: S, target: &mut Target, scratch: &mut Scratch) {
+        let kind = target.kind as usize;
+        if let mass @ InverseMass::Pointwise(_) = &target.batch.inverse_mass[kind] {
+            mass.apply(s, &self.quadrature[kind], target.state, &mut target.block.values, &mut scratch.planes);
+        }
+    }
+
+    #[inline(never)]
+    fn measure<S: Simd>(&self, s: S, target: &Target, scratch: &mut Scratch) -> Measure {
+        let (kind, batch) = (target.kind as usize, target.batch);
+        let weighted = match &batch.inverse_mass[kind] {
+            InverseMass::Pointwise(_) => &*target.state,
+            uniform => {
+                uniform.partner(s, &self.quadrature[kind], target.state, &mut scratch.rate, &mut scratch.planes);
+                &scratch.rate[..target.state.len()]
+            }
+        };
+        s.vectorize(
+            #[inline(always)]
+            || {
+                let square = s.dot(weighted.as_flattened(), target.block.values(target.state).as_flattened());
+                let cross = s.dot(weighted.as_flattened(), scratch.previous.as_flattened());
+                let (mut face_square, mut face_cross, count) = (Lanes::ZERO, Lanes::ZERO, face_size(self.order));
+                for ((face, new), old) in batch
+                    .faces
+                    .iter()
+                    .zip(target.block.face.chunks_exact(count))
+                    .zip(scratch.previous_face.chunks_exact(count))
+                {
+                    // Each side holds half of the energy of a face. A wall has half the penalty, and so all of it.
+                    let mass = face.penalty.inverse().scaled(batch.sign * Lanes::splat(-0.5));
+                    for (new, old) in new.iter().zip(old) {
+                        let weighted = mass.apply(s, *new, [Lanes::ZERO; 2]);
+                        (face_square, face_cross) =
+                            (s.add(face_square, s.dot(&weighted, new)), s.add(face_cross, s.dot(&weighted, old)));
+                    }
+                }
+                Measure {
+                    square: (square + face_square).sum(),
+                    cross: (cross + face_cross).sum(),
+                    face: face_square.sum(),
+                }
+            },
+        )
+    }
+}
+
+/// The factors on the field and on its rate that solve `dE/dt = rate - relaxation E` exactly for a constant rate, and
+/// so are stable however large the conductivity is.
+fn relaxed(relaxation: &Lanes, step: f64) -> (Lanes, Lanes) {
+    let lost = Lanes::from_fn(|lane| -(-relaxation.0[lane] * step).exp_m1());
+    (Lanes::splat(1.0) - lost, super::mass::quotient(lost, *relaxation))
+}
+
+/// `state = keep state + gain s rate`, through the inverse mass if that is uniform.
+#[inline(never)]
+fn integrate<S: Simd>(s: S, target: &mut Target, keep: Lanes, gain: Lanes, update: &Update, rate: &mut [Triple]) {
+    s.vectorize(
+        #[inline(always)]
+        || {
+            let gain = gain * target.batch.sign;
+            let InverseMass::Uniform(inverse_mass) = &target.batch.inverse_mass[target.kind as usize] else {
+                for (state, rate) in target.state.as_flattened_mut().iter_mut().zip(rate.as_flattened()) {
+                    *state = s.mul_add(gain, *rate, s.mul(keep, *state));
+                }
+                return;
+            };
+            let matrix = inverse_mass.scaled(gain);
+            if let Some(layer) = target.batch.layer.as_ref().filter(|_| update.dissipates) {
+                let stretch = layer.filter(update.scale);
+                for ((state, rate), memory) in target.state.iter_mut().zip(rate).zip(&mut target.block.memory) {
+                    *state = kept(s, keep, state, stretch.apply(s, matrix.apply(s, *rate), memory));
+                }
+            } else {
+                for (state, rate) in target.state.iter_mut().zip(rate) {
+                    *state = kept(s, keep, state, matrix.apply(s, *rate));
+                }
+            }
+        },
+    );
+}
+
+#[inline(always)]
+fn kept<S: Simd>(s: S, keep: Lanes, state: &Triple, [x, y, z]: Triple) -> Triple {
+    [s.mul_add(keep, state[0], x), s.mul_add(keep, state[1], y), s.mul_add(keep, state[2], z)]
+}

@@ -1,0 +1,15 @@
+//! The files that the commands write.
+
+pub(crate) mod checkpoint;
+mod folder;
+mod plot;
+mod report;
+mod slice;
+pub(crate) mod table;
+pub(crate) mod touchstone;
+pub(crate) mod vtk;
+
+pub(crate) use folder::{Folder, Reuse};
+pub(crate) use plot::Plot;
+pub(crate) use report::Report;
+pub(crate) use slice::Slice;

@@ -1,0 +1,136 @@
+//! MPI and METIS. Only the main thread communicates.
+
+use std::sync::OnceLock;
+
+use mpi::collective::SystemOperation;
+use mpi::datatype::PartitionMut;
+use mpi::environment::Universe;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
+
+use super::{Graph, Peer};
+use crate::error::{Error, Result};
+
+/// The rank and the size, once a job has been joined.
+static PLACE: OnceLock<(usize, usize)> = OnceLock::new();
+
+/// Keeps MPI running.
+pub(crate) struct Job(#[expect(dead_code)] Option<Universe>);
+
+impl Job {
+    /// Starts MPI only under a launcher, because starting it alone is slow and needs a working network.
+    pub fn join() -> Result<Self> {
+        if super::launch().is_none() && std::env::var_os("PMIX_RANK").is_none() {
+            return Ok(Self(None));
+        }
+        let started = mpi::initialize_with_threading(mpi::Threading::Funneled);
+        let (universe, _) = started.ok_or_else(|| Error::Failed("MPI was already started".into()))?;
+        let &(_, size) = PLACE.get_or_init(|| (world().rank() as usize, world().size() as usize));
+        if let Some((copies, _)) = super::launch().filter(|&(copies, _)| copies != size) {
+            return Err(Error::Input(format!(
+                "{copies} copies were started, but MPI sees {size}; use the mpirun of the MPI library that holomax was built with"
+            )));
+        }
+        // A rank that unwinds would wait for the others in `MPI_Finalize`, while they wait for it.
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            report(panic);
+            std::process::abort();
+        }));
+        Ok(Self(Some(universe)))
+    }
+}
+
+fn world() -> SimpleCommunicator {
+    SimpleCommunicator::world()
+}
+
+pub(crate) fn rank() -> usize {
+    PLACE.get().map_or(0, |place| place.0)
+}
+
+pub(crate) fn size() -> usize {
+    PLACE.get().map_or(1, |place| place.1)
+}
+
+/// Replaces each value by its sum over the ranks. All get the same bits, so that all take the same decisions.
+pub(crate) fn sum(values: &mut [f64]) {
+    if size() > 1 && !values.is_empty() {
+        let (world, own) = (world(), values.to_vec());
+        let root = world.process_at_rank(0);
+        match rank() {
+            0 => root.reduce_into_root(&own[..], values, SystemOperation::sum()),
+            _ => root.reduce_into(&own[..], SystemOperation::sum()),
+        }
+        root.broadcast_into(values);
+    }
+}
+
+/// The bytes of every rank on the root, and nothing on the others.
+pub(crate) fn gather(bytes: Vec<u8>) -> Vec<Vec<u8>> {
+    if size() == 1 {
+        return vec![bytes];
+    }
+    let (world, mut counts) = (world(), vec![0; size()]);
+    world.all_gather_into(&(bytes.len() as i32), &mut counts[..]);
+    if rank() != 0 {
+        world.process_at_rank(0).gather_varcount_into(&bytes[..]);
+        return Vec::new();
+    }
+    let starts: Vec<i32> = counts.iter().scan(0, |next, count| Some(std::mem::replace(next, *next + count))).collect();
+    let mut all = vec![0u8; counts.iter().map(|&count| count as usize).sum()];
+    world
+        .process_at_rank(0)
+        .gather_varcount_into_root(&bytes[..], &mut PartitionMut::new(&mut all[..], &counts[..], &starts[..]));
+    starts.iter().zip(&counts).map(|(&start, &count)| all[start as usize..][..count as usize].to_vec()).collect()
+}
+
+/// The bytes of the root.
+pub(crate) fn broadcast(mut bytes: Vec<u8>) -> Vec<u8> {
+    if size() > 1 {
+        let (world, mut length) = (world(), bytes.len() as u64);
+        world.process_at_rank(0).broadcast_into(&mut length);
+        bytes.resize(length as usize, 0);
+        world.process_at_rank(0).broadcast_into(&mut bytes[..]);
+    }
+    bytes
+}
+
+/// Swaps numbers with the peers without blocking. `meanwhile` should call its argument now and then, because MPI
+/// moves long messages only while it is being called.
+pub(crate) fn exchange(
+    peers: &[Peer],
+    outgoing: &[f64],
+    mut incoming: &mut [f64],
+    meanwhile: impl FnOnce(&mut dyn FnMut()),
+) {
+    if peers.is_empty() {
+        return meanwhile(&mut || ());
+    }
+    let world = world();
+    mpi::request::multiple_scope(2 * peers.len(), |scope, requests| {
+        for peer in peers {
+            let process = world.process_at_rank(peer.rank as i32);
+            let part = incoming.split_off_mut(..peer.range.len()).unwrap_or_default();
+            requests.add(process.immediate_receive_into(scope, part));
+            requests.add(process.immediate_send(scope, &outgoing[peer.range.clone()]));
+        }
+        meanwhile(&mut || while requests.test_any().is_some() {});
+        while requests.wait_any().is_some() {}
+    });
+}
+
+/// The part of each element.
+pub(crate) fn partition(graph: &Graph, parts: usize) -> Result<Vec<u32>> {
+    let count = graph.costs.len();
+    // METIS complains on standard output when it has next to nothing to share out.
+    if count < 8 * parts || parts == 1 {
+        return Ok((0..count).map(|element| (element * parts / count) as u32).collect());
+    }
+    let failed = |cause: &dyn std::fmt::Display| Error::Failed(format!("METIS could not partition the mesh: {cause}"));
+    let mut owners = vec![0; count];
+    let metis = metis::Graph::new(1, parts as i32, &graph.starts, &graph.neighbours).map_err(|error| failed(&error))?;
+    let metis = metis.set_vwgt(&graph.costs).set_option(metis::option::UFactor(10)).set_option(metis::option::Seed(1));
+    metis.part_kway(&mut owners).map_err(|error| failed(&error))?;
+    Ok(owners.into_iter().map(|owner| owner as u32).collect())
+}

@@ -1,0 +1,110 @@
+//! How a source varies in time.
+
+use std::f64::consts::{LN_10, PI};
+
+use crate::error::{Error, Result, refuse};
+use crate::units::Units;
+
+/// The default delay of a pulse in widths. It then starts at 2e-9 of its peak.
+const DELAY: f64 = 4.5;
+/// Beyond this many widths from its peak, a pulse is below rounding and counts as zero.
+const REACH: f64 = 6.0;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Waveform {
+    /// `exp(-((t - delay) / width)^2)`, times `sin(carrier (t - delay))` if there is a carrier.
+    Pulse { width: f64, delay: f64, carrier: Option<f64> },
+    /// Times and values, joined by straight lines. It is zero before and after them.
+    Samples(Vec<[f64; 2]>),
+}
+
+impl Waveform {
+    pub fn pulse(width: f64, delay: Option<f64>, carrier: Option<f64>) -> Self {
+        Self::Pulse { width, delay: delay.unwrap_or(DELAY * width), carrier }
+    }
+
+    /// The width of a pulse whose spectrum falls to a tenth at the ends of a band this wide, and conversely.
+    pub fn dual_width(band: f64) -> f64 {
+        4.0 * LN_10.sqrt() / band
+    }
+
+    /// Reads rows of seconds and values. Fields may be parted by commas, by tabs, or by semicolons with decimal commas.
+    pub fn from_csv(text: &str, units: Units) -> Result<Self> {
+        let is_data = |line: &&str| !line.trim().is_empty() && !line.starts_with('#');
+        let sample_line = text.lines().rfind(is_data).unwrap_or("");
+        let delimiter =
+            [b';', b'\t', b',', b' '].into_iter().find(|&byte| sample_line.contains(char::from(byte))).unwrap_or(b',');
+        let mut options = csv::ReaderBuilder::new();
+        options.has_headers(false).flexible(true).comment(Some(b'#')).delimiter(delimiter).trim(csv::Trim::All);
+        let (mut samples, mut may_be_header) = (Vec::<[f64; 2]>::new(), true);
+        for record in options.from_reader(text.as_bytes()).records() {
+            let record = record.map_err(|error| Error::Input(error.to_string()))?;
+            let line = record.position().map_or(0, csv::Position::line);
+            let number = |field: &str| field.trim_matches('"').replace(',', ".").replace('−', "-").parse::<f64>().ok();
+            let fields: Vec<_> = record.iter().filter(|field| !field.is_empty()).map(number).collect();
+            match fields[..] {
+                [] => continue,
+                [Some(seconds), Some(value)] if units.time(seconds).is_finite() && value.is_finite() => {
+                    if samples.last().is_some_and(|last| last[0] >= units.time(seconds)) {
+                        refuse!("line {line}: the times must rise");
+                    }
+                    samples.push([units.time(seconds), value]);
+                }
+                _ if may_be_header && fields.iter().all(Option::is_none) => {}
+                _ => refuse!("line {line}: expected two finite numbers, the time in seconds and the value"),
+            }
+            may_be_header = false;
+        }
+        if samples.len() < 2 {
+            refuse!("a waveform needs two rows or more, each with the time in seconds and the value");
+        }
+        Ok(Self::Samples(samples))
+    }
+
+    pub fn at(&self, time: f64) -> f64 {
+        match self {
+            Self::Pulse { width, delay, .. } if (time - delay).abs() > REACH * width => 0.0,
+            Self::Pulse { width, delay, carrier } => {
+                (-((time - delay) / width).powi(2)).exp()
+                    * carrier.map_or(1.0, |carrier| (carrier * (time - delay)).sin())
+            }
+            Self::Samples(samples) => {
+                let after = samples.partition_point(|sample| sample[0] < time).max(1);
+                match samples.get(after - 1..=after) {
+                    Some(&[[from, first], [to, second]]) if time >= from => {
+                        first + (second - first) * (time - from) / (to - from)
+                    }
+                    _ => 0.0,
+                }
+            }
+        }
+    }
+
+    /// The time after which it is zero.
+    pub fn end(&self) -> f64 {
+        match self {
+            Self::Pulse { width, delay, .. } => delay + REACH * width,
+            Self::Samples(samples) => samples
+                .iter()
+                .rposition(|sample| sample[1] != 0.0)
+                .map_or(0.0, |last| samples[(last + 1).min(samples.len() - 1)][0]),
+        }
+    }
+
+    pub fn carrier(&self) -> Option<f64> {
+        if let Self::Pulse { carrier, .. } = self { *carrier } else { None }
+    }
+
+    /// The wavenumber above which its spectrum is below a tenth; for samples, an estimate from their slope.
+    pub fn highest(&self) -> f64 {
+        match self {
+            Self::Pulse { width, carrier, .. } => carrier.unwrap_or(0.0) + Self::dual_width(*width) / 2.0,
+            Self::Samples(samples) => {
+                let spans = || samples.windows(2).map(|pair| (pair[1][0] - pair[0][0], pair[0][1], pair[1][1]));
+                let slope: f64 = spans().map(|(span, a, b)| (b - a).powi(2) / span).sum();
+                let size: f64 = spans().map(|(span, a, b)| span * (a * a + a * b + b * b) / 3.0).sum();
+                PI / 2.0 * (slope / size.max(f64::MIN_POSITIVE)).sqrt()
+            }
+        }
+    }
+}
