@@ -107,8 +107,7 @@ impl Case {
                     };
                     let magnetic = &edges_of(false) - &edges_of(true);
                     let direction = table.direction.as_ref().map(|key| reader.direction(key)).transpose()?;
-                    let centre =
-                        self.sweep.as_ref().map(|sweep| self.units.wavenumber(sweep.ends().iter().sum::<f64>() / 2.0));
+                    let centre = self.sweep.as_ref().map(|sweep| self.units.wavenumber(sweep.centre()));
                     Port::wave(
                         mesh,
                         sides,

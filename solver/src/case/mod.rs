@@ -124,6 +124,10 @@ impl Case {
         case.read_ports(&mut reader, file)?;
         case.read_sources(&mut reader, file)?;
         case.read_observers(&reader, file)?;
+        let far = case.radiation.iter().flat_map(|radiation| radiation.wavenumbers.iter().copied());
+        let swept = case.sweep.iter().map(|sweep| case.units.wavenumber(sweep.centre()));
+        let driven = case.waveforms().map(|waveform| waveform.carrier().unwrap_or(waveform.highest() / 2.0));
+        case.layers.absorb(far.chain(swept).chain(driven).fold(f64::INFINITY, f64::min));
         case.mesh.check_joined(&case.default_walls().collect::<Vec<_>>())?;
         if let Some(key) = file.time.integrator.as_ref().filter(|key| *key.get_ref() == Integrator::FourthOrder)
             && (!case.conserves_energy() || !case.plane_waves.is_empty())

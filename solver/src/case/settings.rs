@@ -104,8 +104,12 @@ impl Sweep {
         }
         Ok(Self {
             hertz: (0..points).map(|at| start + (stop - start) * at as f64 / (points - 1).max(1) as f64).collect(),
-            decay: reader.within(&table.decay, "decay", 1e-20..=0.1)?.unwrap_or(1e-8),
+            decay: reader.within(&table.decay, "decay", 1e-20..=0.1)?.unwrap_or(1e-10),
         })
+    }
+
+    pub fn centre(&self) -> f64 {
+        self.ends().iter().sum::<f64>() / 2.0
     }
 
     pub fn ends(&self) -> [f64; 2] {

@@ -61,7 +61,8 @@ pub(super) fn present(
     *text += &format!("\n{heading}\n");
     for first in (0..hertz.len()).step_by(ring * (intervals + 1)) {
         let directions = first..hertz.len().min(first + ring * (intervals + 1));
-        let peak = directions.clone().rev().max_by(|&a, &b| directivity[a].total_cmp(&directivity[b])).unwrap_or(first);
+        let highest = directivity[directions.clone()].iter().copied().fold(0.0, f64::max);
+        let peak = directions.clone().find(|&at| directivity[at] >= (1.0 - 1e-12) * highest).unwrap_or(first);
         let area = Some(cross_section[peak]).filter(|area| area.is_finite());
         let line = format!(
             "{}: directivity {:.4} ({:.2} dBi){} towards θ = {}°, φ = {}°",

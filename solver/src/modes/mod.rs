@@ -45,7 +45,7 @@ pub struct Mode {
     pub wavenumber: f64,
     /// `‖A e - k² e‖ / ‖k² e‖` for the discrete operator `A`.
     pub residual: f64,
-    /// The share of the magnetic energy that sits in the face unknowns. It is of the size of the relative error.
+    /// The share of the magnetic energy that sits in the face unknowns. It grows with the error of the mode.
     pub face_energy_share: f64,
     /// Whether that share is small enough to trust the mode.
     pub resolved: bool,

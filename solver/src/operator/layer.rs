@@ -16,7 +16,7 @@ pub(super) struct Layer {
     from_cartesian: [Triple; 3],
     rates: Triple,
     shift: f64,
-    /// The rate at which `G` decays on each face. Undamped, it would carry waves through the layer.
+    /// The rate at which `G` decays on each face. Without that, the layer is unstable.
     face_rates: [Lanes; 4],
 }
 

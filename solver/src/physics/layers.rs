@@ -8,8 +8,11 @@ use std::collections::BTreeMap;
 use crate::error::{Result, refuse};
 use crate::mesh::{Mesh, Point};
 
-/// The shift `α` times the longest side of the domain. It keeps static fields from growing.
-const SHIFT: f64 = 0.1;
+/// The shift `α` times the longest side of the domain. With less, the stretch of slow fields is more than the elements
+/// resolve, and a pulse leaves a long tail.
+const SHIFT: f64 = 1.5;
+/// The shift is at most this share of a wavenumber of interest, where the layer then keeps nine tenths of its damping.
+const SHIFT_SHARE: f64 = 1.0 / 3.0;
 
 #[derive(Default)]
 pub(crate) struct Layers {
@@ -46,5 +49,10 @@ impl Layers {
             }
         }
         Ok(Self { rates, shift: SHIFT / (index * (outer[1] - outer[0]).max()) })
+    }
+
+    /// Makes sure that waves of this wavenumber are absorbed.
+    pub fn absorb(&mut self, wavenumber: f64) {
+        self.shift = self.shift.min(SHIFT_SHARE * wavenumber);
     }
 }

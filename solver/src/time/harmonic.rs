@@ -14,7 +14,7 @@ type Phasor = Complex<f64>;
 
 /// The samples that are left of a band, and the rows of their Hankel matrix.
 const SAMPLES: usize = 200;
-const ROWS: usize = 64;
+const ROWS: usize = 96;
 /// The Gaussian filter's deviation and reach, in thinned samples. What could fold into the band is damped by 1e-10.
 const DEVIATION: f64 = 1.45;
 const REACH: usize = 10;
@@ -136,7 +136,7 @@ fn in_band(signals: &[&[f64]], stride: usize, centre: f64) -> Vec<Pole> {
         let powers = DMatrix::from_fn(thinned.nrows(), poles.len(), |row, pole| {
             (poles[pole] * row as f64 - poles[pole].re * last(poles[pole])).exp()
         });
-        let weights = powers.try_svd(true, true, 1e-15, 10_000)?.solve(&thinned, 1e-10).ok()?;
+        let weights = least_squares(powers, &thinned)?;
         let own = poles.iter().zip(weights.row_iter()).filter(|(pole, _)| (-PI / 2.0..PI / 2.0).contains(&pole.im));
         let describe = |(&pole, weights): (&Phasor, nalgebra::MatrixView1xX<Phasor, _, _>)| {
             let rate = pole / stride as f64 + Phasor::new(0.0, centre);
@@ -158,25 +158,31 @@ fn in_band(signals: &[&[f64]], stride: usize, centre: f64) -> Vec<Pole> {
 fn esprit(samples: &DMatrix<Phasor>) -> Option<Vec<Phasor>> {
     let rows = ROWS.min(samples.nrows() / 2);
     let shifts = samples.nrows() - rows + 1;
-    let hankel = DMatrix::from_fn(shifts * samples.ncols(), rows, |shift, row| {
-        samples[(shift % shifts + row, shift / shifts)].conj()
-    });
-    let svd = hankel.qr().r().adjoint().try_svd(true, false, 1e-15, 10_000)?;
-    let rank = svd
-        .singular_values
-        .iter()
-        .take(rows - rows / 8 - 1)
-        .filter(|&&value| value > 1e-10 * svd.singular_values[0])
-        .count();
-    let space = svd.u.filter(|_| rank > 0)?.columns(0, rank).into_owned();
-    let shift = space
-        .rows(0, rows - 1)
-        .into_owned()
-        .try_svd(true, true, 1e-15, 10_000)?
-        .solve(&space.rows(1, rows - 1), 1e-12)
-        .ok()?;
+    let space = range(DMatrix::from_fn(rows, shifts * samples.ncols(), |row, shift| {
+        samples[(shift % shifts + row, shift / shifts)]
+    }))?;
+    let shift = least_squares(space.rows(0, rows - 1).into_owned(), &space.rows(1, rows - 1).into_owned())?;
     let factors = shift.try_schur(1e-15, 10_000)?.unpack().1.diagonal();
     Some(factors.iter().map(|factor| factor.ln()).filter(|pole| pole.is_finite()).collect())
+}
+
+/// An orthonormal basis of the columns above the noise, by Gram–Schmidt with pivoting. The complex singular value
+/// decomposition of `nalgebra` is too inexact for this.
+fn range(mut columns: DMatrix<Phasor>) -> Option<DMatrix<Phasor>> {
+    let (mut basis, noise) = (Vec::<DVector<Phasor>>::new(), 1e-11 * columns.norm());
+    while basis.len() + 1 < columns.nrows() * 7 / 8 {
+        let mut next = columns.column_iter().max_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared()))?.into_owned();
+        basis.iter().for_each(|earlier| next.axpy(-earlier.dotc(&next), earlier, 1.0.into()));
+        let Some(next) = next.try_normalize(noise) else { break };
+        columns -= &next * next.ad_mul(&columns);
+        basis.push(next);
+    }
+    (!basis.is_empty()).then(|| DMatrix::from_columns(&basis))
+}
+
+fn least_squares(matrix: DMatrix<Phasor>, sides: &DMatrix<Phasor>) -> Option<DMatrix<Phasor>> {
+    let (q, r) = matrix.qr().unpack();
+    r.solve_upper_triangular(&q.ad_mul(sides))
 }
 
 #[cfg(test)]

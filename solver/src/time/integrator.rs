@@ -42,7 +42,6 @@ impl Simulation<'_> {
     pub(super) fn start(&mut self) {
         let Self { operator, e, h, step, .. } = self;
         let electric = operator.advance(h, e, Update::new(1.0, 0.0).measured()).square / 2.0;
-        self.incident.inject(self.case, operator, e, 0.0);
         match (&mut self.spare, self.case.timing.integrator) {
             (_, Integrator::SymplecticEuler) => {}
             (None, _) => drop(operator.advance(e, h, Update::new(1.0, -*step / 2.0))),
@@ -55,6 +54,7 @@ impl Simulation<'_> {
                 operator.advance(spare_e, h, Update::new(1.0, -*step / 2.0));
             }
         }
+        self.incident.inject(self.case, operator, e, 0.0);
         self.probes.start(&self.e, &self.h);
         let magnetic = self.advance_magnetic(true).cross / 2.0;
         self.energy = Energy { electric, magnetic, peak: (electric + magnetic).max(0.0) };
