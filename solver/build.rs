@@ -8,6 +8,8 @@ use holomax_codegen::{Kernel, Language, Recurrences};
 const LIMIT_VARIABLE: &str = "HOLOMAX_MAX_ORDER";
 const DEFAULT_LIMIT: usize = 10;
 const HIGHEST_LIMIT: usize = 24;
+/// Enough terms for every kernel up to order 10. Beyond that, straight-line code outgrows the caches.
+const UNROLL: usize = 3000;
 
 /// The derivatives along the three edges at the corner (1, 0, 0), which are the cheapest, and the four traces.
 const OPERATORS: [&str; 7] = ["dx", "dz_minus_dx", "dy_minus_dx", "trace_slant", "trace_z", "trace_y", "trace_x"];
@@ -28,6 +30,7 @@ fn generate() -> Result<(), Box<dyn std::error::Error>> {
     let mut kernels: Vec<Kernel> = Vec::new();
     for operator in OPERATORS {
         let kernel = tetrahedron.kernel(operator, max_order).map_err(|error| in_file("tetrahedron", error))?;
+        let kernel = kernel.unrolled_up_to(UNROLL);
         kernels.extend([kernel.transposed()?, kernel]);
     }
     let out = PathBuf::from(std::env::var("OUT_DIR")?).join("kernels.rs");

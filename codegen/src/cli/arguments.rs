@@ -124,6 +124,9 @@ pub enum Command {
         /// The value of a parameter, such as a=-1/2
         #[arg(long, value_delimiter = ',', value_name = "NAME=VALUE")]
         set: Vec<String>,
+        /// Write programs of up to so many terms as straight-line code: faster to run, slower to compile
+        #[arg(long, value_name = "TERMS", default_value_t = 120)]
+        unroll: usize,
         /// Where to write the source [default: standard output]
         #[arg(long, value_name = "FILE")]
         out: Option<PathBuf>,

@@ -44,6 +44,7 @@ pub fn emit(
     max_order: usize,
     lang: Lang,
     settings: &[String],
+    unroll: usize,
     out: Option<&Path>,
 ) -> Result<Answer, Error> {
     let mut recurrences = Recurrences::read(file)?;
@@ -59,7 +60,9 @@ pub fn emit(
         Lang::Rust => Language::Rust,
         Lang::C => Language::C,
     };
-    let source = recurrences.emit(max_order, language).map_err(|error| error.within(file.display()))?;
+    let kernels = recurrences.kernels(max_order).map_err(|error| error.within(file.display()))?;
+    let kernels = kernels.into_iter().map(|kernel| kernel.unrolled_up_to(unroll)).collect_vec();
+    let source = holomax_codegen::emit(&kernels, language).map_err(|error| error.within(file.display()))?;
     deliver(
         source,
         out,

@@ -110,6 +110,8 @@ fn run(command: Command, search: &Search) -> Result<Answer, Error> {
         Command::Audit { files, max_order, export, out } => {
             files::audit(&files, max_order, export, out.as_deref(), search)
         }
-        Command::Emit { file, max_order, lang, set, out } => files::emit(&file, max_order, lang, &set, out.as_deref()),
+        Command::Emit { file, max_order, lang, set, unroll, out } => {
+            files::emit(&file, max_order, lang, &set, unroll, out.as_deref())
+        }
     }
 }

@@ -1,5 +1,5 @@
-//! Kernels as source code. Small programs are unrolled. Large ones become tables for one loop, because unrolled they
-//! would overflow the instruction cache and take minutes to compile.
+//! Kernels as source code. Small programs are unrolled. Large ones become tables for one loop, which compile at once
+//! but run at a third to a half of the speed.
 
 mod c;
 mod rust;
@@ -7,11 +7,8 @@ mod rust;
 use itertools::Itertools;
 
 use crate::error::{Result, refuse};
-use crate::kernel::{Kernel, Schedule};
+use crate::kernel::Kernel;
 use crate::recurrence::{Map, Recurrences};
-
-/// The most terms in a program that is unrolled.
-const UNROLL_LIMIT: usize = 120;
 
 /// A language that kernels can be written in. The source needs no library in either.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,9 +39,14 @@ pub fn emit(kernels: &[Kernel], language: Language) -> Result<String> {
 impl Recurrences {
     /// The source of every operator and its transpose, for the orders from 0 to `max_order`.
     pub fn emit(&self, max_order: usize, language: Language) -> Result<String> {
+        emit(&self.kernels(max_order)?, language)
+    }
+
+    /// Every operator and its transpose.
+    pub fn kernels(&self, max_order: usize) -> Result<Vec<Kernel>> {
         let pair =
             |name| self.kernel(name, max_order).and_then(|kernel| Ok([kernel.transposed()?, kernel].into_iter().rev()));
-        emit(&self.operators().map(pair).flatten_ok().collect::<Result<Vec<_>>>()?, language)
+        self.operators().map(pair).flatten_ok().collect()
     }
 
     /// Such as `D_x on triangle, in triangle(x, y)`.
@@ -90,10 +92,6 @@ const COUNTS: [(&str, Count); 3] =
 
 fn counts(kernel: &Kernel, count: Count) -> impl Iterator<Item = usize> {
     (0..=kernel.max_order()).map(move |order| count(kernel, order))
-}
-
-fn is_unrolled(schedule: &Schedule) -> bool {
-    schedule.steps.iter().map(|step| step.terms.len()).sum::<usize>() <= UNROLL_LIMIT
 }
 
 /// A power of two, so that a mask can stand in for a bounds check.

@@ -3,7 +3,7 @@
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::{COUNTS, buffer_size, counts, is_unrolled};
+use super::{COUNTS, buffer_size, counts};
 use crate::error::{Error, Result};
 use crate::kernel::{Kernel, Schedule};
 
@@ -24,16 +24,31 @@ fn support(buffer: usize) -> TokenStream {
         /// The number of values in the buffer that a kernel works in.
         pub const BUFFER: usize = #buffer;
 
-        /// How to compute with values: scalars, or SIMD vectors with one element in each lane.
+        /// How to compute with values, and where they come from and go: scalars, or SIMD vectors with one element in
+        /// each lane.
         pub trait Arithmetic: Copy {
-            /// What each coefficient is.
+            /// What a kernel computes with.
             type Value: Copy;
+            /// An entry of the input.
+            type Input;
+            /// An entry of the output.
+            type Output;
+            /// Programs with more terms than this run from their tables, even if they were also emitted unrolled.
+            const UNROLL: usize = usize::MAX;
+            /// Reads a coefficient.
+            fn load(self, input: &Self::Input) -> Self::Value;
+            /// Takes a result, once for each entry of the output. It may as well add it.
+            fn store(self, output: &mut Self::Output, value: Self::Value);
             /// Zero.
             fn zero(self) -> Self::Value;
             /// `weight * value`.
             fn scale(self, weight: f64, value: Self::Value) -> Self::Value;
             /// `sum + weight * value`.
             fn add_scaled(self, sum: Self::Value, weight: f64, value: Self::Value) -> Self::Value;
+            /// Runs one program. This is the place to enable an instruction set.
+            fn enter(self, program: impl FnOnce()) {
+                program();
+            }
         }
 
         /// Plain double precision.
@@ -42,6 +57,14 @@ fn support(buffer: usize) -> TokenStream {
 
         impl Arithmetic for Scalar {
             type Value = f64;
+            type Input = f64;
+            type Output = f64;
+            fn load(self, input: &f64) -> f64 {
+                *input
+            }
+            fn store(self, output: &mut f64, value: f64) {
+                *output = value;
+            }
             fn zero(self) -> f64 {
                 0.0
             }
@@ -62,19 +85,26 @@ fn support(buffer: usize) -> TokenStream {
         }
 
         #[allow(dead_code)]
-        #[inline(always)]
-        fn sweep<A: Arithmetic>(a: A, table: &Table, buffer: &mut [A::Value; BUFFER]) {
-            let (mut slots, mut weights) = (table.slots, &table.weights[..table.slots.len()]);
-            for &[target, length] in table.steps {
-                let (own_slots, own_weights);
-                (own_slots, slots) = slots.split_at(usize::from(length));
-                (own_weights, weights) = weights.split_at(usize::from(length));
-                let mut sum = a.zero();
-                for (&slot, &weight) in own_slots.iter().zip(own_weights) {
-                    sum = a.add_scaled(sum, weight, buffer[usize::from(slot) % BUFFER]);
+        fn sweep<A: Arithmetic>(a: A, table: &Table, input: &[A::Input], output: &mut [A::Output], buffer: &mut [A::Value; BUFFER]) {
+            a.enter(#[inline(always)] move || {
+                for (value, input) in buffer.iter_mut().zip(input) {
+                    *value = a.load(input);
                 }
-                buffer[usize::from(target) % BUFFER] = sum;
-            }
+                let (mut slots, mut weights) = (table.slots, &table.weights[..table.slots.len()]);
+                for &[target, length] in table.steps {
+                    let (own_slots, own_weights);
+                    (own_slots, slots) = slots.split_at(usize::from(length));
+                    (own_weights, weights) = weights.split_at(usize::from(length));
+                    let mut sum = a.zero();
+                    for (&slot, &weight) in own_slots.iter().zip(own_weights) {
+                        sum = a.add_scaled(sum, weight, buffer[usize::from(slot) % BUFFER]);
+                    }
+                    buffer[usize::from(target) % BUFFER] = sum;
+                }
+                for (output, &value) in output.iter_mut().zip(&buffer[input.len()..]) {
+                    a.store(output, value);
+                }
+            });
         }
     }
 }
@@ -88,47 +118,51 @@ fn module(kernel: &Kernel) -> Result<TokenStream> {
         let doc = format!(" The number of {label} at each order.");
         quote!(#[doc = #doc] pub const #name: [usize; #orders] = [#(#values),*];)
     });
-    let (mut arms, mut tables) = (Vec::new(), Vec::new());
+    let (mut arms, mut items) = (Vec::new(), Vec::new());
     for (order, schedule) in kernel.schedules.iter().enumerate() {
-        let (order, table_name) = (number(order), format_ident!("ORDER_{order}"));
-        if is_unrolled(schedule) {
-            let statements = unrolled(schedule);
-            arms.push(quote!(#order => { #statements None }));
-        } else {
-            let table = table(schedule);
-            tables.push(quote!(static #table_name: Table = #table;));
-            arms.push(quote!(#order => Some(&#table_name),));
+        let (table_name, function) = (format_ident!("ORDER_{order}"), format_ident!("order_{order}"));
+        let (order, terms, table) = (number(order), number(schedule.terms()), table(schedule));
+        let mut call = quote!(sweep(a, &#table_name, input, output, buffer));
+        items.push(quote!(static #table_name: Table = #table;));
+        if kernel.is_unrolled(schedule) {
+            let (inputs, outputs, statements) = (number(schedule.inputs), number(schedule.outputs), unrolled(schedule));
+            call = quote!(if const { A::UNROLL >= #terms } { #function(a, input, output) } else { #call });
+            items.push(quote! {
+                fn #function<A: Arithmetic>(a: A, input: &[A::Input], output: &mut [A::Output]) {
+                    let (Some(x), Some(y)) = (input.first_chunk::<#inputs>(), output.first_chunk_mut::<#outputs>()) else { unreachable!() };
+                    a.enter(#[inline(always)] move || { #statements });
+                }
+            });
         }
+        arms.push(quote!(#order => #call,));
     }
     Ok(quote! {
         #[doc = #summary]
-        #[allow(dead_code, clippy::approx_constant, clippy::excessive_precision, clippy::unreadable_literal)]
+        #[allow(dead_code, unused_comparisons, unused_variables, clippy::all, clippy::pedantic)]
         pub mod #name {
             use super::{Arithmetic, BUFFER, Scalar, Table, sweep};
 
             #(#constants)*
 
             /// Applies the kernel. Panics unless the slices have `INPUTS[order]` and `OUTPUTS[order]` entries.
+            #[inline]
             pub fn apply(order: usize, input: &[f64], output: &mut [f64]) {
-                let mut buffer = [0.0; BUFFER];
-                buffer[..INPUTS[order]].copy_from_slice(input);
-                output.copy_from_slice(in_buffer(Scalar, order, &mut buffer));
+                assert_eq!((input.len(), output.len()), (INPUTS[order], OUTPUTS[order]));
+                run(Scalar, order, input, output, &mut [0.0; BUFFER]);
             }
 
-            /// Reads the first `INPUTS[order]` values of `buffer`, keeps them, and returns the outputs, which follow.
-            #[inline(always)]
-            pub fn in_buffer<A: Arithmetic>(a: A, order: usize, buffer: &mut [A::Value; BUFFER]) -> &[A::Value] {
-                let table: Option<&Table> = match order {
+            /// From the first `INPUTS[order]` entries of `input` to the first `OUTPUTS[order]` of `output`. Panics if
+            /// there are fewer. `buffer` is work space.
+            #[inline]
+            pub fn run<A: Arithmetic>(a: A, order: usize, input: &[A::Input], output: &mut [A::Output], buffer: &mut [A::Value; BUFFER]) {
+                let (input, output) = (&input[..INPUTS[order]], &mut output[..OUTPUTS[order]]);
+                match order {
                     #(#arms)*
-                    _ => panic!("no kernel was emitted for this order"),
-                };
-                if let Some(table) = table {
-                    sweep(a, table, buffer);
+                    _ => unreachable!(),
                 }
-                &buffer[INPUTS[order]..][..OUTPUTS[order]]
             }
 
-            #(#tables)*
+            #(#items)*
         }
     })
 }
@@ -137,7 +171,7 @@ fn module(kernel: &Kernel) -> Result<TokenStream> {
 fn unrolled(schedule: &Schedule) -> TokenStream {
     let local = |slot: usize| format_ident!("v{slot}");
     let value = |slot: usize| match (number(slot), local(slot)) {
-        (slot_number, _) if slot < schedule.inputs => quote!(buffer[#slot_number]),
+        (slot_number, _) if slot < schedule.inputs => quote!(a.load(&x[#slot_number])),
         (_, local) => quote!(#local),
     };
     let statements = schedule.steps.iter().map(|step| {
@@ -149,8 +183,9 @@ fn unrolled(schedule: &Schedule) -> TokenStream {
                 Some(sum) => quote!(a.add_scaled(#sum, #literal, #value)),
             })
         });
-        let (sum, local, slot) = (sum.unwrap_or(quote!(a.zero())), local(step.slot), number(step.slot));
-        let store = (step.slot < schedule.inputs + schedule.outputs).then(|| quote!(buffer[#slot] = #local;));
+        let (sum, local, output) = (sum.unwrap_or(quote!(a.zero())), local(step.slot), step.slot - schedule.inputs);
+        let store =
+            (output < schedule.outputs).then(|| number(output)).map(|output| quote!(a.store(&mut y[#output], #local);));
         quote!(let #local = #sum; #store)
     });
     statements.collect()

@@ -16,6 +16,7 @@ use program::Program;
 const MAX_ORDER: usize = 100;
 /// The most coefficients that the kernels of one operator take in, over all orders.
 const MAX_INPUTS: usize = 60_000;
+const DEFAULT_UNROLL: usize = 120;
 
 /// One operator, as a program for each order from 0 up.
 ///
@@ -28,6 +29,7 @@ pub struct Kernel {
     /// What it computes, for the header of emitted code.
     pub(crate) summary: String,
     programs: Vec<Program>,
+    unroll: usize,
     pub(crate) schedules: Vec<Schedule>,
 }
 
@@ -75,18 +77,25 @@ impl Kernel {
         if schedules.iter().any(|schedule| schedule.slots > usize::from(u16::MAX)) {
             refuse!("kernel `{name}` needs more than {} values at once; choose a lower order", u16::MAX);
         }
-        Ok(Self { name, basis, summary, programs, schedules })
+        Ok(Self { name, basis, summary, programs, unroll: DEFAULT_UNROLL, schedules })
     }
 
     /// The transposed map, whose name ends in `_transposed`. For an orthonormal basis it is the adjoint.
     pub fn transposed(&self) -> Result<Self> {
         let programs = self.programs.iter().map(Program::transposed).collect();
-        Self::new(
-            format!("{}_transposed", self.name),
-            self.basis.clone(),
-            format!("the transpose of `{}`", self.name),
-            programs,
-        )
+        let (name, summary) = (format!("{}_transposed", self.name), format!("the transpose of `{}`", self.name));
+        Ok(Self::new(name, self.basis.clone(), summary, programs)?.unrolled_up_to(self.unroll))
+    }
+
+    /// Has programs of up to so many terms emitted as straight-line code, instead of 120. That is two to three times as
+    /// fast as a table, and takes a compiler about a second for every 2000 terms.
+    #[must_use]
+    pub fn unrolled_up_to(self, terms: usize) -> Self {
+        Self { unroll: terms, ..self }
+    }
+
+    pub(crate) fn is_unrolled(&self, schedule: &Schedule) -> bool {
+        schedule.terms() <= self.unroll
     }
 
     /// The operator's name.

@@ -30,6 +30,10 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
+    pub fn terms(&self) -> usize {
+        self.steps.iter().map(|step| step.terms.len()).sum()
+    }
+
     pub(super) fn new(program: &Program) -> Self {
         let (inputs, outputs) = (program.inputs, program.outputs.len());
         let mut sums: Vec<&Sum> = program.temporaries.iter().collect();

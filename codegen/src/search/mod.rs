@@ -125,3 +125,17 @@ impl<'a> Ansatz<'a> {
 fn unlucky() -> Error {
     Error::NotFound(format!("{MAX_PRIMES} primes gave no consistent answer"))
 }
+
+#[cfg(test)]
+#[test]
+fn unlucky_primes_are_detected() {
+    // Modulo each of the first two primes that the search draws, one of these coefficients vanishes or has a pole.
+    let [first, second] = [0, 1].map(|at| Search::new().primes().nth(at).unwrap().0.get());
+    for factor in [format!("{first}"), format!("{second}"), format!("1/{first}")] {
+        let function = crate::Function::new(&format!("exp({factor}*x^2 + x)"), &[], &["x"]).unwrap();
+        let found = function.find(&crate::Query::new(), &Search::new()).unwrap();
+        let lucky = function.find(&crate::Query::new(), &Search::new().seed(1)).unwrap();
+        assert_eq!(found[0].to_string(), lucky[0].to_string());
+        assert!(found[0].to_string().contains('x') && found[0].terms().len() == 2, "{}", found[0]);
+    }
+}

@@ -1,10 +1,13 @@
 //! Sum factorisation: between coefficients and the points of the collapsed Gauss rule in O(p^4).
 //!
-//! The points are visited line by line, so that no more than one plane of them is ever held.
+//! The points are visited line by line, so that no more than one plane of them is ever held. Along a line the rule is
+//! symmetric and the factors are even or odd, which halves the work there.
 
 use super::quadrature::gauss_jacobi;
-use super::{face_size, factors, indices};
+use super::{face_size, factors, indices, volume_size};
 use crate::kernels::{Lanes, Simd, Triple};
+
+const ZERO: Triple = [Lanes::ZERO; 3];
 
 /// The factors of the basis of one degree, at the points of `tetrahedron_rule(points)`.
 pub(crate) struct Collapsed {
@@ -13,8 +16,6 @@ pub(crate) struct Collapsed {
     points: usize,
     /// By point, then `i`.
     first: Vec<f64>,
-    /// By `i`, then point.
-    first_transposed: Vec<f64>,
     /// By point, then `(i, j)` lexicographically.
     second: Vec<f64>,
     /// By point, then `(i, j, k)` lexicographically.
@@ -25,16 +26,18 @@ pub(crate) struct Collapsed {
 
 /// Work space for [`Collapsed`].
 pub(crate) struct Planes {
-    plane: [Vec<Triple>; 2],
-    modes: Vec<Triple>,
-    line: Vec<Triple>,
+    /// By `(i, j)`.
+    plane: Vec<Triple>,
+    /// By line, then `i`.
+    lines: Vec<Triple>,
+    /// The sums and the differences of mirrored points.
+    folded: Vec<[Triple; 2]>,
 }
 
 impl Planes {
     /// Enough for this many modes and points in each direction.
     pub fn new(count: usize) -> Self {
-        let zeros = |count| vec![[Lanes::ZERO; 3]; count];
-        Self { plane: [zeros(face_size(count)), zeros(face_size(count))], modes: zeros(count), line: zeros(count) }
+        Self { plane: vec![ZERO; face_size(count)], lines: vec![ZERO; count * count], folded: vec![[ZERO; 2]; count] }
     }
 }
 
@@ -44,11 +47,24 @@ fn add_scaled<S: Simd>(s: S, sum: Triple, weight: f64, term: &Triple) -> Triple 
     [s.mul_add(weight, term[0], sum[0]), s.mul_add(weight, term[1], sum[1]), s.mul_add(weight, term[2], sum[2])]
 }
 
+/// The sum and the difference.
 #[inline(always)]
-fn combine<S: Simd>(s: S, weights: &[f64], terms: &[Triple]) -> Triple {
-    let mut sum = [Lanes::ZERO; 3];
-    for (&weight, term) in weights.iter().zip(terms) {
-        sum = add_scaled(s, sum, weight, term);
+fn butterfly<S: Simd>(s: S, [a, b, c]: Triple, [x, y, z]: Triple) -> [Triple; 2] {
+    [[s.add(a, x), s.add(b, y), s.add(c, z)], [s.sub(a, x), s.sub(b, y), s.sub(c, z)]]
+}
+
+/// The sum of the terms with these numbers, each a weight and a value.
+#[inline(always)]
+fn combine<'a, S: Simd>(s: S, numbers: std::ops::Range<usize>, term: impl Fn(usize) -> (f64, &'a Triple)) -> Triple {
+    if numbers.is_empty() {
+        return ZERO;
+    }
+    let (weight, &[x, y, z]) = term(numbers.start);
+    let weight = Lanes::splat(weight);
+    let mut sum = [s.mul(weight, x), s.mul(weight, y), s.mul(weight, z)];
+    for number in numbers.start + 1..numbers.end {
+        let (weight, value) = term(number);
+        sum = add_scaled(s, sum, weight, value);
     }
     sum
 }
@@ -61,23 +77,22 @@ impl Collapsed {
             factors(modes - below, alpha, t, 1.0).into_iter().map(move |value| value * (1.0 - t).powi(below as i32))
         };
         let sums = || (0..modes).flat_map(|i| i..modes);
-        let first: Vec<f64> = nodes(0).flat_map(|t| level(0, 0, t)).collect();
         let mut places: Vec<_> = indices(degree).zip(0..).collect();
         places.sort();
         Self {
             modes,
             points,
-            first_transposed: (0..modes).flat_map(|i| first[i..].iter().step_by(modes).copied()).collect(),
-            first,
+            first: nodes(0).flat_map(|t| level(0, 0, t)).collect(),
             second: nodes(1).flat_map(|t| (0..modes).flat_map(move |i| level(i, 2 * i + 1, t))).collect(),
             third: nodes(2).flat_map(|t| sums().flat_map(move |sum| level(sum, 2 * sum + 2, t))).collect(),
             places: places.into_iter().map(|(_, place)| place).collect(),
         }
     }
 
-    /// The multiply-adds of [`Self::integrate`] for one element.
+    /// The multiply-adds and additions of [`Self::integrate`] for one element.
     pub fn operations(&self) -> usize {
-        6 * (self.third.len() + self.points * self.second.len() + self.points * self.points * self.first.len())
+        let line = self.points.div_ceil(2) * self.modes + self.points;
+        6 * (self.third.len() + self.points * self.second.len() + self.points * self.points * line)
     }
 
     /// Sets `result` to the sums over the points of `at_point(point, value of field)` times each basis function.
@@ -88,53 +103,114 @@ impl Collapsed {
         field: &[Triple],
         result: &mut [Triple],
         work: &mut Planes,
-        mut at_point: impl FnMut(usize, Triple) -> Triple,
+        at_point: impl Fn(usize, Triple) -> Triple + Copy,
     ) {
-        let (modes, points, pairs) = (self.modes, self.points, face_size(self.modes - 1));
-        let Planes { plane: [plane, gathered], modes: along, line } = work;
-        let (plane, gathered, along, line) =
-            (&mut plane[..pairs], &mut gathered[..pairs], &mut along[..modes], &mut line[..points]);
-        result.fill([Lanes::ZERO; 3]);
-        let mut point = 0;
-        for third in self.third.chunks_exact(self.places.len()) {
+        // The loops are short, so they are several times as fast when the compiler knows their lengths.
+        macro_rules! with_known_size {
+            ($($size:literal)*) => {
+                match (self.modes, self.points) {
+                    $(($size, $size) if const { S::UNROLL == usize::MAX } => s.vectorize(#[inline(always)] || self.sized(s, [$size; 2], field, result, work, at_point)),)*
+                    (modes, points) => s.vectorize(#[inline(always)] || self.sized(s, [modes, points], field, result, work, at_point)),
+                }
+            };
+        }
+        with_known_size!(1 2 3 4 5 6 7 8 9 10 11);
+    }
+
+    #[inline(always)]
+    fn sized<S: Simd>(
+        &self,
+        s: S,
+        [modes, points]: [usize; 2],
+        field: &[Triple],
+        result: &mut [Triple],
+        work: &mut Planes,
+        at_point: impl Fn(usize, Triple) -> Triple,
+    ) {
+        let (pairs, count, half) = (face_size(modes - 1), volume_size(modes - 1), points.div_ceil(2));
+        let (plane, lines, folded) =
+            (&mut work.plane[..pairs], &mut work.lines[..points * modes], &mut work.folded[..half]);
+        let (first, second, places) =
+            (&self.first[..points * modes], &self.second[..points * pairs], &self.places[..count]);
+        result.fill(ZERO);
+        for (level, third) in self.third.chunks_exact(count).enumerate() {
             let (mut start, mut pair) = (0, 0);
             for i in 0..modes {
-                for length in (1..=modes - i).rev() {
-                    let mut sum = [Lanes::ZERO; 3];
-                    for (&weight, &place) in third[start..][..length].iter().zip(&self.places[start..]) {
-                        sum = add_scaled(s, sum, weight, &field[place]);
-                    }
-                    (plane[pair], gathered[pair]) = (sum, [Lanes::ZERO; 3]);
-                    (start, pair) = (start + length, pair + 1);
+                for j in 0..modes - i {
+                    plane[pair] = combine(
+                        s,
+                        start..start + modes - i - j,
+                        #[inline(always)]
+                        |at| (third[at], &field[places[at]]),
+                    );
+                    (start, pair) = (start + modes - i - j, pair + 1);
                 }
             }
-            for second in self.second.chunks_exact(pairs) {
+            for (row, (line, second)) in lines.chunks_exact_mut(modes).zip(second.chunks_exact(pairs)).enumerate() {
                 let mut start = 0;
-                for (i, mode) in along.iter_mut().enumerate() {
-                    *mode = combine(s, &second[start..][..modes - i], &plane[start..]);
+                for (i, mode) in line.iter_mut().enumerate() {
+                    *mode = combine(
+                        s,
+                        start..start + modes - i,
+                        #[inline(always)]
+                        |at| (second[at], &plane[at]),
+                    );
                     start += modes - i;
                 }
-                for (value, first) in line.iter_mut().zip(self.first.chunks_exact(modes)) {
-                    *value = at_point(point, combine(s, first, along));
-                    point += 1;
+                let origin = (level * points + row) * points;
+                for (point, (folded, first)) in folded.iter_mut().zip(first.chunks_exact(modes)).enumerate() {
+                    let even = combine(
+                        s,
+                        0..modes.div_ceil(2),
+                        #[inline(always)]
+                        |at| (first[2 * at], &line[2 * at]),
+                    );
+                    *folded = if 2 * point + 1 == points {
+                        [at_point(origin + point, even), ZERO]
+                    } else {
+                        let [near, far] = butterfly(
+                            s,
+                            even,
+                            combine(
+                                s,
+                                0..modes / 2,
+                                #[inline(always)]
+                                |at| (first[2 * at + 1], &line[2 * at + 1]),
+                            ),
+                        );
+                        butterfly(s, at_point(origin + point, near), at_point(origin + points - 1 - point, far))
+                    };
                 }
-                let mut start = 0;
-                for (i, first) in self.first_transposed.chunks_exact(points).enumerate() {
-                    let mode = combine(s, first, line);
-                    for (sum, &weight) in gathered[start..].iter_mut().zip(&second[start..][..modes - i]) {
-                        *sum = add_scaled(s, *sum, weight, &mode);
+                for (i, modes_here) in line.chunks_mut(2).enumerate() {
+                    modes_here[0] = combine(
+                        s,
+                        0..half,
+                        #[inline(always)]
+                        |point| (first[point * modes + 2 * i], &folded[point][0]),
+                    );
+                    if let Some(odd) = modes_here.get_mut(1) {
+                        *odd = combine(
+                            s,
+                            0..points / 2,
+                            #[inline(always)]
+                            |point| (first[point * modes + 2 * i + 1], &folded[point][1]),
+                        );
                     }
-                    start += modes - i;
                 }
             }
             let (mut start, mut pair) = (0, 0);
             for i in 0..modes {
-                for length in (1..=modes - i).rev() {
-                    let term = gathered[pair];
-                    for (&weight, &place) in third[start..][..length].iter().zip(&self.places[start..]) {
-                        result[place] = add_scaled(s, result[place], weight, &term);
+                for j in 0..modes - i {
+                    let term = combine(
+                        s,
+                        0..points,
+                        #[inline(always)]
+                        |row| (second[row * pairs + pair], &lines[row * modes + i]),
+                    );
+                    for at in start..start + modes - i - j {
+                        result[places[at]] = add_scaled(s, result[places[at]], third[at], &term);
                     }
-                    (start, pair) = (start + length, pair + 1);
+                    (start, pair) = (start + modes - i - j, pair + 1);
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! Vectors of eight doubles, one element in each lane, on every instruction set.
 //!
-//! The layout of the data does not depend on the instruction set. With AVX2 a vector is two registers, which halves
-//! the cost of reading a kernel's tables.
+//! The layout of the data does not depend on the instruction set. With AVX2 a vector is two registers, and a generated
+//! kernel runs once for each.
 
 use std::array::from_fn;
 use std::sync::LazyLock;
@@ -54,6 +54,18 @@ pub(crate) type Triple = [Lanes; 3];
 
 /// A proof that the processor has an instruction set. Its methods are fast only inside [`Simd::vectorize`].
 pub(crate) trait Simd: Copy + Send + Sync {
+    /// The lanes that a generated kernel works on at a time: one of so many parts of a vector.
+    type Register: Pod;
+    const PARTS: usize = size_of::<Lanes>() / size_of::<Self::Register>();
+    /// The most terms of a kernel that runs unrolled.
+    const UNROLL: usize = usize::MAX;
+    fn read(lanes: &Lanes, part: usize) -> Self::Register;
+    fn write(lanes: &mut Lanes, part: usize, value: Self::Register);
+    fn scale(self, weight: f64, value: Self::Register) -> Self::Register;
+    fn add_scaled(self, sum: Self::Register, weight: f64, value: Self::Register) -> Self::Register;
+    /// Like [`Self::vectorize`], but compiled apart from the rest, so that a change there does not rebuild the kernels.
+    fn enter_kernel(self, kernel: impl FnOnce());
+
     /// Compiles `work`, which should be `#[inline(always)]`, for this instruction set.
     fn vectorize<R>(self, work: impl FnOnce() -> R) -> R;
     fn add(self, a: Lanes, b: Lanes) -> Lanes;
@@ -62,6 +74,10 @@ pub(crate) trait Simd: Copy + Send + Sync {
     /// `a * b + c`.
     fn mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes;
     fn transpose(self, rows: [Lanes; LANES]) -> [Lanes; LANES];
+
+    /// Asks for memory that is needed soon.
+    #[inline(always)]
+    fn prefetch(self, _: &[Lanes]) {}
 
     #[inline(always)]
     fn dot(self, a: &[Lanes], b: &[Lanes]) -> Lanes {
@@ -86,6 +102,30 @@ pub(crate) trait Simd: Copy + Send + Sync {
 pub(crate) struct Portable;
 
 impl Simd for Portable {
+    type Register = Lanes;
+    /// With four instructions or more for each term, reading a table costs little, and unrolling a lot.
+    const UNROLL: usize = 100;
+    #[inline(always)]
+    fn read(lanes: &Lanes, _: usize) -> Lanes {
+        *lanes
+    }
+    #[inline(always)]
+    fn write(lanes: &mut Lanes, _: usize, value: Lanes) {
+        *lanes = value;
+    }
+    #[inline(always)]
+    fn scale(self, weight: f64, value: Lanes) -> Lanes {
+        self.mul(Lanes::splat(weight), value)
+    }
+    #[inline(always)]
+    fn add_scaled(self, sum: Lanes, weight: f64, value: Lanes) -> Lanes {
+        self.mul_add(Lanes::splat(weight), value, sum)
+    }
+    #[inline(never)]
+    fn enter_kernel(self, kernel: impl FnOnce()) {
+        kernel();
+    }
+
     #[inline]
     fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
         work()

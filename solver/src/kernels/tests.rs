@@ -77,12 +77,15 @@ macro_rules! check {
         let (matrix, mut rng) = (&$matrix, fastrand::Rng::with_seed(1));
         for (isa, order) in itertools::iproduct!(Isa::available(), 0..=MAX_ORDER) {
             let (inputs, outputs) = (generated::$kernel::INPUTS[order], generated::$kernel::OUTPUTS[order]);
-            let input = DMatrix::from_fn(2 * LANES, inputs, |_, _| rng.f64() - 0.5);
-            let mut buffer = Buffer::new();
-            buffer.input().fill([Lanes::splat(f64::NAN); 2]);
-            buffer.input()[..inputs].copy_from_slice(&bytemuck::pod_collect_to_vec(input.as_slice()));
-            let output = dispatch!(isa, |s| generated::$kernel::in_buffer(OnPairs(s), order, &mut buffer.0));
-            let computed = DMatrix::from_column_slice(2 * LANES, outputs, bytemuck::cast_slice(output));
+            let input = DMatrix::from_fn(LANES, inputs, |_, _| rng.f64() - 0.5);
+            let field: Vec<Triple> =
+                input.column_iter().map(|column| [Lanes::from_fn(|lane| column[lane]); 3]).collect();
+            let mut output = vec![[Lanes::splat(f64::NAN); 2]; outputs];
+            fn apply<S: Simd>(s: S, order: usize, field: &[Triple], output: &mut [Pair]) {
+                run!($kernel, s, order, Set::<false> { from: 2, to: 1 }, field, output, Buffer::new());
+            }
+            dispatch!(isa, |s| apply(s, order, &field, &mut output));
+            let computed = DMatrix::from_fn(LANES, outputs, |lane, at| output[at][1].0[lane]);
             let expected = input * matrix.view((0, 0), (outputs, inputs)).transpose();
             let error = (computed - &expected).norm();
             assert!(

@@ -97,7 +97,7 @@ impl Assembler<'_> {
             }),
             faces: from_fn(|face| Face {
                 across: from_fn(|lane| ((4 * index + face) * LANES + lane) as u32),
-                mirror: [[1.0; LANES]; 2],
+                mirror: [Lanes::splat(1.0); 2],
                 penalty: Symmetric2::default(),
             }),
             relaxation: class.lossy.then(Box::default),
@@ -132,11 +132,11 @@ impl Assembler<'_> {
                 }
                 // The mirror image doubles the jump.
                 (Some(Wall::Electric { .. }), _) => {
-                    face.mirror[Kind::Electric as usize][lane] = -1.0;
+                    face.mirror[Kind::Electric as usize].0[lane] = -1.0;
                     self.penalty([side; 2]) / 2.0
                 }
                 _ => {
-                    face.mirror[Kind::Magnetic as usize][lane] = -1.0;
+                    face.mirror[Kind::Magnetic as usize].0[lane] = -1.0;
                     0.0
                 }
             };

@@ -4,7 +4,7 @@ use super::Operator;
 use super::mass::InverseMass;
 use super::records::record_size;
 use crate::basis::{face_size, volume_size};
-use crate::kernels::{Lanes, Pair, Triple};
+use crate::kernels::{LANES, Lanes, Pair, Triple};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Kind {
@@ -72,8 +72,16 @@ impl Field {
         self.blocks[batch].values(&self.state[batch * self.size()..][..self.size()])
     }
 
+    #[inline(always)]
     pub(super) fn record(&self, record: u32) -> &[Lanes] {
         &self.records[record as usize * record_size(self.degree)..][..record_size(self.degree)]
+    }
+
+    /// The eight records of one face of a batch.
+    #[inline(always)]
+    pub(super) fn own_records(&self, batch: usize, face: usize) -> &[Lanes] {
+        let size = LANES * record_size(self.degree);
+        &self.records[(4 * batch + face) * size..][..size]
     }
 
     /// Copies what [`Operator::advance`] builds on.

@@ -6,6 +6,9 @@ use nalgebra::{Matrix2, Matrix3};
 use crate::basis::{Collapsed, Planes};
 use crate::kernels::{Lanes, Pair, Simd, Triple};
 
+/// How many quadrature points ahead the weights are asked for.
+const AHEAD: usize = 24;
+
 /// A symmetric matrix in each lane: `xx, yy, xy`.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Symmetric2(pub [Lanes; 3]);
@@ -109,20 +112,24 @@ impl InverseMass {
         result: &mut [Triple],
         work: &mut Planes,
     ) {
-        s.vectorize(
-            #[inline(always)]
-            || match self {
-                Self::Uniform(matrix) => matrix.apply_to_all(s, field, result),
-                Self::Pointwise(matrices) => quadrature.integrate(
-                    s,
-                    field,
-                    result,
-                    work,
-                    #[inline(always)]
-                    |point, value| matrices[point].apply(s, value),
-                ),
-            },
-        );
+        match self {
+            Self::Uniform(matrix) => s.vectorize(
+                #[inline(always)]
+                || matrix.apply_to_all(s, field, result),
+            ),
+            Self::Pointwise(matrices) => quadrature.integrate(
+                s,
+                field,
+                result,
+                work,
+                #[inline(always)]
+                |point, value| {
+                    // The weights are most of what a curved element reads, and they come from main memory.
+                    s.prefetch(&matrices[(point + AHEAD).min(matrices.len() - 1)].0);
+                    matrices[point].apply(s, value)
+                },
+            ),
+        }
     }
 
     /// The vector whose plain product with another state is the product of the two in the mass matrix.

@@ -64,7 +64,7 @@ struct Face {
     /// The record of the other side. A wall has its own record here.
     across: [u32; LANES],
     /// The factor on that record, for `E` and for `H`: -1 for the field that a wall cancels, else 1.
-    mirror: [[f64; LANES]; 2],
+    mirror: [Lanes; 2],
     /// `-s σ W`.
     penalty: mass::Symmetric2,
 }

@@ -14,6 +14,8 @@ use crate::parallel;
 
 /// A task has at least this many coefficients in each lane, so that handing it to another thread pays.
 const TASK_SIZE: usize = 120;
+/// Below this order, records are so short that asking for them early costs more than it gains.
+const PREFETCH_FROM: usize = 3;
 /// How often messages are pushed on while the interior is worked on.
 const POLLS: usize = 4;
 
@@ -44,6 +46,8 @@ impl Update<'_> {
 pub(super) struct Scratch {
     pub buffer: Buffer,
     pub planes: Planes,
+    /// A trace or a flux, with room for whole records.
+    pub face: Vec<Pair>,
     pub rate: Vec<Triple>,
     /// The coefficients before the update.
     pub previous: Vec<Triple>,
@@ -56,6 +60,7 @@ impl Scratch {
         Self {
             buffer: Buffer::new(),
             planes: Planes::new(order + 1),
+            face: bytemuck::zeroed_vec(record_size(order) * LANES / 2),
             rate: bytemuck::zeroed_vec(volume_size(order)),
             previous: bytemuck::zeroed_vec(volume_size(order)),
             previous_face: bytemuck::zeroed_vec(4 * face_size(order)),
@@ -111,14 +116,20 @@ impl Operator {
             batches.with_min_len(TASK_SIZE.div_ceil(size)).for_each_init(
                 || self.scratch(),
                 |scratch, (index, state, block, records)| {
+                    let scratch = &mut **scratch;
                     let mut target = Target { kind, index, batch: &self.batches[index], state, block };
                     work(&mut target, scratch);
                     for (face, records) in records.chunks_exact_mut(LANES * record).enumerate() {
-                        publish(
+                        s.prefetch(records);
+                        trace(
                             s,
-                            trace(s, face, degree, target.block.values(target.state), &mut scratch.buffer),
-                            records,
+                            face,
+                            degree,
+                            target.block.values(target.state),
+                            &mut scratch.face,
+                            &mut scratch.buffer,
                         );
+                        publish(s, &scratch.face[..face_size(degree)], records);
                     }
                 },
             );
@@ -148,10 +159,15 @@ impl Operator {
             scratch.previous_face[..target.block.face.len()].copy_from_slice(&target.block.face);
         }
 
+        self.prefetch_face(s, source, target, 0);
         weak_curl(s, degree, source.values(target.index), &mut scratch.rate[..size], &mut scratch.buffer);
         for face in 0..4 {
-            self.flux(s, source, target, face, update, scratch.buffer.input());
-            add_lift(s, face, degree, &mut scratch.buffer, &mut scratch.rate[..size]);
+            self.flux(s, source, target, face, update, &mut scratch.face);
+            match face {
+                3 => s.prefetch(target.state.as_flattened()),
+                _ => self.prefetch_face(s, source, target, face + 1),
+            }
+            add_lift(s, face, degree, &scratch.face, &mut scratch.rate, &mut scratch.buffer);
         }
         for drive in batch.drives.iter().filter(|_| is_electric) {
             drive.add(update.amplitudes, &mut scratch.rate);
@@ -169,6 +185,20 @@ impl Operator {
         if update.measures {
             target.block.measure = self.measure(s, target, scratch);
         }
+    }
+
+    /// What [`Self::flux`] reads lies scattered, so it is asked for while a kernel computes.
+    fn prefetch_face<S: Simd>(&self, s: S, source: &Field, target: &Target, face: usize) {
+        if self.order < PREFETCH_FROM {
+            return;
+        }
+        let (count, magnetic) = (
+            face_size(self.order),
+            if target.kind == Kind::Electric { &source.blocks[target.index] } else { &*target.block },
+        );
+        target.batch.faces[face].across.iter().for_each(|&record| s.prefetch(source.record(record)));
+        s.prefetch(source.own_records(target.index, face));
+        s.prefetch(magnetic.face[face * count..][..count].as_flattened());
     }
 
     /// The input of the lift from one face. On the way to `H`, this also advances `G`.
@@ -194,14 +224,7 @@ impl Operator {
                     Some(layer) if update.dissipates => layer.face_factors(face, update.scale),
                     _ => (Lanes::splat(update.keep), Lanes::splat(update.scale)),
                 };
-                view.electric_flux(
-                    s,
-                    face_size(self.order - 1),
-                    keep,
-                    scale,
-                    &mut target.block.face[face * count..][..count],
-                    flux,
-                );
+                view.electric_flux(s, keep, scale, &mut target.block.face[face * count..][..count], flux);
             },
         );
     }

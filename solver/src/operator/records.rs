@@ -4,8 +4,6 @@
 //! a vector. Eight records are then eight plain loads and a transposition, where a gather would be eight loads for
 //! each number.
 
-use std::array::from_fn;
-
 use super::{Face, Field, Kind};
 use crate::basis::face_size;
 use crate::kernels::{LANES, Lanes, ORIENTATION, Pair, Simd};
@@ -52,46 +50,34 @@ pub(super) struct View<'a> {
     across: [&'a [Lanes]; LANES],
     face: &'a Face,
     /// Half of the face's orientation, and its negative: they turn a sum of two sides into the rotated mean.
-    halves: [f64; 2],
+    halves: Pair,
 }
 
 impl<'a> View<'a> {
     #[inline(always)]
     pub fn new(field: &'a Field, batch: usize, number: usize, face: &'a Face) -> Self {
-        let size = record_size(field.degree);
-        Self {
-            size,
-            own: &field.records[(4 * batch + number) * LANES * size..][..LANES * size],
-            across: from_fn(
-                #[inline(always)]
-                |lane| &field.records[face.across[lane] as usize * size..][..size],
-            ),
-            face,
-            halves: [0.5 * ORIENTATION[number], -0.5 * ORIENTATION[number]],
+        let mut across = [&[][..]; LANES];
+        for (slice, &record) in across.iter_mut().zip(&face.across) {
+            *slice = field.record(record);
         }
-    }
-
-    /// Four pairs of the own side plus `sign` times the other.
-    #[inline(always)]
-    fn combine<S: Simd>(&self, s: S, kind: Kind, chunk: usize, sign: f64) -> [Pair; PAIRS] {
-        let mut rows = [Lanes::ZERO; LANES];
-        for (lane, row) in rows.iter_mut().enumerate() {
-            let other = s.mul(Lanes::splat(self.face.mirror[kind as usize][lane]), self.across[lane][chunk]);
-            let own = self.own[lane * self.size + chunk];
-            *row = if sign > 0.0 { s.add(own, other) } else { s.sub(own, other) };
-        }
-        bytemuck::cast(s.transpose(rows))
+        let halves = [Lanes::splat(0.5 * ORIENTATION[number]), Lanes::splat(-0.5 * ORIENTATION[number])];
+        Self { size: record_size(field.degree), own: field.own_records(batch, number), across, face, halves }
     }
 
     /// Sets `flux` to the rotated mean of `H`, plus `G`.
     #[inline(always)]
     pub fn magnetic_flux<S: Simd>(&self, s: S, face_unknowns: &[Pair], flux: &mut [Pair]) {
-        let [first, second] = [Lanes::splat(self.halves[0]), Lanes::splat(self.halves[1])];
-        let (chunks, _) = flux.as_chunks_mut::<PAIRS>();
-        for (chunk, flux) in chunks[..self.size].iter_mut().enumerate() {
-            for (at, [a, b]) in self.combine(s, Kind::Magnetic, chunk, 1.0).into_iter().enumerate() {
-                if let Some(&[g, h]) = face_unknowns.get(PAIRS * chunk + at) {
-                    flux[at] = [s.mul_add(first, b, g), s.mul_add(second, a, h)];
+        let ([first, second], mirror) = (self.halves, &self.face.mirror[Kind::Magnetic as usize].0);
+        for (chunk, flux) in flux.as_chunks_mut::<PAIRS>().0[..self.size].iter_mut().enumerate() {
+            let mut sums = [Lanes::ZERO; LANES];
+            for (lane, sum) in sums.iter_mut().enumerate() {
+                *sum =
+                    s.mul_add(Lanes::splat(mirror[lane]), self.across[lane][chunk], self.own[lane * self.size + chunk]);
+            }
+            let sums = s.transpose(sums);
+            for (at, flux) in flux.iter_mut().enumerate() {
+                if let Some(&[a, b]) = face_unknowns.get(PAIRS * chunk + at) {
+                    *flux = [s.mul_add(first, sums[2 * at + 1], a), s.mul_add(second, sums[2 * at], b)];
                 }
             }
         }
@@ -100,28 +86,36 @@ impl<'a> View<'a> {
         }
     }
 
-    /// Sets `flux` to the rotated mean of `E`, of which `count` pairs are needed, and `G` to `keep G + scale dG/dt`.
+    /// Sets `flux` to the rotated mean of `E`, and `G` to `keep G + scale dG/dt`.
     #[inline(always)]
     pub fn electric_flux<S: Simd>(
         &self,
         s: S,
-        count: usize,
         keep: Lanes,
         scale: Lanes,
         face_unknowns: &mut [Pair],
         flux: &mut [Pair],
     ) {
-        let [first, second] = [Lanes::splat(self.halves[0]), Lanes::splat(self.halves[1])];
-        let (penalty, (chunks, _)) = (self.face.penalty.scaled(scale), flux.as_chunks_mut::<PAIRS>());
-        for (chunk, flux) in chunks[..self.size].iter_mut().enumerate() {
-            if PAIRS * chunk < count {
-                for (flux, [a, b]) in flux.iter_mut().zip(self.combine(s, Kind::Electric, chunk, 1.0)) {
-                    *flux = [s.mul(first, b), s.mul(second, a)];
-                }
+        let ([first, second], mirror) = (self.halves, self.face.mirror[Kind::Electric as usize]);
+        let penalty = self.face.penalty.scaled(scale);
+        for (chunk, flux) in flux.as_chunks_mut::<PAIRS>().0[..self.size].iter_mut().enumerate() {
+            let (mut own, mut other) = ([Lanes::ZERO; LANES], [Lanes::ZERO; LANES]);
+            for lane in 0..LANES {
+                (own[lane], other[lane]) = (self.own[lane * self.size + chunk], self.across[lane][chunk]);
             }
-            for (at, jump) in self.combine(s, Kind::Electric, chunk, -1.0).into_iter().enumerate() {
+            let (own, other) = (s.transpose(own), s.transpose(other));
+            for (at, flux) in flux.iter_mut().enumerate() {
                 if let Some(unknown) = face_unknowns.get_mut(PAIRS * chunk + at) {
-                    *unknown = penalty.apply(s, jump, [s.mul(keep, unknown[0]), s.mul(keep, unknown[1])]);
+                    let ([a, b], [c, d]) = (
+                        [own[2 * at], own[2 * at + 1]],
+                        [s.mul(mirror, other[2 * at]), s.mul(mirror, other[2 * at + 1])],
+                    );
+                    *flux = [s.mul(first, s.add(b, d)), s.mul(second, s.add(a, c))];
+                    *unknown = penalty.apply(
+                        s,
+                        [s.sub(a, c), s.sub(b, d)],
+                        [s.mul(keep, unknown[0]), s.mul(keep, unknown[1])],
+                    );
                 }
             }
         }

@@ -99,7 +99,7 @@ impl Operator {
                     *mean = s.mul(half, s.add(*mean, *new));
                 }
                 for (sheet, residual) in sheets.iter().zip(residual.chunks_exact_mut(count)) {
-                    residual.copy_from_slice(trace(s, sheet.face, order, mean, buffer));
+                    trace(s, sheet.face, order, mean, residual, buffer);
                 }
                 direction.fill([Lanes::ZERO; 2]);
                 let (mut first, mut last) = (None, Lanes::ZERO);
@@ -131,12 +131,13 @@ impl Operator {
 
                     lifted.fill([Lanes::ZERO; 3]);
                     for (sheet, direction) in sheets.iter().zip(direction.chunks_exact(count)) {
-                        buffer.input()[..count].copy_from_slice(direction);
-                        add_lift(s, sheet.face, order, buffer, lifted);
+                        add_lift(s, sheet.face, order, direction, lifted, buffer);
                     }
                     mass.apply(s, &self.quadrature[0], lifted, response, planes);
                     for (at, sheet) in sheets.iter().enumerate() {
-                        for (pair, &[a, b]) in (at * count..).zip(trace(s, sheet.face, order, response, buffer)) {
+                        trace(s, sheet.face, order, response, &mut image[at * count..], buffer);
+                        for pair in at * count..(at + 1) * count {
+                            let [a, b] = image[pair];
                             image[pair] =
                                 sheet.resistance.apply(s, direction[pair], [s.mul(half_step, a), s.mul(half_step, b)]);
                         }
