@@ -87,12 +87,11 @@ impl Index {
     pub fn parse_all(text: &str, count: usize, names: &[String]) -> Result<Vec<Self>> {
         let index = |entry: &String| {
             let (name, offset) = entry.split_at(entry.find(['+', '-']).unwrap_or(entry.len()));
-            match names.iter().position(|known| known == name) {
-                Some(position) => {
-                    Some(Self { position: Some(position), offset: if offset.is_empty() { 0 } else { small(offset)? } })
-                }
-                None => Some(Self { position: None, offset: small(entry)? }),
-            }
+            let position = names.iter().position(|known| known == name);
+            let terms = if position.is_some() { offset } else { entry }.replace('-', "+-");
+            let mut terms = terms.split('+').enumerate().filter(|&(at, term)| at > 0 || !term.is_empty());
+            let offset = terms.try_fold(0, |sum, (_, term)| Some(sum + small(term)?))?;
+            (offset.abs() <= MAX_OFFSET).then_some(Self { position, offset })
         };
         match entries(text, count).and_then(|entries| entries.iter().map(index).collect()) {
             Some(indices) => Ok(indices),

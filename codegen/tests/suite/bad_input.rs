@@ -10,9 +10,9 @@ use crate::codegen;
 fn hopeless_expressions_are_answered_at_once() {
     let deep = format!("{}x{}", "(".repeat(5000), ")".repeat(5000));
     let cases = [
-        ("0*LegendreP(n,x)", "zero"),
-        ("LegendreP(n,x)-JacobiP(n,0,0,x)", "zero"),
-        ("1/LegendreP(n,x)", "holonomic"),
+        ("0*LegendreP(n,x)", "is zero"),
+        ("LegendreP(n,x)-JacobiP(n,0,0,x)", "is zero"),
+        ("1/LegendreP(n,x)", "no linear recurrence"),
         ("LegendreP(n^2,x)", "linear"),
         ("LegendrP(n,x)", "did you mean `LegendreP`"),
         ("LegendreP(n,x", "^"),
@@ -22,7 +22,7 @@ fn hopeless_expressions_are_answered_at_once() {
     for (expression, cause) in cases {
         let outcome = codegen(&["find", expression, "--shift", "n", "--der", "x", "--eliminate", "x"]);
         assert!(
-            outcome.status == 2 && outcome.stderr.contains(cause),
+            outcome.status == if cause == "is zero" { 0 } else { 2 } && outcome.stderr.contains(cause),
             "{cause}: {} {}",
             outcome.status,
             outcome.stderr
@@ -33,8 +33,8 @@ fn hopeless_expressions_are_answered_at_once() {
 #[test]
 fn a_fruitless_search_states_its_bounds() {
     let outcome =
-        codegen(&["find", "LegendreP(n,x)", "--shift", "n", "--der", "x", "--eliminate", "x", "--bound", "2"]);
-    assert!(outcome.status == 1 && outcome.stderr.contains("order 2"), "{}", outcome.stderr);
+        codegen(&["find", "LegendreP(n,x)", "--shift", "n", "--der", "x", "--eliminate", "x", "--bound", "1"]);
+    assert!(outcome.status == 1 && outcome.stderr.contains("add up to 1 or less"), "{}", outcome.stderr);
 }
 
 #[test]

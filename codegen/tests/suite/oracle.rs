@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use holomax_formula::{Expr, Formula, Kind};
+use num_complex::Complex64;
 use serde_json::Value;
 
 pub type Values = HashMap<String, f64>;
@@ -26,60 +27,70 @@ pub fn values(pairs: &[(&str, f64)]) -> Values {
     pairs.iter().map(|&(name, value)| (name.to_string(), value)).collect()
 }
 
+type Point = HashMap<String, Complex64>;
+
 fn rising(base: f64, count: f64) -> f64 {
     (0..count as i32).map(|step| base + f64::from(step)).product()
 }
 
-fn binomial(top: f64, count: f64) -> f64 {
-    rising(top - count + 1.0, count) / rising(1.0, count)
+fn factorial(n: f64) -> f64 {
+    rising(1.0, n)
 }
 
-fn sum(last: f64, term: impl Fn(f64) -> f64) -> f64 {
+fn binomial(top: f64, count: f64) -> f64 {
+    rising(top - count + 1.0, count) / factorial(count)
+}
+
+fn power(base: Complex64, exponent: f64) -> Complex64 {
+    if exponent.fract() == 0.0 { base.powi(exponent as i32) } else { base.powf(exponent) }
+}
+
+fn sum(last: f64, term: impl Fn(f64) -> Complex64) -> Complex64 {
     (0..=last.floor() as i32).map(|k| term(k.into())).sum()
 }
 
-fn call(name: &str, arguments: &[f64]) -> f64 {
-    let factorial = |n| rising(1.0, n);
-    match (name, arguments) {
-        ("JacobiP", &[n, a, b, x]) => sum(n, |k| {
-            binomial(n + a, n - k) * binomial(n + b, k) * ((x - 1.0) / 2.0).powf(k) * ((x + 1.0) / 2.0).powf(n - k)
+/// Only the last argument, `x`, may be complex.
+fn call(name: &str, others: &[f64], x: Complex64) -> Complex64 {
+    let alternating =
+        |n: f64, k: f64| (-1f64).powf(k) * power(2.0 * x, n - 2.0 * k) / (factorial(k) * factorial(n - 2.0 * k));
+    match (name, others) {
+        ("JacobiP", &[n, a, b]) => sum(n, |k| {
+            binomial(n + a, n - k) * binomial(n + b, k) * power((x - 1.0) / 2.0, k) * power((x + 1.0) / 2.0, n - k)
         }),
-        ("LegendreP", &[n, x]) => call("GegenbauerC", &[n, 0.5, x]),
-        ("ChebyshevU", &[n, x]) => call("GegenbauerC", &[n, 1.0, x]),
-        ("GegenbauerC", &[n, a, x]) => sum(n / 2.0, |k| {
-            (-1f64).powf(k) * rising(a, n - k) * (2.0 * x).powf(n - 2.0 * k) / factorial(k) / factorial(n - 2.0 * k)
-        }),
-        ("ChebyshevT", &[n, x]) => (n * x.acos()).cos(),
-        ("HermiteH", &[n, x]) => sum(n / 2.0, |k| {
-            (-1f64).powf(k) * factorial(n) * (2.0 * x).powf(n - 2.0 * k) / factorial(k) / factorial(n - 2.0 * k)
-        }),
-        ("LaguerreL", &[n, a, x]) => sum(n, |k| binomial(n + a, n - k) * (-x).powf(k) / factorial(k)),
-        ("Binomial", &[top, count]) => binomial(top, count),
-        ("Factorial", &[n]) => factorial(n),
-        ("Pochhammer", &[base, count]) => rising(base, count),
-        ("exp", &[x]) => x.exp(),
-        ("sqrt", &[x]) => x.sqrt(),
+        ("LegendreP", &[n]) => call("GegenbauerC", &[n, 0.5], x),
+        ("ChebyshevU", &[n]) => call("GegenbauerC", &[n, 1.0], x),
+        ("GegenbauerC", &[n, a]) => sum(n / 2.0, |k| rising(a, n - k) * alternating(n, k)),
+        ("ChebyshevT", &[n]) => (n * x.acos()).cos(),
+        ("HermiteH", &[n]) => sum(n / 2.0, |k| factorial(n) * alternating(n, k)),
+        ("LaguerreL", &[n, a]) => sum(n, |k| binomial(n + a, n - k) * power(-x, k) / factorial(k)),
+        ("Binomial", &[top]) => binomial(top, x.re).into(),
+        ("Factorial", []) => factorial(x.re).into(),
+        ("Pochhammer", &[base]) => rising(base, x.re).into(),
+        ("exp", []) => x.exp(),
+        ("sqrt", []) => x.sqrt(),
         _ => panic!("unknown function {name}"),
     }
 }
 
-fn walk(part: &Expr, values: &Values) -> f64 {
-    let all = |parts: &[Expr]| parts.iter().map(|part| walk(part, values)).collect::<Vec<_>>();
+fn walk(part: &Expr, point: &Point) -> Complex64 {
     match &part.kind {
-        Kind::Number(number) => number.to_f64(),
-        Kind::Name(name) if name == "pi" => std::f64::consts::PI,
-        Kind::Name(name) => *values.get(name).unwrap_or_else(|| panic!("no value for {name}")),
-        Kind::Sum(terms) => all(terms).iter().sum(),
-        Kind::Product(factors) => all(factors).iter().product(),
-        Kind::Negation(operand) => -walk(operand, values),
-        Kind::Reciprocal(operand) => walk(operand, values).recip(),
-        Kind::Power(base, exponent) => walk(base, values).powf(walk(exponent, values)),
-        Kind::Call(name, arguments) => call(name, &all(arguments)),
+        Kind::Number(number) => number.to_f64().into(),
+        Kind::Name(name) if name == "pi" => std::f64::consts::PI.into(),
+        Kind::Name(name) => *point.get(name).unwrap_or_else(|| panic!("no value for {name}")),
+        Kind::Sum(terms) => terms.iter().map(|term| walk(term, point)).sum(),
+        Kind::Product(factors) => factors.iter().map(|factor| walk(factor, point)).product(),
+        Kind::Negation(operand) => -walk(operand, point),
+        Kind::Reciprocal(operand) => walk(operand, point).inv(),
+        Kind::Power(base, exponent) => power(walk(base, point), walk(exponent, point).re),
+        Kind::Call(name, arguments) => {
+            let (last, others) = arguments.split_last().unwrap();
+            call(name, &others.iter().map(|other| walk(other, point).re).collect::<Vec<_>>(), walk(last, point))
+        }
     }
 }
 
 pub fn evaluate(text: &str, values: &Values) -> f64 {
-    walk(Formula::parse(text, &FUNCTIONS).unwrap().root(), values)
+    derivative(text, values, &[])
 }
 
 fn moved(values: &Values, name: &str, by: f64) -> Values {
@@ -88,15 +99,23 @@ fn moved(values: &Values, name: &str, by: f64) -> Values {
     moved
 }
 
-/// By central differences of eighth order, once for each name.
+/// By Cauchy's integral over a small circle, once for each name.
+fn differentiate(root: &Expr, point: &Point, names: &[&str]) -> Complex64 {
+    const POINTS: i32 = 24;
+    let Some(name) = names.first() else { return walk(root, point) };
+    let count = names.iter().take_while(|other| *other == name).count();
+    let term = |at: i32| {
+        let (offset, mut moved) =
+            (Complex64::from_polar(0.05, std::f64::consts::TAU * f64::from(at) / f64::from(POINTS)), point.clone());
+        *moved.get_mut(*name).unwrap() += offset;
+        differentiate(root, &moved, &names[count..]) / offset.powi(count as i32)
+    };
+    (0..POINTS).map(term).sum::<Complex64>() * (1..=count).product::<usize>() as f64 / f64::from(POINTS)
+}
+
 pub fn derivative(text: &str, values: &Values, names: &[&str]) -> f64 {
-    const STEP: f64 = 4e-3;
-    let Some((name, rest)) = names.split_first() else { return evaluate(text, values) };
-    let at = |steps: f64| derivative(text, &moved(values, name, steps * STEP), rest);
-    [(1.0, 0.8), (2.0, -0.2), (3.0, 4.0 / 105.0), (4.0, -1.0 / 280.0)]
-        .iter()
-        .map(|&(steps, weight)| weight * (at(steps) - at(-steps)) / STEP)
-        .sum()
+    let point = values.iter().map(|(name, &value)| (name.clone(), value.into())).collect();
+    differentiate(Formula::parse(text, &FUNCTIONS).unwrap().root(), &point, names).re
 }
 
 /// Asserts that a relation, as the program prints it in JSON, annihilates the expression at this point.

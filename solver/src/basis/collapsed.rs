@@ -216,3 +216,30 @@ impl Collapsed {
         }
     }
 }
+
+#[cfg(test)]
+#[test]
+fn agrees_with_the_plain_sum_over_points() {
+    use crate::kernels::{Isa, dispatch};
+
+    let mut random = fastrand::Rng::with_seed(1);
+    for (isa, degree, extra) in itertools::iproduct!(Isa::available(), 0..=11, [1, 2]) {
+        let (rule, quadrature) = (super::tetrahedron_rule(degree + extra), Collapsed::new(degree, degree + extra));
+        let field: Vec<Triple> =
+            (0..volume_size(degree)).map(|_| [0; 3].map(|_| Lanes::from_fn(|_| random.f64() - 0.5))).collect();
+        let weights: Vec<f64> = rule.iter().map(|(_, weight)| weight * (1.0 + random.f64())).collect();
+        let (mut result, mut expected) = (field.clone(), vec![0.0; field.len()]);
+        let at_point = |point: usize, value: Triple| value.map(|lanes| lanes * Lanes::splat(weights[point]));
+        dispatch!(isa, |s| quadrature.integrate(s, &field, &mut result, &mut Planes::new(degree + extra), at_point));
+        for ((at, _), weight) in rule.iter().zip(&weights) {
+            let basis = super::tetrahedron(degree, *at);
+            let value: f64 = basis.iter().zip(&field).map(|(function, entry)| function * entry[2].0[5]).sum();
+            expected.iter_mut().zip(basis).for_each(|(sum, function)| *sum += weight * value * function);
+        }
+        assert!(
+            result.iter().zip(expected).all(|(found, expected)| (found[2].0[5] - expected).abs() < 1e-12),
+            "degree {degree} on {}",
+            isa.name()
+        );
+    }
+}

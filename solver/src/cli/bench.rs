@@ -7,6 +7,7 @@ use serde_json::json;
 
 use super::{Answer, console, read_case};
 use crate::error::{Result, refuse};
+use crate::kernels::{dispatch, timing};
 use crate::operator::Census;
 use crate::time::Simulation;
 use crate::units::with_prefix;
@@ -22,6 +23,9 @@ pub(super) struct Options {
     /// How long to step at each order
     #[arg(long, default_value_t = 1.0)]
     seconds: f64,
+    /// Also time each generated kernel alone
+    #[arg(long)]
+    kernels: bool,
 }
 
 /// In seconds.
@@ -57,7 +61,7 @@ pub(super) fn execute(options: &Options, order: Option<usize>) -> Result<Answer>
     let (reading, orders) =
         (start.elapsed(), if options.orders.is_empty() { vec![case.order] } else { options.orders.clone() });
     orders.iter().try_for_each(|&order| case.set_order(order))?;
-    let (mut results, mut simd) = (Vec::new(), "");
+    let (mut results, mut simd, mut details) = (Vec::new(), "", String::new());
     let mut rows = vec![["order", "unknowns", "best step", "ns per 6 unknowns", "set-up"].map(String::from).to_vec()];
     for order in orders {
         case.set_order(order)?;
@@ -74,6 +78,14 @@ pub(super) fn execute(options: &Options, order: Option<usize>) -> Result<Answer>
             format!("{nanoseconds:.1}"),
             with_prefix(set_up, 2, "s"),
         ]);
+        let kernels = if options.kernels {
+            dispatch!(simulation.operator.isa, |s| timing::nanoseconds(s, order))
+        } else {
+            Vec::new()
+        };
+        details.extend(
+            kernels.iter().map(|(name, time)| format!("order {order}, {name}: {time:.1} ns for each vector\n")),
+        );
         results.push(json!({
             "order": order,
             "ns_per_6_dofs": nanoseconds,
@@ -83,6 +95,8 @@ pub(super) fn execute(options: &Options, order: Option<usize>) -> Result<Answer>
             "set_up_seconds": set_up,
             "multiply_adds_per_step": census.operations(),
             "bytes_per_step": census.traffic(),
+            "memory_bytes": Simulation::bytes(&case),
+            "kernel_ns": kernels.into_iter().map(|(name, time)| (name, time.into())).collect::<serde_json::Map<_, _>>(),
         }));
     }
     let peak = parallel::each(memory::peak().unwrap_or(0) as f64).into_iter().fold(0.0, f64::max) as u64;
@@ -91,7 +105,7 @@ pub(super) fn execute(options: &Options, order: Option<usize>) -> Result<Answer>
     Ok(Answer::new(
         json,
         format!(
-            "{} elements; {simd}; ranks: {ranks}; threads in each: {threads}\n{}",
+            "{} elements; {simd}; ranks: {ranks}; threads in each: {threads}\n{}{details}",
             case.elements(),
             console::columns(&rows)
         ),

@@ -7,8 +7,6 @@
 
 mod route;
 mod simd;
-#[cfg(test)]
-mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
@@ -56,6 +54,10 @@ macro_rules! run {
         }
     };
 }
+
+#[cfg(test)]
+mod tests;
+pub(crate) mod timing;
 
 /// Sets `result` to the integrals of `field · curl φ` over the test functions `φ` of this order.
 pub(crate) fn weak_curl<S: Simd>(s: S, order: usize, field: &[Triple], result: &mut [Triple], buffer: &mut Buffer) {

@@ -71,22 +71,23 @@ fn restriction(embed: fn(f64, f64) -> [f64; 3]) -> DMatrix<f64> {
     gram(samples.collect())
 }
 
-/// The basis is hierarchical, so each order is a leading block of `matrix`.
+/// Runs a kernel from component 0 to component 1, by the route that the solver takes. The basis is hierarchical, so
+/// each order is a leading block of `matrix`.
 macro_rules! check {
-    ($kernel:ident, $matrix:expr) => {
+    ($kernel:ident, $route:expr, $matrix:expr) => {
         let (matrix, mut rng) = (&$matrix, fastrand::Rng::with_seed(1));
         for (isa, order) in itertools::iproduct!(Isa::available(), 0..=MAX_ORDER) {
-            let (inputs, outputs) = (generated::$kernel::INPUTS[order], generated::$kernel::OUTPUTS[order]);
-            let input = DMatrix::from_fn(LANES, inputs, |_, _| rng.f64() - 0.5);
-            let field: Vec<Triple> =
-                input.column_iter().map(|column| [Lanes::from_fn(|lane| column[lane]); 3]).collect();
-            let mut output = vec![[Lanes::splat(f64::NAN); 2]; outputs];
-            fn apply<S: Simd>(s: S, order: usize, field: &[Triple], output: &mut [Pair]) {
-                run!($kernel, s, order, Set::<false> { from: 2, to: 1 }, field, output, Buffer::new());
+            fn apply<S: Simd>(s: S, order: usize, input: &DMatrix<f64>) -> DMatrix<f64> {
+                let entry =
+                    |at: usize| from_fn(|part| Lanes::from_fn(|lane| if part == 0 { input[(lane, at)] } else { 0.0 }));
+                let field: Vec<_> = (0..input.ncols()).map(entry).collect();
+                let mut output = vec![from_fn(|_| Lanes::ZERO); generated::$kernel::OUTPUTS[order]];
+                run!($kernel, s, order, $route, &field, &mut output, Buffer::new());
+                DMatrix::from_fn(LANES, output.len(), |lane, at| output[at][1].0[lane])
             }
-            dispatch!(isa, |s| apply(s, order, &field, &mut output));
-            let computed = DMatrix::from_fn(LANES, outputs, |lane, at| output[at][1].0[lane]);
-            let expected = input * matrix.view((0, 0), (outputs, inputs)).transpose();
+            let input = DMatrix::from_fn(LANES, generated::$kernel::INPUTS[order], |_, _| rng.f64() - 0.5);
+            let computed = dispatch!(isa, |s| apply(s, order, &input));
+            let expected = &input * matrix.view((0, 0), (computed.ncols(), input.ncols())).transpose();
             let error = (computed - &expected).norm();
             assert!(
                 error <= 1e-12 * expected.norm(),
@@ -96,26 +97,42 @@ macro_rules! check {
             );
         }
     };
-    ($kernel:ident, $transposed:ident, $matrix:expr) => {
-        let matrix = $matrix;
-        check!($kernel, matrix);
-        check!($transposed, matrix.transpose());
+}
+
+macro_rules! check_derivative {
+    ($kernel:ident, $transposed:ident, $direction:expr) => {
+        let matrix = derivative($direction);
+        check!($kernel, Add::new(0, 1, 1.0), matrix);
+        check!($transposed, Add::new(0, 1, 1.0), matrix.transpose());
+    };
+}
+
+macro_rules! check_trace {
+    ($kernel:ident, $transposed:ident, $relative:literal, $embed:expr) => {
+        let matrix = restriction($embed);
+        check!($kernel, Set::<$relative> { from: 0, to: 1 }, matrix);
+        check!($transposed, Lift::<$relative> { from: 0, to: 1 }, matrix.transpose());
     };
 }
 
 #[test]
 fn derivatives_agree_with_quadrature() {
-    check!(dx, dx_transposed, derivative([1.0, 0.0, 0.0]));
-    check!(dy_minus_dx, dy_minus_dx_transposed, derivative([-1.0, 1.0, 0.0]));
-    check!(dz_minus_dx, dz_minus_dx_transposed, derivative([-1.0, 0.0, 1.0]));
+    check_derivative!(dx, dx_transposed, [1.0, 0.0, 0.0]);
+    check_derivative!(dy_minus_dx, dy_minus_dx_transposed, [-1.0, 1.0, 0.0]);
+    check_derivative!(dz_minus_dx, dz_minus_dx_transposed, [-1.0, 0.0, 1.0]);
 }
 
 #[test]
 fn traces_agree_with_quadrature() {
-    check!(trace_x, trace_x_transposed, restriction(|y, z| [0.0, y, z]));
-    check!(trace_y, trace_y_transposed, restriction(|x, z| [x, 0.0, z]));
-    check!(trace_z, trace_z_transposed, restriction(|x, y| [x, y, 0.0]));
-    check!(trace_slant, trace_slant_transposed, restriction(|x, y| [x, y, 1.0 - x - y]));
+    check_trace!(trace_x, trace_x_transposed, true, |y, z| [0.0, y, z]);
+    check_trace!(trace_y, trace_y_transposed, false, |x, z| [x, 0.0, z]);
+    check_trace!(trace_z, trace_z_transposed, false, |x, y| [x, y, 0.0]);
+    check_trace!(trace_slant, trace_slant_transposed, false, |x, y| [x, y, 1.0 - x - y]);
+}
+
+#[test]
+fn operation_counts_are_pinned() {
+    assert_eq!([1, 2, 4, 10].map(operations), [0, 0, 0, 0]);
 }
 
 #[test]

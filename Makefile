@@ -1,0 +1,60 @@
+GENERATOR := target/release/holomax-codegen
+SOLVER := target/release/holomax
+PYTHON_ENV := target/python
+
+.PHONY: demo test recurrences validate bench figures test-python test-mpi lint m4
+
+# From the formula of the basis to a running solver.
+demo: m4
+	cargo build --release -p holomax-codegen
+	@mkdir -p out
+	$(GENERATOR) derive recurrences/bases/tetrahedron.toml --out out/tetrahedron.toml
+	cmp -s out/tetrahedron.toml recurrences/tetrahedron.toml || cp out/tetrahedron.toml recurrences/
+	$(GENERATOR) audit recurrences/tetrahedron.toml
+	cargo build --release -p holomax
+	$(SOLVER) run examples/pillbox/ringdown.toml --out out/demo --force
+
+test: m4
+	cargo test --locked
+
+# Derives every stored relation again.
+recurrences: m4
+	cargo build --release -p holomax-codegen
+	for basis in recurrences/bases/*.toml; do $(GENERATOR) derive $$basis --out recurrences/$${basis##*/} || exit; done
+
+# The table in docs/validation.md.
+validate:
+	cargo test --release -p holomax --test suite -- --ignored --nocapture --exact validation::validate
+
+# The figures in docs/performance.md. `make bench PARTS="step kernels"` measures some of them.
+bench: m4 $(PYTHON_ENV)/bench
+	cargo build --release -p holomax -p holomax-codegen -p holomax-benches
+	$(PYTHON_ENV)/bin/python benches/bench.py $(PARTS)
+
+# The sphere's convergence and spectrum in docs/validation.md, and the picture in the README.
+figures: $(PYTHON_ENV)/bench
+	cargo build --release -p holomax
+	$(PYTHON_ENV)/bin/python benches/figures.py
+
+# The tests that read our files back with SymPy, VTK and scikit-rf.
+test-python: m4 $(PYTHON_ENV)/test
+	PATH="$(abspath $(PYTHON_ENV))/bin:$$PATH" cargo test --locked --test suite -- --ignored python_
+
+# Needs an MPI library, its mpirun, and libclang. One test at a time, as each starts several ranks.
+test-mpi: $(PYTHON_ENV)/test
+	PATH="$(abspath $(PYTHON_ENV))/bin:$$PATH" cargo test --locked --features holomax/mpi --test suite -- --include-ignored --test-threads 1 mpi::
+
+lint: m4 $(PYTHON_ENV)/test
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	$(PYTHON_ENV)/bin/ruff check .
+	$(PYTHON_ENV)/bin/ruff format --check .
+	$(PYTHON_ENV)/bin/mypy
+
+$(PYTHON_ENV)/%: scripts/requirements-%.txt
+	python3 -m venv $(PYTHON_ENV)
+	$(PYTHON_ENV)/bin/pip install --quiet --requirement $<
+	touch $@
+
+m4:
+	@command -v m4 > /dev/null || { echo "m4 is missing, and GMP needs it to build; installing m4."; sh scripts/install-packages m4; }

@@ -1,0 +1,29 @@
+//! A step allocates nothing. The count covers all threads, so this test has a process to itself.
+
+use std::alloc::System;
+
+use holomax::{Case, Simulation};
+use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
+
+#[global_allocator]
+static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
+
+#[test]
+fn a_step_does_not_allocate() {
+    let examples = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples");
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    // Between them: curved elements, probes, dipoles, conduction, ports, a PML, a plane wave and a far field.
+    for example in ["pillbox/ringdown.toml", "lossy_cavity/case.toml", "waveguide/case.toml", "sphere/dielectric.toml"]
+    {
+        let mut case = Case::read(examples.join(example)).unwrap();
+        case.set_order(2).unwrap();
+        pool.install(|| {
+            let mut simulation = Simulation::new(&case).unwrap();
+            simulation.restart_from(|[x, y, z]| [y, z, x], |_| [0.0; 3]).unwrap();
+            simulation.advance(5).unwrap();
+            let region = Region::new(ALLOCATOR);
+            simulation.advance(60).unwrap();
+            assert_eq!((region.change().allocations, region.change().reallocations), (0, 0), "{example}");
+        });
+    }
+}

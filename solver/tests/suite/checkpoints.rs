@@ -1,0 +1,171 @@
+//! Nothing is lost: to a kill, a signal, a full disk or a second run.
+#![cfg(unix)]
+
+use std::collections::BTreeMap;
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use crate::time::PULSE;
+use crate::{Folder, assert_mentions, path};
+
+pub const OFTEN: (&str, &str) = ("[output]", "[output]\ncheckpoint_every = '20 ms'");
+
+/// The results that must not depend on interruptions.
+pub fn results(folder: &Folder, out: &str) -> BTreeMap<String, Vec<u8>> {
+    let names = folder.file(out).read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let names = names.filter(|name| [".csv", ".s2p", ".vtu", ".pvd"].iter().any(|ending| name.ends_with(ending)));
+    names.map(|name| (name.clone(), std::fs::read(folder.file(out).join(name)).unwrap())).collect()
+}
+
+/// Starts a command, and waits until its energy table has so many bytes.
+pub fn start_until(folder: &Folder, mut command: Command, bytes: usize) -> Child {
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    while !folder.file("broken/energy.csv").metadata().is_ok_and(|file| file.len() >= bytes as u64)
+        && child.try_wait().unwrap().is_none()
+    {
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    child
+}
+
+fn survives_kills(folder: &Folder, command: &str) {
+    folder.json(&format!("{command} --out whole"));
+    let whole = results(folder, "whole");
+    for (fifths, threads) in [(0, 1), (1, 2), (2, 3), (4, 1)] {
+        let mut child = start_until(
+            folder,
+            folder.command(&format!("{command} --out broken --resume --threads {threads}")),
+            whole["energy.csv"].len() * fifths / 5,
+        );
+        child.kill().unwrap();
+        child.wait().unwrap();
+    }
+    assert_mentions(&folder.fails(&format!("{command} --out broken --resume"), 0), &["Resuming at step"]);
+    assert!(results(folder, "broken") == whole);
+}
+
+#[test]
+fn a_curved_ring_down_survives_kills() {
+    survives_kills(
+        &Folder::example("pillbox/ringdown", &[OFTEN, ("[time]", "[time]\nintegrator = 'fourth-order'")]),
+        "run case.toml --order 2",
+    );
+}
+
+#[test]
+fn a_pml_a_plane_wave_and_a_far_field_survive_kills() {
+    survives_kills(&Folder::example("sphere/conducting", &[OFTEN]), "run case.toml --order 1");
+}
+
+#[test]
+fn a_sweep_survives_kills() {
+    survives_kills(&Folder::example("waveguide/case", &[OFTEN]), "sparams case.toml --order 2");
+}
+
+fn small(steps: u32) -> Folder {
+    Folder::with_mesh("box_coarse.msh", &format!("{PULSE}[time]\nsteps = {steps}\n[output]\nprobes_every = 20\n"))
+}
+
+#[test]
+fn signals_leave_a_checkpoint_and_a_second_run_is_kept_out() {
+    let folder = small(100_000);
+    folder.json("run case.toml --out whole");
+    for (signal, status, bytes) in [("INT", 130, 1), ("TERM", 143, 200_000)] {
+        let child = start_until(&folder, folder.command("run case.toml --out broken --resume"), bytes);
+        let send = |signal: &str| {
+            assert!(
+                Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success()
+            )
+        };
+        send("STOP");
+        assert_mentions(&folder.fails("run case.toml --out broken --force", 2), &["another holomax"]);
+        [signal, "CONT"].into_iter().for_each(send);
+        let output = child.wait_with_output().unwrap();
+        assert_eq!(output.status.code(), Some(status));
+        assert_mentions(&String::from_utf8_lossy(&output.stderr), &["interrupted at step", "--resume"]);
+    }
+    folder.json("run case.toml --out broken --resume");
+    assert!(results(&folder, "broken") == results(&folder, "whole"));
+}
+
+#[test]
+fn a_failed_write_keeps_the_last_checkpoint() {
+    let folder = small(30_000);
+    folder.json("run case.toml --out whole");
+    let output = folder
+        .launch(&["sh", "-c", "ulimit -f 100; exec \"$@\"", "sh"], "run case.toml --out broken")
+        .output()
+        .unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert_mentions(&String::from_utf8_lossy(&output.stderr), &["cannot write", "checkpoint is intact"]);
+    folder.json("run case.toml --out broken --resume");
+    assert!(results(&folder, "broken") == results(&folder, "whole"));
+}
+
+#[test]
+fn fields_that_overflow_are_never_saved() {
+    let folder = Folder::with_mesh(
+        "box_coarse.msh",
+        &format!("{PULSE}[time]\nsteps = 99\nstep = '1 ms'\n[output]\nenergy_every = 99\ncheckpoint_every = '1 ns'\n")
+            .replace("'240 MHz', bandwidth = '200 MHz'", "100, bandwidth = 400"),
+    );
+    assert_mentions(&folder.fails("run case.toml --out out", 1), &["no longer finite"]);
+    assert_mentions(&folder.fails("run case.toml --out out --resume", 1), &["Resuming at step", "no longer finite"]);
+}
+
+#[test]
+fn earlier_results_and_foreign_checkpoints_are_left_alone() {
+    let folder = small(100);
+    folder.json("run case.toml --out out");
+    folder.write("out/notes.txt", "mine");
+    let (before, case) = (results(&folder, "out"), crate::read(folder.file("case.toml")));
+    assert_mentions(&folder.fails("run case.toml --out out", 2), &["already holds results", "--force"]);
+    assert_mentions(&folder.fails("modes case.toml --out out", 2), &["already holds results"]);
+    assert_mentions(&folder.fails("run case.toml --out out --resume --order 2", 2), &["another case", "order is 3"]);
+    folder.write("other.toml", case.replace("240 MHz", "241 MHz"));
+    assert_mentions(&folder.fails("run other.toml --out out --resume", 2), &["another case", "settings"]);
+    folder.write("bad.toml", format!("{case}[initial]\nelectric = ['log(x-2)', 0, 0]"));
+    assert_mentions(&folder.fails("run bad.toml --out out --force", 2), &["not finite"]);
+    folder.write("commented.toml", format!("# the same\n{case}checkpoint_every = '1 h'"));
+    folder.json("run commented.toml --out out --resume");
+    assert!(results(&folder, "out") == before);
+
+    let intact = std::fs::read(folder.file("out/checkpoint.bin")).unwrap();
+    for (at, cause) in [(0, "not a checkpoint"), (8, "newer"), (intact.len() / 2, "checksum")] {
+        let mut damaged = intact.clone();
+        damaged[at] ^= 4;
+        folder.write("out/checkpoint.bin", damaged);
+        assert_mentions(&folder.fails("run case.toml --out out --resume", 2), &[cause]);
+    }
+    folder.write("out/checkpoint.bin", intact);
+    folder.write("out/probes.csv", "edited");
+    assert_mentions(&folder.fails("run case.toml --out out --resume", 2), &["probes.csv has changed"]);
+    folder.json("modes case.toml --count 1 --out out --force");
+    assert!(folder.file("out/notes.txt").exists() && !folder.file("out/probes.csv").exists());
+}
+
+/// `data/format_1` holds a case with every kind of state, and a run of it that was interrupted.
+#[test]
+fn a_stored_checkpoint_of_format_1_resumes() {
+    let folder = Folder::new("", "");
+    assert!(
+        Command::new("cp")
+            .arg("-R")
+            .arg(path("solver/tests/data/format_1/."))
+            .arg(folder.file(""))
+            .status()
+            .unwrap()
+            .success()
+    );
+    folder.json("run case.toml --out whole");
+    assert_mentions(&folder.fails("run case.toml --out broken --resume", 0), &["Resuming at step"]);
+    for name in ["probes.csv", "far_field.csv"] {
+        let [whole, resumed] = ["whole", "broken"]
+            .map(|out| folder.table(&format!("{out}/{name}")).iter().map(|row| row[4]).collect::<Vec<_>>());
+        assert!(
+            crate::worst(whole.iter().zip(&resumed).map(|(a, b)| a - b)) < 1e-9 * crate::worst(whole)
+                && !resumed.is_empty(),
+            "{name}"
+        );
+    }
+}

@@ -1,0 +1,188 @@
+//! Resonances: all of them, and none false.
+
+use std::f64::consts::PI;
+
+use itertools::{Itertools, iproduct};
+
+use crate::grid::{Grid, steps};
+use crate::time::SLAB;
+use crate::{Folder, assert_mentions, deviation, each, exact, numbers, read, reference};
+
+#[test]
+fn both_boxes_have_the_spectrum_of_the_reference() {
+    for (mesh, case) in [("box_coarse.msh", ""), ("layered_box.msh", SLAB)] {
+        for (order, expected) in reference(mesh)["orders"].as_object().unwrap() {
+            let found = Folder::with_mesh(mesh, case).wavenumbers(&format!("--count 8 --order {order}"));
+            assert!(
+                found.len() == 8 && deviation(&found, &numbers(&expected["wavenumbers"])) < 1e-8,
+                "{mesh} at order {order}: {found:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_sphere_converges_exponentially() {
+    let (folder, reference) = (Folder::with_mesh("sphere_30.msh", ""), reference("sphere_30.msh"));
+    let listed = reference["error_by_order"]
+        .as_object()
+        .unwrap()
+        .iter()
+        .map(|(order, error)| (order.as_str(), 2.0 * error.as_f64().unwrap()));
+    for (order, limit) in listed.chain([("10", 1e-6)]) {
+        let found = folder.wavenumbers(&format!("--count 8 --order {order}"));
+        assert!(
+            found.len() == 8 && deviation(&found, &numbers(&reference["exact"])) < limit,
+            "order {order}: {found:?}"
+        );
+    }
+}
+
+/// The wavenumbers of the unit cube.
+fn cube_spectrum() -> Vec<f64> {
+    let modes = iproduct!(0..6, 0..6, 0..6).flat_map(|(l, m, n): (i32, i32, i32)| {
+        let count = [l, m, n].iter().filter(|&&index| index > 0).count();
+        std::iter::repeat_n(PI * f64::from(l * l + m * m + n * n).sqrt(), count.saturating_sub(1))
+    });
+    modes.sorted_by(f64::total_cmp).collect()
+}
+
+#[test]
+fn clusters_of_a_cube_come_out_whole() {
+    let folder = Folder::new(Grid::cube(2).text(), "order = 5");
+    for (count, whole) in [(1, 3), (3, 3), (4, 5), (7, 11), (12, 17)] {
+        let found = folder.wavenumbers(&format!("--count {count}"));
+        assert!(found.len() == whole && deviation(&found, &cube_spectrum()[..whole]) < 1e-4, "{count}: {found:?}");
+    }
+}
+
+#[test]
+fn modes_near_a_target_are_those_of_the_whole_spectrum() {
+    let folder = Folder::with_mesh("box_coarse.msh", "order = 4");
+    let all = each(&folder.json("modes case.toml --count 60")["modes"], "frequency_hz");
+    for target in [1e6, 2.3e8, 3.2e8, 4.4e8, all[30]] {
+        let found =
+            each(&folder.json(&format!("modes case.toml --count 4 --near {target}Hz"))["modes"], "frequency_hz");
+        let mut nearest = all.iter().sorted_by(|a, b| (*a - target).abs().total_cmp(&(*b - target).abs())).take(4);
+        assert!(
+            nearest.all(|wanted| found.iter().any(|found| (found / wanted - 1.0).abs() < 1e-9)),
+            "{target}: {found:?}"
+        );
+    }
+}
+
+#[test]
+fn the_thick_l_has_nothing_between_its_singular_modes() {
+    let graded = vec![-1.0, -0.25, 0.0, 0.25, 1.0];
+    let folder = Folder::new(
+        Grid::new([graded.clone(), graded, steps(0.0, 1.0, 1)], |[x, y, _]| i32::from(x < 0.0 || y < 0.0)).text(),
+        "",
+    );
+    let errors = [3, 6].map(|order| {
+        let squares = folder.wavenumbers(&format!("--count 3 --order {order}")).iter().map(|k| k * k).collect_vec();
+        deviation(&squares, &[9.63972, 11.34523, 13.40364])
+    });
+    assert!(errors[1] < 1e-3 && errors[1] < errors[0] / 3.0, "{errors:?}");
+}
+
+#[test]
+fn a_slab_loaded_box_matches_its_transcendental_equation() {
+    // E is along the thin side, and the slab fills x < 0.4.
+    let mesh =
+        Grid::new([vec![0.0, 0.4, 1.0], steps(0.0, 0.8, 2), steps(0.0, 0.2, 1)], |[x, ..]| 1 + i32::from(x < 0.4));
+    let found =
+        Folder::new(mesh.text(), "order = 7\n[[material]]\nregions = [2]\npermittivity = 3").wavenumbers("--count 3");
+    let equation = |across: f64, k: f64| {
+        let [inner, outer] =
+            [3.0, 1.0].map(|permittivity| num_complex::Complex64::from(permittivity * k * k - across * across).sqrt());
+        ((inner * 0.4).cos() * (outer * 0.6).sin() / outer + (outer * 0.6).cos() * (inner * 0.4).sin() / inner).re
+    };
+    let exact = (1..4)
+        .flat_map(|m| exact::roots(|k| equation(f64::from(m) * PI / 0.8, k), 1.0, 9.0))
+        .sorted_by(f64::total_cmp)
+        .take(3)
+        .collect_vec();
+    assert!(deviation(&found, &exact) < 1e-6, "{found:?} {exact:?}");
+}
+
+#[test]
+fn transformed_materials_keep_the_spectrum_of_the_cube() {
+    // The maps x -> x + y / 2 and x -> x (1 + x) / 2 turn the vacuum into these materials on the image.
+    let mut sheared = Grid::cube(2);
+    sheared.nodes.iter_mut().for_each(|(_, point)| point[0] += point[1] / 2.0);
+    let stretch = "['sqrt(1+8x)/2', '2/sqrt(1+8x)', '2/sqrt(1+8x)']";
+    let graded = Grid::new([vec![0.0, 0.12, 0.45, 1.0], steps(0.0, 1.0, 2), steps(0.0, 1.0, 2)], |_| 1);
+    for (mesh, tensor) in [(sheared, "[[1.25, 0.5, 0], [0.5, 1, 0], [0, 0, 1]]"), (graded, stretch)] {
+        let folder = Folder::new(
+            mesh.text(),
+            &format!("order = 5\n[[material]]\nregions = [1]\npermittivity = {tensor}\npermeability = {tensor}"),
+        );
+        let found = folder.wavenumbers("--count 5");
+        assert!(deviation(&found, &cube_spectrum()[..5]) < 2e-5, "{tensor}: {found:?}");
+    }
+}
+
+#[test]
+fn a_magnetic_wall_halves_the_cavity() {
+    let mesh = Grid::cube(2).with_surface(2, |[x, ..]| x == 1.0);
+    let found =
+        Folder::new(mesh.text(), "order = 5\n[[boundary]]\nsurfaces = [2]\ntype = 'pmc'").wavenumbers("--count 4");
+    assert!(deviation(&found, &[1.25f64, 1.25, 2.25, 2.25].map(|square| PI * square.sqrt())) < 1e-6, "{found:?}");
+}
+
+#[test]
+fn identical_separate_cavities_give_every_mode_four_times() {
+    let mesh = Grid::new([steps(0.0, 7.0, 7), steps(0.0, 0.9, 1), steps(0.0, 0.7, 1)], |[x, ..]| 1 - x as i32 % 2);
+    let found = Folder::new(mesh.text(), "order = 4").wavenumbers("--count 5");
+    assert!(
+        found.len() == 8 && found.chunks(4).all(|cluster| deviation(cluster, &[cluster[0]; 4]) < 1e-10),
+        "{found:?}"
+    );
+}
+
+#[test]
+fn shapes_that_defy_weyls_law() {
+    for (sides, lowest) in [([8.0, 0.5, 0.2], [8.0, 0.5]), ([1.0, 0.9, 0.02], [1.0, 0.9])] {
+        let mesh = Grid::new([steps(0.0, sides[0], 4), steps(0.0, sides[1], 2), steps(0.0, sides[2], 1)], |_| 1);
+        let found = Folder::new(mesh.text(), "order = 4").wavenumbers("--count 2");
+        assert!(
+            deviation(&found, &[1.0f64, 2.0].map(|l| PI * (l / lowest[0]).hypot(1.0 / lowest[1]))) < 1e-3,
+            "{sides:?}: {found:?}"
+        );
+    }
+}
+
+#[test]
+fn millimetres_and_metres_agree() {
+    let [metres, millimetres] = [("m", 0.03), ("mm", 30.0)].map(|(unit, side)| {
+        let mesh = Grid::new([1.0, 0.8, 0.7].map(|share| steps(0.0, share * side, 2)), |_| 1);
+        each(
+            &Folder::new(mesh.text(), &format!("length_unit = '{unit}'")).json("modes case.toml --count 5")["modes"],
+            "frequency_hz",
+        )
+    });
+    assert!(deviation(&millimetres, &metres) < 1e-11);
+}
+
+#[test]
+fn output_is_the_same_every_time() {
+    let folder = Folder::new(Grid::cube(2).text(), "");
+    let files = [1, 3].map(|threads| {
+        folder.json(&format!("modes case.toml --count 3 --out out --force --threads {threads}"));
+        ["modes.csv", "mode_001.vtu", "mode_003.vtu"].map(|name| read(folder.file("out").join(name)))
+    });
+    assert!(files[0] == files[1]);
+}
+
+#[test]
+fn doubtful_results_are_called_so() {
+    let folder = Folder::with_mesh("box_coarse.msh", "");
+    assert_mentions(
+        &folder.fails("modes mesh.msh --order 1", 0),
+        &["does not resolve mode 1,", "raise --order", "spurious"],
+    );
+    assert_eq!(folder.fails("modes mesh.msh --order 5 --count 3", 0), "");
+    assert_mentions(&folder.fails("modes mesh.msh --max-iterations 12", 1), &["did not converge"]);
+    // 24 elements have 288 unknowns at order 1, and the reference counts 13 static fields.
+    assert_mentions(&folder.fails("modes mesh.msh --order 1 --count 300", 1), &["only 275 modes"]);
+}

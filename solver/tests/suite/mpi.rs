@@ -1,0 +1,157 @@
+//! Several ranks give what one gives.
+
+use itertools::Itertools;
+use serde_json::Value;
+
+use crate::checkpoints::{OFTEN, start_until};
+use crate::grid::Grid;
+use crate::time::PULSE;
+use crate::validation::two_port;
+use crate::{Folder, answer, assert_mentions, deviation, each, read, worst};
+
+fn command(folder: &Folder, ranks: usize, arguments: &str) -> std::process::Command {
+    let mut command = folder.launch(&["mpirun", "-n", &ranks.to_string()], arguments);
+    // For Open MPI: more ranks than cores, as root in a container, through shared memory alone.
+    let settings = [
+        ("MCA_rmaps_base_oversubscribe", "1"),
+        ("ALLOW_RUN_AS_ROOT", "1"),
+        ("ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+        ("MCA_btl", "self,vader"),
+        ("MCA_pml", "ob1"),
+        ("MCA_mpi_yield_when_idle", "1"),
+    ];
+    command
+        .envs(settings.map(|(name, value)| (format!("OMPI_{name}"), value)))
+        .env("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe");
+    command
+}
+
+#[track_caller]
+fn json(folder: &Folder, ranks: usize, arguments: &str) -> Value {
+    answer(command(folder, ranks, arguments).arg("--json").output().unwrap())
+}
+
+/// Asserts that these columns of a table agree between the folders `serial` and `out`, relative to their largest entry.
+#[track_caller]
+fn assert_agree(folder: &Folder, out: &str, name: &str, columns: std::ops::Range<usize>) {
+    let [serial, other] = ["serial", out].map(|out| {
+        folder.table(&format!("{out}/{name}")).iter().flat_map(|row| row[columns.clone()].to_vec()).collect_vec()
+    });
+    let error = worst(serial.iter().zip_eq(other).map(|(a, b)| a - b)) / worst(serial);
+    assert!(error < 1e-10, "{out}/{name}: {error}");
+}
+
+fn scatterer() -> Folder {
+    Folder::example(
+        "sphere/conducting",
+        &[OFTEN, ("order = 4", "order = 1"), ("[pml]", "[[probe]]\nposition = [1.3, 0.4, 0.2]\n[pml]")],
+    )
+}
+
+#[test]
+fn runs_agree_on_curved_and_open_cases() {
+    let pillbox = Folder::example("pillbox/ringdown", &[("order = 4", "order = 2"), ("20 ns", "8 ns")]);
+    for (folder, table, columns) in [(pillbox, "energy.csv", 2..3), (scatterer(), "far_field.csv", 3..7)] {
+        folder.json("run case.toml --out serial");
+        for ranks in 1..=4 {
+            json(&folder, ranks, &format!("run case.toml --out out --force --threads {}", 1 + usize::from(ranks == 1)));
+            assert_agree(&folder, "out", "probes.csv", 2..5);
+            assert_agree(&folder, "out", table, columns.clone());
+        }
+    }
+}
+
+#[test]
+fn modes_and_sweeps_agree() {
+    let (pillbox, guide) = (Folder::example("pillbox/copper", &[]), Folder::example("waveguide/case", &[]));
+    let (modes, sweep) = ("modes case.toml --count 3 --order 2", "sparams case.toml --order 2 --force --out out");
+    let entries = || two_port(&read(guide.file("out/sparams.s2p"))).into_iter().flat_map(|row| row.1).collect_vec();
+    guide.json(sweep);
+    let (serial, matrices) = (pillbox.json(modes), entries());
+    for ranks in 1..=4 {
+        let found = json(&pillbox, ranks, modes);
+        assert!(deviation(&each(&found["modes"], "frequency_hz"), &each(&serial["modes"], "frequency_hz")) < 1e-10);
+        assert!(deviation(&each(&found["modes"], "q"), &each(&serial["modes"], "q")) < 1e-6);
+        json(&guide, ranks, sweep);
+        assert!(worst(entries().iter().zip_eq(&matrices).map(|(a, b)| (a - b).norm())) < 1e-10);
+    }
+}
+
+#[test]
+fn more_ranks_than_elements() {
+    let mut grid = Grid::cube(1);
+    grid.cells.truncate(2);
+    let case = PULSE.replace("[0.31, 0.27, 0.43]", "[0.8, 0.5, 0.2]").replace("[0.61, 0.53, 0.29]", "[0.8, 0.2, 0.5]");
+    let folder = Folder::new(grid.text(), &format!("{case}[time]\nsteps = 500\n[output]\nsnapshots = 1"));
+    folder.json("run case.toml --out serial");
+    json(&folder, 4, "run case.toml --out out --threads 2");
+    assert_agree(&folder, "out", "probes.csv", 2..5);
+    assert_mentions(&read(folder.file("out/fields_00001.pvtu")), &["fields_00001_3.vtu"]);
+    assert!(
+        deviation(
+            &each(&json(&folder, 3, "modes case.toml --count 2")["modes"], "wavenumber"),
+            &folder.wavenumbers("--count 2")
+        ) < 1e-10
+    );
+    assert_eq!(json(&folder, 3, "bench mesh.msh --orders 2 --seconds 0")["ranks"], 3);
+    assert_eq!(json(&folder, 3, "check mesh.msh")["elements"], 2);
+}
+
+#[test]
+fn a_checkpoint_resumes_with_other_ranks() {
+    let folder = scatterer();
+    folder.json("run case.toml --out serial");
+    let (length, resume) = (read(folder.file("serial/energy.csv")).len(), "run case.toml --out broken --resume");
+    for (command, fifths) in [(folder.command(resume), 1), (command(&folder, 3, resume), 2)] {
+        let child = start_until(&folder, command, length * fifths / 5);
+        // Signals go to the ranks themselves, because launchers differ in what they pass on.
+        let script = format!("kill -TERM $(cat /proc/{0}/task/*/children | grep . || echo {0})", child.id());
+        assert!(std::process::Command::new("sh").args(["-c", &script]).status().unwrap().success());
+        assert_mentions(&String::from_utf8_lossy(&child.wait_with_output().unwrap().stderr), &["interrupted at step"]);
+    }
+    assert!(
+        std::process::Command::new("cp")
+            .arg("-R")
+            .args([folder.file("broken"), folder.file("copy")])
+            .status()
+            .unwrap()
+            .success()
+    );
+    json(&folder, 2, resume);
+    folder.json("run case.toml --out copy --resume");
+    for out in ["broken", "copy"] {
+        assert_agree(&folder, out, "probes.csv", 2..5);
+        assert_agree(&folder, out, "far_field.csv", 3..7);
+    }
+}
+
+#[test]
+fn an_error_on_one_rank_ends_all_with_one_message() {
+    let cases = [
+        ("[initial]\nelectric = ['sqrt(2.5 - x - y - z)', 0, 0]\n[time]\nsteps = 9", 2, "not finite"),
+        ("[initial]\nelectric = [1, 0, 0]\n[time]\nsteps = 999\ncourant = 1.1", 1, "unstable"),
+        ("ordre = 2", 2, "did you mean"),
+    ];
+    for (case, status, cause) in cases {
+        let folder = Folder::new(Grid::cube(3).text(), case);
+        let output = command(&folder, 3, "run case.toml --out out").output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            output.status.code() == Some(status) && message.matches("error: ").count() == 1 && message.contains(cause),
+            "{message}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs Python with vtk"]
+fn python_vtk_reads_the_pieces() {
+    let folder = Folder::new(
+        Grid::cube(2).text(),
+        "[initial]\nelectric = ['y', 'x*z', 1]\n[time]\nsteps = 1\ncourant = 1e-6\n[output]\nsnapshots = 1",
+    );
+    json(&folder, 3, "run case.toml --out out");
+    let arguments =
+        [folder.file("out/fields_00001.pvtu").display().to_string(), "0.3".into(), "0.6".into(), "0.9".into()];
+    assert!(deviation(&crate::outputs::python("read_vtk.py", &arguments), &[48.0, 0.6, 0.27, 1.0]) < 1e-5);
+}
