@@ -16,6 +16,8 @@ use program::Program;
 const MAX_ORDER: usize = 100;
 /// The most coefficients that the kernels of one operator take in, over all orders.
 const MAX_INPUTS: usize = 60_000;
+/// How far beyond the borders of the relations they are checked at any order, so that every term has its say.
+const CHECKED_MARGIN: i64 = 3;
 const DEFAULT_UNROLL: usize = 120;
 
 /// One operator, as a program for each order from 0 up.
@@ -56,7 +58,7 @@ impl Recurrences {
             }
         }
         self.check_sweep(map)?;
-        let indices = itertools::Itertools::unique(self.corner_indices(map, 1)?.into_iter().chain(used));
+        let indices = itertools::Itertools::unique(self.corner_indices(map, CHECKED_MARGIN)?.into_iter().chain(used));
         if let Some((relation, index)) = self.first_failure(map, &indices.collect::<Vec<_>>())? {
             return Err(relation.refuted(format_args!("does not hold at {}", basis.describe(&index))));
         }

@@ -1,15 +1,21 @@
 //! The tables of a case that say what fills the mesh and what bounds it.
 
+use std::collections::BTreeSet;
+use std::f64::consts::PI;
+
+use itertools::iproduct;
 use toml::Value;
 
 use super::Case;
 use super::reader::Reader;
 use super::schema::{self, BoundaryType, Key};
 use crate::error::Result;
-use crate::mesh::{self, Point};
+use crate::mesh::{self, Point, Side};
 use crate::physics::{Expression, Layers, Material, Tensor, Wall};
 
 const DEFAULT_REFLECTION: f64 = 1e-5;
+/// Order p resolves a skin of about the height of an element over (p + 1)². This is well beyond order 10.
+const THINNEST_SKIN: f64 = 1.0 / 400.0;
 
 /// A number or formula, three of them for a diagonal, or three rows of three.
 fn tensor(reader: &Reader, key: &Key<Value>) -> Result<Tensor> {
@@ -48,11 +54,15 @@ impl Case {
                 permeability: checked(&table.permeability, "permeability")?,
                 relaxation: 0.0,
                 loss_tangent: reader.within(&table.loss_tangent, "loss_tangent", 0.0..=1.0)?.unwrap_or(0.0),
+                metal: None,
             };
             if let Some(key) = table.conductivity.as_ref().filter(|key| key.get_ref().value != 0.0) {
                 let needs_number = || reader.blame(key, "a conductivity needs a permittivity that is one number");
-                material.relaxation = self.units.conductivity(reader.positive(key)?)
-                    / material.permittivity.number().ok_or_else(needs_number)?;
+                let conductivity = self.units.conductivity(reader.positive(key)?);
+                material.relaxation = conductivity / material.permittivity.number().ok_or_else(needs_number)?;
+                material.metal = (material.permeability.number())
+                    .filter(|permeability| self.has_thin_skin(&elements, conductivity * permeability))
+                    .map(|permeability| Wall::Electric { conductivity: conductivity / permeability });
             }
             for element in elements {
                 if let Some(earlier) = (self.material_of[element] as usize).checked_sub(1) {
@@ -65,6 +75,26 @@ impl Case {
             self.materials.push(material);
         }
         file.pml.as_ref().map_or(Ok(()), |table| self.read_layers(reader, table))
+    }
+
+    /// Whether no order resolves the skin on these elements, even for a wave that is twice as long as the mesh.
+    fn has_thin_skin(&self, elements: &BTreeSet<usize>, conductivity_times_permeability: f64) -> bool {
+        let [low, high] = self.mesh.bounds(0..self.elements());
+        let depth = (2.0 * (high - low).norm() / (PI * conductivity_times_permeability)).sqrt();
+        iproduct!(elements, 0..4)
+            .all(|(&element, face)| depth < THINNEST_SKIN * self.mesh.height(Side::new(element, face)))
+    }
+
+    /// Through a plain flux, the field would sink into a metal as deep as the mesh resolves. A wall is nearer the truth.
+    fn wall_off_metals(&mut self) {
+        for side in self.mesh.sides() {
+            if let (Some(wall), Some(outside)) = (self.material(side.element()).metal, self.mesh.across(side))
+                && self.material(outside.element()).metal.is_none()
+            {
+                self.walls.entry(side).or_insert(Wall::PERFECT);
+                self.walls.entry(outside).or_insert(wall);
+            }
+        }
     }
 
     fn read_layers(&mut self, reader: &Reader, table: &schema::Pml) -> Result<()> {
@@ -122,6 +152,7 @@ impl Case {
                 return Err(reader.blame(&table.surfaces, format_args!("{} {fault}", self.mesh.describe_face(side))));
             }
         }
+        self.wall_off_metals();
         Ok(())
     }
 }

@@ -72,7 +72,11 @@ pub(super) fn groups(case: &Case) -> Facts {
             (number, None) => format!("material {number}"),
         };
         medium
-            + if material.relaxation > 0.0 { ", conducting" } else { "" }
+            + match material.metal {
+                Some(_) => ", a metal whose surface is pec",
+                None if material.relaxation > 0.0 => ", conducting",
+                None => "",
+            }
             + if case.layers.rates.contains_key(&element) { ", PML" } else { "" }
     };
     let regions = case.mesh.regions.iter().map(|group| {

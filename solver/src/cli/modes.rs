@@ -15,6 +15,8 @@ use crate::output::{Folder, Reuse, Slice, table, vtk};
 use crate::units::with_prefix;
 
 const MAX_PICTURES: usize = 8;
+/// Below this, losses are no small perturbation.
+const LOWEST_Q: f64 = 10.0;
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -91,6 +93,11 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
         console.warn(format!(
             "the mesh does not resolve mode {}; raise --order or refine the mesh{spurious}",
             unresolved.iter().join(", ")
+        ));
+    }
+    if modes.iter().any(|mode| mode.q.is_some_and(|q| q < LOWEST_Q)) {
+        console.warn(format!(
+            "a Q is below {LOWEST_Q}, and these are the modes without loss; `run` takes the loss in full"
         ));
     }
     let mut text = console::columns(&rows(modes));

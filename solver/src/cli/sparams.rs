@@ -109,7 +109,8 @@ pub(super) fn execute(case: &Case, options: &Stepping, console: &mut Console) ->
     folder.write(&name, |file| touchstone::write(file, &resistances, hertz, &matrices))?;
 
     let asymmetry = matrices.iter().map(|matrix| (matrix - matrix.transpose()).camax()).fold(0.0, f64::max);
-    let gain = matrices.iter().map(|matrix| matrix.singular_values().max()).fold(0.0, f64::max);
+    let gain =
+        matrices.iter().map(|matrix| matrix.ad_mul(matrix).symmetric_eigenvalues().max().sqrt()).fold(0.0, f64::max);
     let (mut facts, steps) =
         (summary::of_simulation(&simulation), state.endings.iter().map(|ending| ending[0] as u64).collect_vec());
     facts.push(("steps", format!("{}, port by port", steps.iter().join(", "))));

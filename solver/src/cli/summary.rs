@@ -81,7 +81,7 @@ pub(super) fn warn(simulation: &Simulation, steps: bool, console: &mut Console) 
     }
     let has_lossy_wall = case.walls.values().any(|&wall| wall.conducts() && wall != Wall::PERFECT);
     if steps && (has_lossy_wall || case.materials.iter().any(|material| material.loss_tangent > 0.0)) {
-        console.warn("a `loss_tangent` and the `conductivity` of a wall count in `modes` alone; in time, only the `conductivity` of a material does");
+        console.warn("a `loss_tangent`, and the `conductivity` of a wall or a metal, count in `modes` alone; in time they are free of loss");
     }
 }
 

@@ -17,7 +17,7 @@ use super::{Progress, WIDEST_CLUSTER};
 const TOLERANCE: f64 = 2e-9;
 /// The best unwanted Ritz vector shows that no mode is missing once it could hold at most this much of one.
 const HIDDEN: f64 = 3e-3;
-/// The filter is narrowed if the last wanted mode has a higher gain than this, and aims at the lower one.
+/// The filter is narrowed if the first unwanted mode has a higher gain than this, and aims at the lower one.
 const NARROWING: [f64; 2] = [0.8, 0.45];
 
 pub(super) struct Lanczos<'a> {
@@ -128,8 +128,10 @@ impl Lanczos<'_> {
                 self.lock(basis, &found);
                 return Outcome::FoundMore;
             }
-            if may_narrow && last_gain > NARROWING[0] && 2 * found.len() < self.count {
-                let (width, reach) = (filter.reach(0.5), filter.reach(lowest));
+            // One of the highest gains may be that of a static field on its way up, so the next one decides.
+            let next_gain = pairs.get(self.count).map_or(0.0, |pair| pair.gain);
+            if may_narrow && next_gain > NARROWING[0] && 2 * found.len() < self.count {
+                let (width, reach) = (filter.reach(0.5), filter.reach(lowest.min(next_gain)));
                 let better = reach * width / filter.reach(NARROWING[1]);
                 if better < 0.7 * width {
                     return Outcome::Refit(better);

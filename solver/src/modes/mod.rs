@@ -122,7 +122,7 @@ impl ModeSearch {
         let vector = 24 * crate::basis::volume_size(case.order) * case.elements();
         let bytes = census.operator_bytes() + census.field_bytes() + (lanczos::capacity(count) + count + 4) * vector;
         memory::check(bytes, "ask for fewer modes, lower the order, or coarsen the mesh")?;
-        let mut space = Space::new(Operator::new(case)?);
+        let mut space = Space::new(case, Operator::new(case)?);
         let limit = space.operator.step_limit(case, &mut space.e, &mut space.h);
         if !(0.0..2.0 / limit).contains(&target) {
             let highest = crate::units::with_prefix(case.units.hertz(2.0 / limit), 3, "Hz");

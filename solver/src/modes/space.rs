@@ -4,6 +4,7 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::filter::Filter;
+use crate::case::Case;
 use crate::kernels::{Lanes, Simd, Triple, dispatch};
 use crate::operator::{Field, Kind, Measure, Operator, Update};
 use crate::parallel;
@@ -20,14 +21,17 @@ pub(super) struct Space {
     pub e: Field,
     pub h: Field,
     partner: Vector,
+    /// For each element. Walls part the metals from the rest, so vectors that are zero there stay so.
+    is_metal: Vec<bool>,
     /// The number of time steps so far, which is the cost.
     pub steps: u64,
 }
 
 impl Space {
-    pub fn new(operator: Operator) -> Self {
+    pub fn new(case: &Case, operator: Operator) -> Self {
+        let is_metal = (0..case.elements()).map(|element| case.material(element).metal.is_some()).collect();
         let [e, h] = Kind::BOTH.map(|kind| operator.field(kind));
-        Self { partner: e.state.clone(), operator, e, h, steps: 0 }
+        Self { partner: e.state.clone(), is_metal, operator, e, h, steps: 0 }
     }
 
     pub fn zero(&self) -> Vector {
@@ -36,7 +40,7 @@ impl Space {
 
     pub fn noise(&self, seed: u64) -> Vector {
         let mut vector = self.zero();
-        self.operator.randomize(&mut vector, seed, |_| 1.0);
+        self.operator.randomize(&mut vector, seed, |element| f64::from(!self.is_metal[element]));
         vector
     }
 

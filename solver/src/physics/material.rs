@@ -75,11 +75,13 @@ pub(crate) struct Material {
     pub relaxation: f64,
     /// It only enters the Q of a mode.
     pub loss_tangent: f64,
+    /// The wall that stands for it, if it conducts too well for any order to resolve its skin.
+    pub metal: Option<super::Wall>,
 }
 
 impl Material {
     pub const VACUUM: Self =
-        Self { permittivity: Tensor::ONE, permeability: Tensor::ONE, relaxation: 0.0, loss_tangent: 0.0 };
+        Self { permittivity: Tensor::ONE, permeability: Tensor::ONE, relaxation: 0.0, loss_tangent: 0.0, metal: None };
 
     /// The permittivity and the permeability, if both are plain numbers.
     pub fn numbers(&self) -> Option<[f64; 2]> {

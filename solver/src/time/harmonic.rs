@@ -25,6 +25,8 @@ const MAX_CHANNELS: usize = 4;
 const FAINT: f64 = 1e-4;
 /// A pole that moves by more than this many Fourier bins when the signal is shortened is not reported.
 const UNSTEADY: f64 = 0.02;
+/// Nor is one that explains less than this many times what the fit leaves unexplained.
+const ABOVE_MISFIT: f64 = 3.0;
 
 /// `amplitude exp(-decay n) cos(frequency n + phase)` at sample `n`.
 #[derive(Clone, Copy, Debug)]
@@ -88,7 +90,7 @@ pub(crate) fn invert(signals: &[&[f64]]) -> Vec<Pole> {
         bands.par_iter().flat_map_iter(|&band| in_band(&signals, stride, (band as f64 + 0.5) * width)).collect();
     let bin = TAU / length as f64;
     poles.retain(|pole| {
-        pole.error < UNSTEADY * bin.max(pole.decay)
+        pole.error < (UNSTEADY * bin).max(1e-3 * pole.decay)
             && pole.frequency > bin.max(2.0 * pole.decay)
             && pole.frequency < PI
             && pole.decay > -0.01 * bin
@@ -136,9 +138,12 @@ fn in_band(signals: &[&[f64]], stride: usize, centre: f64) -> Vec<Pole> {
         let powers = DMatrix::from_fn(thinned.nrows(), poles.len(), |row, pole| {
             (poles[pole] * row as f64 - poles[pole].re * last(poles[pole])).exp()
         });
-        let weights = least_squares(powers, &thinned)?;
-        let own = poles.iter().zip(weights.row_iter()).filter(|(pole, _)| (-PI / 2.0..PI / 2.0).contains(&pole.im));
-        let describe = |(&pole, weights): (&Phasor, nalgebra::MatrixView1xX<Phasor, _, _>)| {
+        let weights = least_squares(powers.clone(), &thinned)?;
+        let misfit = (&powers * &weights - &thinned).norm();
+        let stands_out = |at: usize| powers.column(at).norm() * weights.row(at).norm() > ABOVE_MISFIT * misfit;
+        let own = (0..poles.len()).filter(|&at| (-PI / 2.0..PI / 2.0).contains(&poles[at].im) && stands_out(at));
+        let describe = |at: usize| {
+            let (pole, weights) = (poles[at], weights.row(at));
             let rate = pole / stride as f64 + Phasor::new(0.0, centre);
             let response: Phasor = taps.iter().enumerate().map(|(at, tap)| tap * (rate * at as f64).exp()).sum();
             let error = again.iter().map(|other| (other - pole).norm()).fold(f64::INFINITY, f64::min) / stride as f64;

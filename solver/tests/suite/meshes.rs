@@ -119,7 +119,7 @@ fn faulty_meshes_are_refused_with_cause_place_and_remedy() {
         (changed(|grid| grid.cells[4].2[0] = 77), &["element 5", "node 77", "missing"]),
         (changed(|grid| grid.nodes[13].1[2] = 0.0), &["element", "flat", "mesh again"]),
         (changed(|grid| grid.nodes[13].1 = [1.3, 0.2, 0.3]), &["element", "folded"]),
-        (changed(|grid| grid.cells.push((4, 1, vec![1, 2, 14, 25]))), &["two elements at most", "57"]),
+        (changed(|grid| grid.cells.push((4, 1, vec![1, 2, 14, 16]))), &["two elements at most", "57"]),
         (tangled, &["element 1 at (0.25, 0.25, 0.25)", "tangled"]),
         (clean[..clean.len() * 2 / 3].into(), &["line", "truncated"]),
         (clean.replace("$Nodes\n27", "$Nodes\n99999999999999"), &["line 5", "99999999999999"]),

@@ -142,13 +142,36 @@ fn identical_separate_cavities_give_every_mode_four_times() {
 
 #[test]
 fn shapes_that_defy_weyls_law() {
-    for (sides, lowest) in [([8.0, 0.5, 0.2], [8.0, 0.5]), ([1.0, 0.9, 0.02], [1.0, 0.9])] {
-        let mesh = Grid::new([steps(0.0, sides[0], 4), steps(0.0, sides[1], 2), steps(0.0, sides[2], 1)], |_| 1);
+    for (sides, cells) in [([8.0, 0.5, 0.2], 16), ([1.0, 0.9, 0.02], 4)] {
+        let mesh = Grid::new([steps(0.0, sides[0], cells), steps(0.0, sides[1], 2), steps(0.0, sides[2], 1)], |_| 1);
         let found = Folder::new(mesh.text(), "order = 4").wavenumbers("--count 2");
         assert!(
-            deviation(&found, &[1.0f64, 2.0].map(|l| PI * (l / lowest[0]).hypot(1.0 / lowest[1]))) < 1e-3,
+            deviation(&found, &[1.0f64, 2.0].map(|l| PI * (l / sides[0]).hypot(1.0 / sides[1]))) < 1e-3,
             "{sides:?}: {found:?}"
         );
+    }
+}
+
+#[test]
+fn a_block_of_copper_is_a_copper_wall() {
+    let lines = || [steps(0.0, 1.5, 3), steps(0.0, 0.9, 1), steps(0.0, 0.8, 1)];
+    let block = Grid::new(lines(), |[x, ..]| 1 + i32::from(x > 1.0));
+    let wall = Grid::new(lines(), |[x, ..]| i32::from(x < 1.0)).with_surface(2, |[x, ..]| x == 1.0);
+    let [block, wall] = [(block, "[[material]]\nregions = [2]"), (wall, "[[boundary]]\ntype = 'pec'\nsurfaces = [2]")]
+        .map(|(mesh, table)| {
+            Folder::new(mesh.text(), &format!("{table}\nconductivity = 58e6")).json("modes case.toml --order 5")
+        });
+    for key in ["wavenumber", "q"] {
+        assert!(deviation(&each(&block["modes"], key), &each(&wall["modes"], key)) < 1e-6, "{key}");
+    }
+}
+
+#[test]
+fn every_count_gives_the_start_of_the_same_list() {
+    let folder = Folder::with_mesh("layered_box.msh", SLAB);
+    let all = folder.wavenumbers("--count 20");
+    for count in 1..12 {
+        assert!(deviation(&folder.wavenumbers(&format!("--count {count}")), &all[..count]) < 1e-10, "{count}");
     }
 }
 

@@ -109,8 +109,9 @@ fn a_box_mode_converges_exponentially_in_p() {
 fn integrators_have_their_orders_with_a_source() {
     let smooth = PULSE.replace("200 MHz", "400 MHz")
         + "[initial]\nelectric = [0, 0, 'sin(pi*x)*sin(pi*y/0.9)']\nmagnetic = ['sin(pi*x)*cos(pi*z/0.8)/Z0', 0, 0]\n";
-    for (integrator, expected, moment) in
-        [("symplectic-euler", 1.0, 0.0), ("leapfrog", 2.0, 1e-3), ("fourth-order", 4.0, 1e-3)]
+    // Euler's error of first order does not grow with time, so its error in the phase would overtake it.
+    for (integrator, expected, moment, steps) in
+        [("symplectic-euler", 1.0, 0.0, 10), ("leapfrog", 2.0, 1e-3, 200), ("fourth-order", 4.0, 1e-3, 200)]
     {
         let [coarse, middle, fine] = [1, 2, 4].map(|parts| {
             let case = smooth.replace("direction", &format!("moment = {moment}\ndirection"));
@@ -118,7 +119,7 @@ fn integrators_have_their_orders_with_a_source() {
                 "box_coarse.msh",
                 &format!(
                     "order = 1\n{case}[time]\nsteps = {}\nstep = {}\nintegrator = '{integrator}'",
-                    200 * parts,
+                    steps * parts,
                     8e-11 / f64::from(parts)
                 ),
             );

@@ -260,7 +260,7 @@ fn a_sheet_or_a_huge_conductivity_shorts_the_line() {
     let sheet = Folder::new(plates(), &format!("{LINE}[[boundary]]\nsurfaces = [13]\ntype = 'pec'\n{ports}"));
     assert_below([sweep(&sheet, "--threads 1", |k| [short(k), 0.0.into(), 0.0.into(), short(k)])[0]], [1e-3]);
     let metal = Folder::new(plates(), &format!("{LINE}[[material]]\nregions = [2]\nconductivity = 1e20\n{ports}"));
-    assert_below([sweep(&metal, "--threads 1", |k| [short(k), 0.0.into(), 0.0.into(), (-1.0).into()])[0]], [1e-2]);
+    assert_below([sweep(&metal, "--threads 1", |k| [short(k), 0.0.into(), 0.0.into(), (-1.0).into()])[0]], [1e-3]);
 }
 
 #[test]
