@@ -7,8 +7,9 @@ use crate::error::Error;
 use crate::number::{Number, Scope};
 use crate::recurrence::{Map, Recurrences, Relation};
 
-/// The highest degree at which a counterexample is multiplied out.
-const MAX_SHOWN_DEGREE: i64 = 10;
+/// The highest degree at which a counterexample is multiplied out, in one, two and more variables. Beyond that, its
+/// terms are too many to read.
+const MAX_SHOWN_DEGREES: [i64; 3] = [10, 5, 3];
 
 pub(super) struct Expander<'a> {
     all: &'a Recurrences,
@@ -28,7 +29,8 @@ impl<'a> Expander<'a> {
 
     pub fn counterexample(&mut self, relation: &Relation, index: &[i64]) -> Error {
         let basis = self.all.basis();
-        let residual = (basis.degree_of(index) <= MAX_SHOWN_DEGREE).then(|| self.residual(relation, index)).flatten();
+        let highest = MAX_SHOWN_DEGREES[basis.variables.len().clamp(1, 3) - 1];
+        let residual = (basis.degree_of(index) <= highest).then(|| self.residual(relation, index)).flatten();
         let detail = match residual {
             Some(residual) if residual.is_zero() == Some(false) => {
                 format!(": source less target is {}", residual.text(&basis.variables))

@@ -121,11 +121,12 @@ fn module(kernel: &Kernel) -> Result<TokenStream> {
     let (mut arms, mut items) = (Vec::new(), Vec::new());
     for (order, schedule) in kernel.schedules.iter().enumerate() {
         let (table_name, function) = (format_ident!("ORDER_{order}"), format_ident!("order_{order}"));
-        let (order, terms, table) = (number(order), number(schedule.terms()), table(schedule));
+        let (literal, terms, table) = (number(order), number(schedule.terms()), table(schedule));
         let mut call = quote!(sweep(a, &#table_name, input, output, buffer));
         items.push(quote!(static #table_name: Table = #table;));
         if kernel.is_unrolled(schedule) {
-            let (inputs, outputs, statements) = (number(schedule.inputs), number(schedule.outputs), unrolled(schedule));
+            let (inputs, outputs) = (number(schedule.inputs), number(schedule.outputs));
+            let statements = unrolled(&kernel.straight_line(order));
             call = quote!(if const { A::UNROLL >= #terms } { #function(a, input, output) } else { #call });
             items.push(quote! {
                 fn #function<A: Arithmetic>(a: A, input: &[A::Input], output: &mut [A::Output]) {
@@ -134,7 +135,7 @@ fn module(kernel: &Kernel) -> Result<TokenStream> {
                 }
             });
         }
-        arms.push(quote!(#order => #call,));
+        arms.push(quote!(#literal => #call,));
     }
     Ok(quote! {
         #[doc = #summary]

@@ -1,6 +1,8 @@
-//! Linear straight-line programs: lowered from relations, transposed, simplified and scheduled.
+//! Linear straight-line programs: lowered from relations, factored, transposed and scheduled.
 
+mod factor;
 mod lower;
+mod order;
 mod program;
 mod schedule;
 
@@ -64,6 +66,8 @@ impl Recurrences {
         }
         let programs =
             lower::sweeps(self, map, max_order).map_err(|error| error.within(format_args!("operator `{operator}`")))?;
+        // A sum of the transpose holds the terms of one relation, so that is where its factors show.
+        let programs = programs.iter().map(|program| program.transposed().factored().transposed()).collect();
         Kernel::new(operator.into(), basis.name.clone(), self.summary(map), programs)
     }
 
@@ -75,7 +79,8 @@ impl Recurrences {
 
 impl Kernel {
     fn new(name: String, basis: String, summary: String, programs: Vec<Program>) -> Result<Self> {
-        let schedules: Vec<_> = programs.iter().map(Schedule::new).collect();
+        let schedules: Vec<_> =
+            programs.iter().map(|program| Schedule::new(&program.rescaled(), order::by_depth)).collect();
         if schedules.iter().any(|schedule| schedule.slots > usize::from(u16::MAX)) {
             refuse!("kernel `{name}` needs more than {} values at once; choose a lower order", u16::MAX);
         }
@@ -98,6 +103,11 @@ impl Kernel {
 
     pub(crate) fn is_unrolled(&self, schedule: &Schedule) -> bool {
         schedule.terms() <= self.unroll
+    }
+
+    /// The steps of one order, arranged for code that keeps its values in registers.
+    pub(crate) fn straight_line(&self, order: usize) -> Schedule {
+        Schedule::new(&self.programs[order].rescaled(), order::for_registers)
     }
 
     /// The operator's name.

@@ -5,6 +5,9 @@ use std::collections::BTreeMap;
 /// Values, with their weights.
 pub(super) type Sum = Vec<(usize, f64)>;
 
+/// Bounds the scale of a temporary, which could otherwise grow along a chain until it overflows.
+const SCALES: std::ops::Range<f64> = 1e-20..1e20;
+
 /// The values are the inputs, then the temporaries.
 #[derive(Clone, Debug)]
 pub(super) struct Program {
@@ -22,6 +25,32 @@ impl Program {
         users.for_each(|(user, sum)| sum.iter().for_each(|&(value, weight)| uses[value].push((user, weight))));
         let temporaries = uses.drain(self.inputs..).rev().collect();
         Self { inputs, temporaries, outputs: uses }.simplified()
+    }
+
+    /// Scales each temporary so that one of its weights is 1, which saves a multiplication.
+    pub fn rescaled(&self) -> Self {
+        let mut is_output = vec![false; self.inputs + self.temporaries.len()];
+        for sum in &self.outputs {
+            if let [(value, 1.0)] = sum[..] {
+                is_output[value] = true;
+            }
+        }
+        let weighted = |sum: &Sum, scales: &[f64]| -> Sum {
+            sum.iter().map(|&(value, weight)| (value, weight * scales[value])).collect()
+        };
+        let (mut scales, mut temporaries) = (vec![1.0; self.inputs], Vec::new());
+        for sum in &self.temporaries {
+            let sum = weighted(sum, &scales);
+            let lead = sum.iter().map(|&(_, weight)| weight).find(|weight| SCALES.contains(&weight.abs()));
+            let scale = lead.filter(|_| !is_output[scales.len()]).unwrap_or(1.0);
+            temporaries.push(sum.into_iter().map(|(value, weight)| (value, weight / scale)).collect());
+            scales.push(scale);
+        }
+        Self {
+            inputs: self.inputs,
+            temporaries,
+            outputs: self.outputs.iter().map(|sum| weighted(sum, &scales)).collect(),
+        }
     }
 
     /// Drops each temporary that is unused, has one term, or is used once. None of that adds an operation.

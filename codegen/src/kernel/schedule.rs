@@ -1,10 +1,8 @@
-//! An order for the sums of a program, and a slot in one buffer for each value.
-//!
-//! Sums that do not depend on each other run back to back, so that a processor can overlap them, and those of equal
-//! length stand together, so that it predicts the loop of a table-driven sweep. Slots are reused to stay in cache.
+//! The sums of a program in an order, with a slot in one buffer for each value. Slots are reused to stay in cache.
 
 use itertools::Itertools;
 
+use super::order::Order;
 use super::program::{Program, Sum};
 
 #[derive(Clone, Debug)]
@@ -34,7 +32,7 @@ impl Schedule {
         self.steps.iter().map(|step| step.terms.len()).sum()
     }
 
-    pub(super) fn new(program: &Program) -> Self {
+    pub(super) fn new(program: &Program, order: Order) -> Self {
         let (inputs, outputs) = (program.inputs, program.outputs.len());
         let mut sums: Vec<&Sum> = program.temporaries.iter().collect();
         let mut slots: Vec<Option<usize>> = (0..inputs).map(Some).chain(sums.iter().map(|_| None)).collect();
@@ -48,17 +46,16 @@ impl Schedule {
                 }
             }
         }
-        let (mut depths, mut uses) = (vec![0; inputs], vec![0; slots.len()]);
-        for sum in &sums {
-            depths.push(1 + sum.iter().map(|&(value, _)| depths[value]).max().unwrap_or(0));
-            sum.iter().for_each(|&(value, _)| uses[value] += 1);
-        }
+        let (mut times, mut uses) = (vec![0; slots.len()], vec![0; slots.len()]);
+        sums.iter().copied().flatten().for_each(|&(value, _)| uses[value] += 1);
         let (mut free, mut size, mut steps) = (Vec::new(), inputs + outputs, Vec::new());
-        for (value, sum) in (inputs..).zip(&sums).sorted_by_key(|(value, sum)| (depths[*value], sum.len())) {
+        for value in order(inputs, &sums) {
+            let sum = sums[value - inputs];
+            times[value] = steps.len() + 1;
             // The operands that are ready last are added last.
-            let ordered = sum.iter().sorted_by_key(|&&(operand, weight)| (weight != 1.0, depths[operand]));
+            let ordered = sum.iter().sorted_by_key(|&&(operand, weight)| (weight != 1.0, times[operand]));
             let terms = ordered.filter_map(|&(operand, weight)| Some((slots[operand]?, weight))).collect();
-            for &(operand, _) in *sum {
+            for &(operand, _) in sum {
                 uses[operand] -= 1;
                 free.extend(slots[operand].filter(|&slot| uses[operand] == 0 && slot >= inputs + outputs));
             }

@@ -5,6 +5,7 @@ use std::process::Command;
 use holomax_codegen::{Error, Recurrences, Search};
 use holomax_recurrences::ALL;
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use crate::{codegen, recurrences, succeed};
 
@@ -62,7 +63,7 @@ fn mutants(text: &str) -> Vec<(String, String, bool)> {
 fn any_one_change_fails_the_audit() {
     for (file, text) in ALL {
         assert!(mutants(text).len() > 10);
-        for (relation, mutant, is_coefficient) in mutants(text) {
+        mutants(text).into_par_iter().for_each(|(relation, mutant, is_coefficient)| {
             let changed = || mutant.lines().zip(text.lines()).find(|(new, old)| new != old);
             let outcome = Recurrences::parse(&mutant).and_then(|mutant| mutant.audit(1, &Search::new()));
             let Err(Error::Refuted(message)) = outcome else { panic!("{file}, {:?}: {:?}", changed(), outcome.err()) };
@@ -76,7 +77,7 @@ fn any_one_change_fails_the_audit() {
                 let kernel = Recurrences::parse(&mutant).unwrap().kernel(relation.split('.').next().unwrap(), 3);
                 assert!(kernel.unwrap_err().to_string().contains(&format!("`{relation}`")), "{file}, {:?}", changed());
             }
-        }
+        });
     }
 }
 

@@ -132,7 +132,7 @@ fn traces_agree_with_quadrature() {
 
 #[test]
 fn operation_counts_are_pinned() {
-    assert_eq!([1, 2, 4, 10].map(operations), [128, 498, 2662, 30818]);
+    assert_eq!([1, 2, 4, 10].map(operations), [120, 442, 2182, 24298]);
 }
 
 #[test]
