@@ -9,7 +9,7 @@ const LIMIT_VARIABLE: &str = "HOLOMAX_MAX_ORDER";
 const DEFAULT_LIMIT: usize = 10;
 const HIGHEST_LIMIT: usize = 24;
 /// Enough terms for every kernel up to order 10. Beyond that, straight-line code outgrows the caches.
-const UNROLL: usize = 3000;
+const UNROLL: usize = 2700;
 
 /// The derivatives along the three edges at the corner (1, 0, 0), which are the cheapest, and the four traces.
 const OPERATORS: [&str; 7] = ["dx", "dz_minus_dx", "dy_minus_dx", "trace_slant", "trace_z", "trace_y", "trace_x"];

@@ -7,6 +7,9 @@ use super::{COUNTS, buffer_size, counts};
 use crate::error::{Error, Result};
 use crate::kernel::{Kernel, Schedule};
 
+/// The operations between two calls of `Arithmetic::meanwhile`.
+const PACE: usize = 6;
+
 pub(super) fn source(kernels: &[Kernel]) -> Result<String> {
     let support = support(buffer_size(kernels));
     let modules: Vec<_> = kernels.iter().map(module).collect::<Result<_>>()?;
@@ -19,10 +22,13 @@ fn number(value: usize) -> Literal {
 }
 
 fn support(buffer: usize) -> TokenStream {
-    let buffer = number(buffer);
+    let (buffer, pace) = (number(buffer), number(PACE));
     quote! {
         /// The number of values in the buffer that a kernel works in.
         pub const BUFFER: usize = #buffer;
+        /// The operations between two calls of [`Arithmetic::meanwhile`].
+        #[allow(dead_code)]
+        pub const PACE: usize = #pace;
 
         /// How to compute with values, and where they come from and go: scalars, or SIMD vectors with one element in
         /// each lane.
@@ -45,6 +51,8 @@ fn support(buffer: usize) -> TokenStream {
             fn scale(self, weight: f64, value: Self::Value) -> Self::Value;
             /// `sum + weight * value`.
             fn add_scaled(self, sum: Self::Value, weight: f64, value: Self::Value) -> Self::Value;
+            /// An unrolled program calls this with 0, 1, 2 and so on as it goes. This is the place to prefetch.
+            fn meanwhile(self, _count: usize) {}
             /// Runs one program. This is the place to enable an instruction set.
             fn enter(self, program: impl FnOnce()) {
                 program();
@@ -175,7 +183,10 @@ fn unrolled(schedule: &Schedule) -> TokenStream {
         (slot_number, _) if slot < schedule.inputs => quote!(a.load(&x[#slot_number])),
         (_, local) => quote!(#local),
     };
+    let mut done = 0;
     let statements = schedule.steps.iter().map(|step| {
+        let counts = (done / PACE..(done + step.operations()) / PACE).map(number);
+        done += step.operations();
         let sum = step.terms.iter().fold(None, |sum, &(slot, weight)| {
             let (value, literal) = (value(slot), Literal::f64_unsuffixed(weight));
             Some(match sum {
@@ -187,7 +198,7 @@ fn unrolled(schedule: &Schedule) -> TokenStream {
         let (sum, local, output) = (sum.unwrap_or(quote!(a.zero())), local(step.slot), step.slot - schedule.inputs);
         let store =
             (output < schedule.outputs).then(|| number(output)).map(|output| quote!(a.store(&mut y[#output], #local);));
-        quote!(let #local = #sum; #store)
+        quote!(let #local = #sum; #store #(a.meanwhile(#counts);)*)
     });
     statements.collect()
 }

@@ -5,6 +5,7 @@
 //! Face `a` lies opposite `Va`. With its corners `A, B, C` in order, its tangents are `A - C` and `B - C`, so both
 //! elements at a face see the same two components in the same basis.
 
+mod ahead;
 mod route;
 mod simd;
 #[cfg(target_arch = "x86_64")]
@@ -14,12 +15,16 @@ mod generated {
     include!(concat!(env!("OUT_DIR"), "/kernels.rs"));
 }
 
+pub(crate) use ahead::span;
 use generated::BUFFER;
 use route::{Add, Lift, Routed, Set};
-pub(crate) use simd::{Isa, LANES, Lanes, Pair, Portable, Simd, Triple, dispatch};
+pub(crate) use simd::{Isa, LANES, Lanes, Pair, Portable, Simd, Triple, dispatch, vectorize_sized};
 
 /// The highest order that this build has kernels for. `HOLOMAX_MAX_ORDER` sets it at build time.
 pub const MAX_ORDER: usize = generated::dx::INPUTS.len() - 1;
+
+/// The highest order at which `build.rs` unrolls all kernels.
+const UNROLLED_ORDER: usize = 10;
 
 /// For each face, whether its tangents turn about the inward normal (1) or the outward one (-1).
 pub(crate) const ORIENTATION: [f64; 4] = [1.0, -1.0, 1.0, -1.0];
@@ -27,16 +32,21 @@ pub(crate) const ORIENTATION: [f64; 4] = [1.0, -1.0, 1.0, -1.0];
 /// The components that are tangential to each face. On face 3, the last component is subtracted from both.
 const TANGENTS: [[usize; 2]; 4] = [[1, 2], [0, 2], [0, 1], [0, 1]];
 
-/// Work space for the kernels that run from tables.
-pub(crate) struct Buffer(Box<[Lanes; BUFFER]>);
+/// What the kernels work with beside their input and output.
+pub(crate) struct Buffer {
+    /// For those that run from tables.
+    values: Box<[Lanes; BUFFER]>,
+    pub ahead: ahead::Ahead,
+}
 
 impl Buffer {
     pub fn new() -> Self {
-        Self(bytemuck::zeroed_box())
+        let values: Box<[Lanes; BUFFER]> = bytemuck::zeroed_box();
+        Self { ahead: ahead::Ahead::new(values.as_ptr().addr()), values }
     }
 
     fn registers<S: Simd>(&mut self) -> &mut [S::Register; BUFFER] {
-        bytemuck::cast_slice_mut(&mut self.0[..]).first_chunk_mut().expect("a register is no larger than a vector")
+        bytemuck::cast_slice_mut(&mut self.values[..]).first_chunk_mut().expect("a register is no larger than a vector")
     }
 }
 
@@ -44,8 +54,10 @@ impl Buffer {
 macro_rules! run {
     ($kernel:ident, $s:expr, $order:expr, $route:expr, $input:expr, $output:expr, $buffer:expr) => {
         for part in 0..S::PARTS {
+            let is_unrolled = S::UNROLL == usize::MAX && $order <= $crate::kernels::UNROLLED_ORDER;
+            let lines = if is_unrolled { generated::$kernel::OPERATIONS[$order] / generated::PACE } else { 0 };
             generated::$kernel::run(
-                Routed { s: $s, part, route: $route },
+                Routed { s: $s, part, route: $route, ahead: $buffer.ahead.hand_over(lines) },
                 $order,
                 $input,
                 $output,

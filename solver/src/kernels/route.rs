@@ -3,6 +3,7 @@
 //! A kernel calls these functions thousands of times. They are not `inline(always)` and have no branch, so that the
 //! compiler simplifies each once before it inlines it. Otherwise the build takes ten times as long.
 
+use super::ahead::LINE;
 use super::generated::Arithmetic;
 use super::{Lanes, Pair, Simd, Triple};
 
@@ -19,6 +20,8 @@ pub(super) struct Routed<S, R> {
     pub s: S,
     pub part: usize,
     pub route: R,
+    /// The address from which on the kernel prefetches.
+    pub ahead: usize,
 }
 
 impl<S: Simd, R: Route> Arithmetic for Routed<S, R> {
@@ -45,6 +48,10 @@ impl<S: Simd, R: Route> Arithmetic for Routed<S, R> {
     #[inline]
     fn add_scaled(self, sum: S::Register, weight: f64, value: S::Register) -> S::Register {
         self.s.add_scaled(sum, weight, value)
+    }
+    #[inline]
+    fn meanwhile(self, count: usize) {
+        self.s.prefetch(self.ahead.wrapping_add(count.wrapping_mul(LINE)));
     }
     #[inline]
     fn enter(self, program: impl FnOnce()) {

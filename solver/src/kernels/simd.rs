@@ -75,9 +75,14 @@ pub(crate) trait Simd: Copy + Send + Sync {
     fn mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes;
     fn transpose(self, rows: [Lanes; LANES]) -> [Lanes; LANES];
 
-    /// Asks for memory that is needed soon.
+    /// Asks for the cache line at any address.
     #[inline(always)]
-    fn prefetch(self, _: &[Lanes]) {}
+    fn prefetch(self, _address: usize) {}
+
+    #[inline(always)]
+    fn prefetch_all(self, lines: &[Lanes]) {
+        lines.iter().for_each(|line| self.prefetch(std::ptr::from_ref(line).addr()));
+    }
 
     #[inline(always)]
     fn dot(self, a: &[Lanes], b: &[Lanes]) -> Lanes {
@@ -96,6 +101,18 @@ pub(crate) trait Simd: Copy + Send + Sync {
         }
     }
 }
+
+/// Evaluates `$body` through [`Simd::vectorize`], with `$size` known to the compiler if it is one of those listed. Short
+/// loops are several times as fast then.
+macro_rules! vectorize_sized {
+    ($s:expr, $size:ident in [$($known:literal)*], $body:expr) => {
+        match $size {
+            $($known if const { S::UNROLL == usize::MAX } => $s.vectorize(#[inline(always)] || { let $size: usize = $known; $body }),)*
+            _ => $s.vectorize(#[inline(always)] || $body),
+        }
+    };
+}
+pub(crate) use vectorize_sized;
 
 /// Plain loops, which the compiler turns into NEON or SSE2.
 #[derive(Clone, Copy)]

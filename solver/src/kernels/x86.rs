@@ -48,8 +48,8 @@ impl Simd for V4 {
         unsafe { avx512::enter(kernel) }
     }
     #[inline(always)]
-    fn prefetch(self, lines: &[Lanes]) {
-        lines.iter().for_each(|line| self.sse._mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(line).cast()));
+    fn prefetch(self, address: usize) {
+        self.sse._mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(address));
     }
 
     #[inline(always)]
@@ -122,8 +122,8 @@ impl Simd for V3 {
         unsafe { avx2::enter(kernel) }
     }
     #[inline(always)]
-    fn prefetch(self, lines: &[Lanes]) {
-        lines.iter().for_each(|line| self.sse._mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(line).cast()));
+    fn prefetch(self, address: usize) {
+        self.sse._mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(address));
     }
 
     #[inline(always)]

@@ -77,11 +77,11 @@ impl Field {
         &self.records[record as usize * record_size(self.degree)..][..record_size(self.degree)]
     }
 
-    /// The eight records of one face of a batch.
+    /// Those of the four faces of a batch.
     #[inline(always)]
-    pub(super) fn own_records(&self, batch: usize, face: usize) -> &[Lanes] {
-        let size = LANES * record_size(self.degree);
-        &self.records[(4 * batch + face) * size..][..size]
+    pub(super) fn batch_records(&self, batch: usize) -> &[Lanes] {
+        let size = 4 * LANES * record_size(self.degree);
+        &self.records[batch * size..][..size]
     }
 
     /// Copies what [`Operator::advance`] builds on.

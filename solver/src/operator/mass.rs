@@ -125,7 +125,7 @@ impl InverseMass {
                 #[inline(always)]
                 |point, value| {
                     // The weights are most of what a curved element reads, and they come from main memory.
-                    s.prefetch(&matrices[(point + AHEAD).min(matrices.len() - 1)].0);
+                    s.prefetch_all(&matrices[(point + AHEAD).min(matrices.len() - 1)].0);
                     matrices[point].apply(s, value)
                 },
             ),

@@ -2,6 +2,7 @@
 
 use std::sync::{MutexGuard, PoisonError};
 
+use itertools::izip;
 use rayon::prelude::*;
 
 use super::field::Block;
@@ -9,13 +10,17 @@ use super::mass::InverseMass;
 use super::records::{View, publish, record_size};
 use super::{Batch, Field, Kind, Measure, Operator, sheet};
 use crate::basis::{Planes, face_size, volume_size};
-use crate::kernels::{Buffer, LANES, Lanes, Pair, Simd, Triple, add_lift, dispatch, trace, weak_curl};
+use crate::kernels::{
+    Buffer, LANES, Lanes, Pair, Simd, Triple, add_lift, dispatch, span, trace, vectorize_sized, weak_curl,
+};
 use crate::parallel;
 
 /// A task has at least this many coefficients in each lane, so that handing it to another thread pays.
 const TASK_SIZE: usize = 120;
-/// Below this order, records are so short that asking for them early costs more than it gains.
-const PREFETCH_FROM: usize = 3;
+/// Longer tasks prefetch more of what they read, and shorter ones even out the threads.
+const TASKS_PER_THREAD: usize = 8;
+/// How often the work on a batch asks for a share of the next one.
+const STAGES: usize = 16;
 /// How often messages are pushed on while the interior is worked on.
 const POLLS: usize = 4;
 
@@ -82,7 +87,7 @@ impl Operator {
     /// Updates `target` with the rate that `source`, of the other kind, gives it. The measure is zero unless asked for.
     pub fn advance(&self, source: &Field, target: &mut Field, update: Update) -> Measure {
         dispatch!(self.isa, |s| self
-            .sweep(s, target, |target, scratch| self.half_step(s, source, target, &update, scratch)));
+            .sweep(s, Some(source), target, |target, scratch| self.half_step(s, source, target, &update, scratch)));
         if !update.measures {
             return Measure::default();
         }
@@ -96,7 +101,7 @@ impl Operator {
 
     /// Brings all that follows from the state up to date.
     pub fn refresh(&self, field: &mut Field) {
-        dispatch!(self.isa, |s| self.sweep(s, field, |target, scratch| self.find_values(s, target, scratch)));
+        dispatch!(self.isa, |s| self.sweep(s, None, field, |target, scratch| self.find_values(s, target, scratch)));
     }
 
     pub(super) fn scratch(&self) -> MutexGuard<'_, Scratch> {
@@ -105,22 +110,44 @@ impl Operator {
     }
 
     /// Does `work` on every batch, and publishes its traces. Those for other ranks travel while the interior is done.
-    fn sweep<S: Simd>(&self, s: S, field: &mut Field, work: impl Fn(&mut Target, &mut Scratch) + Sync) {
+    fn sweep<S: Simd>(
+        &self,
+        s: S,
+        source: Option<&Field>,
+        field: &mut Field,
+        work: impl Fn(&mut Target, &mut Scratch) + Sync,
+    ) {
         let (kind, degree, size) = (field.kind, field.degree, field.size());
         let record = record_size(degree);
         let (own, others) = field.records.split_at_mut(self.layout.own_records() * record);
         let mut run = |range: std::ops::Range<usize>, own: &mut [Lanes]| {
-            let states = field.state[range.start * size..range.end * size].par_chunks_exact_mut(size);
-            let records = own[range.start * 4 * LANES * record..].par_chunks_exact_mut(4 * LANES * record);
-            let batches = (range.clone(), states, &mut field.blocks[range], records).into_par_iter();
-            batches.with_min_len(TASK_SIZE.div_ceil(size)).for_each_init(
-                || self.scratch(),
-                |scratch, (index, state, block, records)| {
-                    let scratch = &mut **scratch;
+            let length = (range.len() / (TASKS_PER_THREAD * self.scratch.len())).max(TASK_SIZE.div_ceil(size));
+            let states = field.state[range.start * size..range.end * size].par_chunks_mut(length * size);
+            let records = own[range.start * 4 * LANES * record..].par_chunks_mut(length * 4 * LANES * record);
+            let tasks = (states, field.blocks[range.clone()].par_chunks_mut(length), records).into_par_iter();
+            tasks.enumerate().for_each(|(task, (states, blocks, records))| {
+                let (states, records) = (states.chunks_exact_mut(size), records.chunks_exact_mut(4 * LANES * record));
+                let (mut rest, scratch) =
+                    (izip!(range.start + task * length.., states, blocks, records).peekable(), &mut *self.scratch());
+                while let Some((index, state, block, records)) = rest.next() {
+                    if let (Some(source), Some((next, state, block, records))) = (source, rest.peek()) {
+                        let magnetic = if kind == Kind::Magnetic { block } else { &source.blocks[*next] };
+                        let spans = [
+                            span(source.values(*next)),
+                            span(source.batch_records(*next)),
+                            span(&magnetic.face),
+                            span(state),
+                            span(&block.values),
+                            span(records),
+                            // The constants say where the neighbours are, so they are needed a batch sooner.
+                            span(self.batches.get(next + 1).map_or(&[][..], std::slice::from_ref)),
+                        ];
+                        scratch.buffer.ahead.plan(spans, STAGES);
+                    }
                     let mut target = Target { kind, index, batch: &self.batches[index], state, block };
                     work(&mut target, scratch);
                     for (face, records) in records.chunks_exact_mut(LANES * record).enumerate() {
-                        s.prefetch(records);
+                        scratch.buffer.ahead.keep_up(s);
                         trace(
                             s,
                             face,
@@ -129,10 +156,11 @@ impl Operator {
                             &mut scratch.face,
                             &mut scratch.buffer,
                         );
-                        publish(s, &scratch.face[..face_size(degree)], records);
+                        scratch.buffer.ahead.keep_up(s);
+                        publish(s, degree, &scratch.face, records);
                     }
-                },
-            );
+                }
+            });
         };
         let (border, all, peers) = (self.layout.border, self.batches.len(), &self.layout.peers[kind as usize]);
         if peers.is_empty() {
@@ -159,13 +187,13 @@ impl Operator {
             scratch.previous_face[..target.block.face.len()].copy_from_slice(&target.block.face);
         }
 
-        self.prefetch_face(s, source, target, 0);
         weak_curl(s, degree, source.values(target.index), &mut scratch.rate[..size], &mut scratch.buffer);
         for face in 0..4 {
+            scratch.buffer.ahead.keep_up(s);
             self.flux(s, source, target, face, update, &mut scratch.face);
-            match face {
-                3 => s.prefetch(target.state.as_flattened()),
-                _ => self.prefetch_face(s, source, target, face + 1),
+            scratch.buffer.ahead.keep_up(s);
+            if let Some(next) = self.batches.get(target.index + 1) {
+                next.faces[face].across.iter().for_each(|&record| s.prefetch_all(source.record(record)));
             }
             add_lift(s, face, degree, &scratch.face, &mut scratch.rate, &mut scratch.buffer);
         }
@@ -187,20 +215,6 @@ impl Operator {
         }
     }
 
-    /// What [`Self::flux`] reads lies scattered, so it is asked for while a kernel computes.
-    fn prefetch_face<S: Simd>(&self, s: S, source: &Field, target: &Target, face: usize) {
-        if self.order < PREFETCH_FROM {
-            return;
-        }
-        let (count, magnetic) = (
-            face_size(self.order),
-            if target.kind == Kind::Electric { &source.blocks[target.index] } else { &*target.block },
-        );
-        target.batch.faces[face].across.iter().for_each(|&record| s.prefetch(source.record(record)));
-        s.prefetch(source.own_records(target.index, face));
-        s.prefetch(magnetic.face[face * count..][..count].as_flattened());
-    }
-
     /// The input of the lift from one face. On the way to `H`, this also advances `G`.
     #[inline(never)]
     fn flux<S: Simd>(
@@ -212,21 +226,21 @@ impl Operator {
         update: &Update,
         flux: &mut [Pair],
     ) {
-        s.vectorize(
-            #[inline(always)]
-            || {
-                let (view, count) =
-                    (View::new(source, target.index, face, &target.batch.faces[face]), face_size(self.order));
-                if target.kind == Kind::Electric {
-                    return view.magnetic_flux(s, &source.blocks[target.index].face[face * count..][..count], flux);
-                }
-                let (keep, scale) = match &target.batch.layer {
-                    Some(layer) if update.dissipates => layer.face_factors(face, update.scale),
-                    _ => (Lanes::splat(update.keep), Lanes::splat(update.scale)),
-                };
-                view.electric_flux(s, keep, scale, &mut target.block.face[face * count..][..count], flux);
-            },
-        );
+        let (order, index, sides) = (self.order, target.index, &target.batch.faces[face]);
+        if target.kind == Kind::Electric {
+            return vectorize_sized!(s, order in [1 2 3 4], {
+                let unknowns = &source.blocks[index].face[face * face_size(order)..][..face_size(order)];
+                View::new(source, order - 1, index, face, sides).magnetic_flux(s, unknowns, flux)
+            });
+        }
+        vectorize_sized!(s, order in [1 2 3 4], {
+            let (keep, scale) = match &target.batch.layer {
+                Some(layer) if update.dissipates => layer.face_factors(face, update.scale),
+                _ => (Lanes::splat(update.keep), Lanes::splat(update.scale)),
+            };
+            let unknowns = &mut target.block.face[face * face_size(order)..][..face_size(order)];
+            View::new(source, order, index, face, sides).electric_flux(s, keep, scale, unknowns, flux)
+        });
     }
 
     pub(super) fn find_values<S: Simd>(&self, s: S, target: &mut Target, scratch: &mut Scratch) {

@@ -6,7 +6,7 @@
 
 use super::{Face, Field, Kind};
 use crate::basis::face_size;
-use crate::kernels::{LANES, Lanes, ORIENTATION, Pair, Simd};
+use crate::kernels::{LANES, Lanes, ORIENTATION, Pair, Simd, vectorize_sized};
 
 const PAIRS: usize = LANES / 2;
 
@@ -17,23 +17,21 @@ pub(super) const fn record_size(degree: usize) -> usize {
 
 /// Writes the eight records of one face of a batch.
 #[inline(never)]
-pub(super) fn publish<S: Simd>(s: S, trace: &[Pair], records: &mut [Lanes]) {
-    s.vectorize(
-        #[inline(always)]
-        || {
-            let (size, (whole, rest)) = (records.len() / LANES, trace.as_flattened().as_chunks::<LANES>());
-            for (chunk, &rows) in whole.iter().enumerate() {
-                store(s.transpose(rows), &mut records[chunk..], size);
+pub(super) fn publish<S: Simd>(s: S, degree: usize, trace: &[Pair], records: &mut [Lanes]) {
+    vectorize_sized!(s, degree in [0 1 2 3 4], {
+        let (size, trace) = (record_size(degree), trace[..face_size(degree)].as_flattened());
+        let (records, (whole, rest)) = (&mut records[..LANES * size], trace.as_chunks::<LANES>());
+        for (chunk, &rows) in whole.iter().enumerate() {
+            store(s.transpose(rows), &mut records[chunk..], size);
+        }
+        if !rest.is_empty() {
+            let mut rows = [Lanes::ZERO; LANES];
+            for (at, row) in rows.iter_mut().enumerate() {
+                *row = *rest.get(at).unwrap_or(&Lanes::ZERO);
             }
-            if !rest.is_empty() {
-                let mut rows = [Lanes::ZERO; LANES];
-                for (at, row) in rows.iter_mut().enumerate() {
-                    *row = *rest.get(at).unwrap_or(&Lanes::ZERO);
-                }
-                store(s.transpose(rows), &mut records[size - 1..], size);
-            }
-        },
-    );
+            store(s.transpose(rows), &mut records[size - 1..], size);
+        }
+    });
 }
 
 #[inline(always)]
@@ -54,14 +52,17 @@ pub(super) struct View<'a> {
 }
 
 impl<'a> View<'a> {
+    /// `degree` is that of the field, for the caller to make a constant of.
     #[inline(always)]
-    pub fn new(field: &'a Field, batch: usize, number: usize, face: &'a Face) -> Self {
-        let mut across = [&[][..]; LANES];
+    pub fn new(field: &'a Field, degree: usize, batch: usize, number: usize, face: &'a Face) -> Self {
+        let (size, mut across) = (record_size(degree), [&[][..]; LANES]);
         for (slice, &record) in across.iter_mut().zip(&face.across) {
-            *slice = field.record(record);
+            let start = record as usize * size;
+            *slice = &field.records[start..start + size];
         }
+        let own = &field.records[(4 * batch + number) * LANES * size..][..LANES * size];
         let halves = [Lanes::splat(0.5 * ORIENTATION[number]), Lanes::splat(-0.5 * ORIENTATION[number])];
-        Self { size: record_size(field.degree), own: field.own_records(batch, number), across, face, halves }
+        Self { size, own, across, face, halves }
     }
 
     /// Sets `flux` to the rotated mean of `H`, plus `G`.
