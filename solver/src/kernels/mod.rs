@@ -72,8 +72,9 @@ mod tests;
 pub(crate) mod timing;
 
 /// Sets `result` to the integrals of `field · curl φ` over the test functions `φ` of this order.
+#[inline(always)]
 pub(crate) fn weak_curl<S: Simd>(s: S, order: usize, field: &[Triple], result: &mut [Triple], buffer: &mut Buffer) {
-    bytemuck::fill_zeroes(result);
+    result.fill([Lanes::ZERO; 3]);
     // The derivative along the first edge is -d/dx.
     for route in [Add::new(2, 1, -1.0), Add::new(1, 2, 1.0)] {
         run!(dx_transposed, s, order, route, field, result, buffer);
@@ -87,6 +88,7 @@ pub(crate) fn weak_curl<S: Simd>(s: S, order: usize, field: &[Triple], result: &
 }
 
 /// Sets `result` to the tangential components of `field` on a face.
+#[inline(always)]
 pub(crate) fn trace<S: Simd>(
     s: S,
     face: usize,
@@ -106,6 +108,7 @@ pub(crate) fn trace<S: Simd>(
 }
 
 /// Adds the transpose of [`trace`], applied to `flux`, to `result`.
+#[inline(always)]
 pub(crate) fn add_lift<S: Simd>(
     s: S,
     face: usize,

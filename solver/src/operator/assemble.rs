@@ -21,6 +21,8 @@ use crate::mesh::{self, Side};
 use crate::parallel;
 use crate::physics::Wall;
 
+/// Up to this size, asking for data early costs more than it gains.
+const CACHED_BYTES: usize = 5 << 20;
 const CENTRE: Barycentric = [0.25; 4];
 
 struct Assembler<'a> {
@@ -81,6 +83,7 @@ impl Operator {
             batches,
             quadrature: Kind::BOTH.map(|kind| kind.degree(case.order)).map(|degree| Collapsed::new(degree, degree + 1)),
             injections,
+            prefetches: census.field_bytes() + census.operator_bytes() > CACHED_BYTES,
             scratch: (0..rayon::current_num_threads()).map(|_| Mutex::new(Scratch::new(case.order))).collect(),
             layout,
         })

@@ -45,6 +45,8 @@ pub(crate) struct Operator {
     quadrature: [Collapsed; 2],
     /// The sides where an incident wave enters, each with the record of its neighbour. They read a corrected copy.
     injections: Vec<(Side, u32)>,
+    /// Whether the data are too large to stay in the cache of a core.
+    prefetches: bool,
     /// One for each thread.
     scratch: Vec<Mutex<pass::Scratch>>,
 }

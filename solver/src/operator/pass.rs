@@ -81,13 +81,16 @@ pub(super) struct Target<'a> {
     pub batch: &'a Batch,
     pub state: &'a mut [Triple],
     pub block: &'a mut Block,
+    records: &'a mut [Lanes],
 }
 
 impl Operator {
     /// Updates `target` with the rate that `source`, of the other kind, gives it. The measure is zero unless asked for.
     pub fn advance(&self, source: &Field, target: &mut Field, update: Update) -> Measure {
-        dispatch!(self.isa, |s| self
-            .sweep(s, Some(source), target, |target, scratch| self.half_step(s, source, target, &update, scratch)));
+        let degree = target.degree;
+        dispatch!(self.isa, |s| self.sweep(Some(source), target, |target, scratch| {
+            self.half_step_of_degree(s, degree, source, target, &update, scratch)
+        }));
         if !update.measures {
             return Measure::default();
         }
@@ -101,7 +104,11 @@ impl Operator {
 
     /// Brings all that follows from the state up to date.
     pub fn refresh(&self, field: &mut Field) {
-        dispatch!(self.isa, |s| self.sweep(s, None, field, |target, scratch| self.find_values(s, target, scratch)));
+        let degree = field.degree;
+        dispatch!(self.isa, |s| self.sweep(None, field, |target, scratch| {
+            self.find_values(s, target, scratch);
+            publish_traces(s, degree, target, scratch);
+        }));
     }
 
     pub(super) fn scratch(&self) -> MutexGuard<'_, Scratch> {
@@ -109,14 +116,9 @@ impl Operator {
         own.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Does `work` on every batch, and publishes its traces. Those for other ranks travel while the interior is done.
-    fn sweep<S: Simd>(
-        &self,
-        s: S,
-        source: Option<&Field>,
-        field: &mut Field,
-        work: impl Fn(&mut Target, &mut Scratch) + Sync,
-    ) {
+    /// Does `work` on every batch. The records for other ranks travel while the interior is done.
+    fn sweep(&self, source: Option<&Field>, field: &mut Field, work: impl Fn(&mut Target, &mut Scratch) + Sync) {
+        let source = source.filter(|_| self.prefetches);
         let (kind, degree, size) = (field.kind, field.degree, field.size());
         let record = record_size(degree);
         let (own, others) = field.records.split_at_mut(self.layout.own_records() * record);
@@ -144,21 +146,7 @@ impl Operator {
                         ];
                         scratch.buffer.ahead.plan(spans, STAGES);
                     }
-                    let mut target = Target { kind, index, batch: &self.batches[index], state, block };
-                    work(&mut target, scratch);
-                    for (face, records) in records.chunks_exact_mut(LANES * record).enumerate() {
-                        scratch.buffer.ahead.keep_up(s);
-                        trace(
-                            s,
-                            face,
-                            degree,
-                            target.block.values(target.state),
-                            &mut scratch.face,
-                            &mut scratch.buffer,
-                        );
-                        scratch.buffer.ahead.keep_up(s);
-                        publish(s, degree, &scratch.face, records);
-                    }
+                    work(&mut Target { kind, index, batch: &self.batches[index], state, block, records }, scratch);
                 }
             });
         };
@@ -178,8 +166,30 @@ impl Operator {
         });
     }
 
-    fn half_step<S: Simd>(&self, s: S, source: &Field, target: &mut Target, update: &Update, scratch: &mut Scratch) {
-        let (batch, degree, size) = (target.batch, target.kind.degree(self.order), target.state.len());
+    /// At the lowest degrees, finding a kernel would take as long as running it.
+    fn half_step_of_degree<S: Simd>(
+        &self,
+        s: S,
+        degree: usize,
+        source: &Field,
+        target: &mut Target,
+        update: &Update,
+        scratch: &mut Scratch,
+    ) {
+        vectorize_sized!(s, degree in [0 1 2], self.half_step(s, degree, source, target, update, scratch));
+    }
+
+    #[inline(always)]
+    fn half_step<S: Simd>(
+        &self,
+        s: S,
+        degree: usize,
+        source: &Field,
+        target: &mut Target,
+        update: &Update,
+        scratch: &mut Scratch,
+    ) {
+        let (batch, size) = (target.batch, volume_size(degree));
         let is_electric = target.kind == Kind::Electric;
         let has_sheets = is_electric && update.dissipates && !batch.sheets.is_empty();
         if update.measures || has_sheets {
@@ -188,11 +198,12 @@ impl Operator {
         }
 
         weak_curl(s, degree, source.values(target.index), &mut scratch.rate[..size], &mut scratch.buffer);
+        let next = self.batches.get(target.index + 1).filter(|_| self.prefetches);
         for face in 0..4 {
             scratch.buffer.ahead.keep_up(s);
             self.flux(s, source, target, face, update, &mut scratch.face);
             scratch.buffer.ahead.keep_up(s);
-            if let Some(next) = self.batches.get(target.index + 1) {
+            if let Some(next) = next {
                 next.faces[face].across.iter().for_each(|&record| s.prefetch_all(source.record(record)));
             }
             add_lift(s, face, degree, &scratch.face, &mut scratch.rate, &mut scratch.buffer);
@@ -213,6 +224,7 @@ impl Operator {
         if update.measures {
             target.block.measure = self.measure(s, target, scratch);
         }
+        publish_traces(s, degree, target, scratch);
     }
 
     /// The input of the lift from one face. On the way to `H`, this also advances `G`.
@@ -287,6 +299,17 @@ impl Operator {
                 }
             },
         )
+    }
+}
+
+#[inline(always)]
+fn publish_traces<S: Simd>(s: S, degree: usize, target: &mut Target, scratch: &mut Scratch) {
+    let size = LANES * record_size(degree);
+    for face in 0..4 {
+        scratch.buffer.ahead.keep_up(s);
+        trace(s, face, degree, target.block.values(target.state), &mut scratch.face, &mut scratch.buffer);
+        scratch.buffer.ahead.keep_up(s);
+        publish(s, degree, &scratch.face, &mut target.records[face * size..][..size]);
     }
 }
 

@@ -16,7 +16,7 @@ pub(super) const fn record_size(degree: usize) -> usize {
 }
 
 /// Writes the eight records of one face of a batch.
-#[inline(never)]
+#[inline]
 pub(super) fn publish<S: Simd>(s: S, degree: usize, trace: &[Pair], records: &mut [Lanes]) {
     vectorize_sized!(s, degree in [0 1 2 3 4], {
         let (size, trace) = (record_size(degree), trace[..face_size(degree)].as_flattened());
