@@ -108,7 +108,8 @@ impl Nodes {
         for level in (1..coefficients.len()).rev() {
             let node = self.get(level - 1);
             for at in level..coefficients.len() {
-                coefficients[at - 1] = coefficients[at - 1] - node * coefficients[at];
+                let carried = node * coefficients[at];
+                coefficients[at - 1] -= carried;
             }
         }
     }

@@ -119,6 +119,9 @@ impl Recurrences {
                 None => {}
             }
         }
+        if let Some(divisor) = setting.doubtful_divisor(relation)? {
+            return Err(relation.refuted(format_args!("divides by {divisor}, which may be 0 in its range")));
+        }
         let claim = setting.claim(relation)?;
         if let Some(gap) = setting.gaps(&claim)?.first() {
             let reach = [24, 24, 24, 12, 6][basis.indices.len()];

@@ -118,9 +118,9 @@ pub enum Command {
         /// The highest order
         #[arg(long, value_name = "N")]
         max_order: usize,
-        /// The language
-        #[arg(long, default_value = "rust")]
-        lang: Lang,
+        /// The language [default: c if --out ends in .c or .h, else rust]
+        #[arg(long)]
+        lang: Option<Lang>,
         /// The value of a parameter, such as a=-1/2
         #[arg(long, value_delimiter = ',', value_name = "NAME=VALUE")]
         set: Vec<String>,

@@ -42,7 +42,7 @@ pub fn derive(basis: &Path, out: Option<&Path>, search: &Search) -> Result<Answe
 pub fn emit(
     file: &Path,
     max_order: usize,
-    lang: Lang,
+    lang: Option<Lang>,
     settings: &[String],
     unroll: usize,
     out: Option<&Path>,
@@ -57,8 +57,11 @@ pub fn emit(
         recurrences.set_parameter(name.trim(), value)?;
     }
     let language = match lang {
-        Lang::Rust => Language::Rust,
-        Lang::C => Language::C,
+        Some(Lang::C) => Language::C,
+        None if out.and_then(Path::extension).is_some_and(|extension| extension == "c" || extension == "h") => {
+            Language::C
+        }
+        _ => Language::Rust,
     };
     let kernels = recurrences.kernels(max_order).map_err(|error| error.within(file.display()))?;
     let kernels = kernels.into_iter().map(|kernel| kernel.unrolled_up_to(unroll)).collect_vec();
@@ -90,6 +93,10 @@ pub fn audit(
 ) -> Result<Answer, Error> {
     let files: Vec<PathBuf> = paths.iter().map(|path| expand(path)).flatten_ok().try_collect()?;
     let parsed: Vec<Recurrences> = files.iter().map(Recurrences::read).try_collect()?;
+    let stem = |file: &PathBuf| file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    if let Some(stem) = files.iter().unique().map(stem).duplicates().next().filter(|_| out.is_some()) {
+        return Err(Error::Input(format!("two files are named `{stem}`, so their exports need different folders")));
+    }
     let (mut texts, mut entries, mut passed) = (Vec::new(), Vec::new(), true);
     for (file, recurrences) in files.iter().zip(&parsed) {
         let name = file.display().to_string();
@@ -113,10 +120,8 @@ pub fn audit(
                 Export::Mathematica => (Notation::Mathematica, "wl"),
                 Export::Sympy => (Notation::Sympy, "py"),
             };
-            write(
-                &folder.join(format!("{}_relations.{extension}", recurrences.name())),
-                &recurrences.export(notation),
-            )?;
+            // With the bare name, a script could hide a module of Python.
+            write(&folder.join(format!("{}_relations.{extension}", stem(file))), &recurrences.export(notation))?;
         }
     }
     Ok(Answer { text: texts.join("\n"), json: json!({ "passed": passed, "files": entries }), is_yes: passed })

@@ -32,7 +32,12 @@ impl Answer {
 }
 
 fn main() -> ExitCode {
-    let Arguments { command, json, timeout, seed, threads } = Arguments::parse();
+    let Arguments { command, json, timeout, seed, threads } = Arguments::try_parse().unwrap_or_else(|error| {
+        if error.use_stderr() && std::env::args_os().any(|word| word == "--json") {
+            drop(writeln!(std::io::stdout(), "{:#}", json!({ "error": error.to_string() })));
+        }
+        error.exit()
+    });
     let lists_relations = matches!(command, Command::Find { .. } | Command::Annihilator { .. });
     // The pool can only be set once, and this is the first use.
     let _ =

@@ -19,8 +19,8 @@ use crate::recurrence::{Index, Range, Recurrences, RelationEntry, TermEntry, gri
 use crate::search::{Ansatz, Search, short_supports};
 use candidates::Candidate;
 
-/// The largest shifts that are tried, in turn.
-const RADII: [i64; 3] = [2, 3, 4];
+/// The largest shifts that are tried, in turn. The last are affordable for one index alone.
+const RADII: [i64; 5] = [2, 3, 4, 8, 16];
 /// The most columns of one ansatz.
 const MAX_CANDIDATES: usize = 1200;
 /// How far a relation's box may start above the corner that it was sought for.
@@ -78,7 +78,7 @@ fn find(setting: &Setting, cell: &[Range], search: &Search) -> Result<Claim> {
     let place = Range::text_of_all(cell, &setting.recurrences.basis().indices);
     let region = setting.region(cell).generic();
     let mut reach = 0;
-    for radius in RADII {
+    for &radius in &RADII[..if cell.len() == 1 { 5 } else { 3 }] {
         for candidates in
             candidates::within(setting, cell, radius).into_iter().filter(|all| all.len() <= MAX_CANDIDATES)
         {
@@ -114,6 +114,9 @@ fn find(setting: &Setting, cell: &[Range], search: &Search) -> Result<Claim> {
 }
 
 fn largest_box(setting: &Setting, claim: &Claim) -> Result<Option<Vec<Range>>> {
+    if setting.vanishes_at_given_parameters(&claim.source[0].1) {
+        return Ok(None);
+    }
     let gaps = setting.gaps(claim)?;
     let corners =
         grid(claim.valid.iter().map(|range| range.from..=range.from + if range.fixed { 0 } else { MAX_RETREAT }));

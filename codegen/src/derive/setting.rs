@@ -1,6 +1,6 @@
 //! One operator of a basis file in exact terms: its source and target functions, and proofs of claims about them.
 
-use holomax_formula::Formula;
+use holomax_formula::{Expr, Formula, Kind};
 use itertools::Itertools;
 
 use crate::algebra::{Affine, RatFun, Symbol};
@@ -64,9 +64,13 @@ impl<'a> Setting<'a> {
     }
 
     fn rational(&self, formula: &Formula) -> Result<RatFun> {
+        self.part(formula, formula.root())
+    }
+
+    fn part(&self, formula: &Formula, part: &Expr) -> Result<RatFun> {
         let (values, region) = (self.algebra.symbols(), Region::orthant(vec![false; self.names().len()]));
         let closure = Closure { formula, names: self.names(), values: &values, region: &region, families: &[] };
-        Ok(closure.rational(formula.root(), "this")?)
+        Ok(closure.rational(part, "this")?)
     }
 
     pub fn claim(&self, relation: &Relation) -> Result<Claim> {
@@ -131,11 +135,37 @@ impl<'a> Setting<'a> {
         })
     }
 
+    /// Whether a coefficient is zero at every index for the values of the parameters that kernels use.
+    pub fn vanishes_at_given_parameters(&self, coefficient: &RatFun) -> bool {
+        let (mut values, indices) = (self.algebra.symbols(), self.recurrences.basis().indices.len());
+        for (value, parameter) in values[indices..].iter_mut().zip(&self.recurrences.parameters) {
+            *value = fraction(parameter.value);
+        }
+        coefficient.substitute(&values).is_none_or(|value| value.is_zero())
+    }
+
+    /// A divisor, as the coefficients are written, that may be zero in the relation's range. It might cancel.
+    pub fn doubtful_divisor(&self, relation: &Relation) -> Result<Option<String>> {
+        for formula in relation.source.iter().chain(&relation.target).map(|term| &term.coefficient) {
+            for part in formula.root().parts() {
+                let divisor = match &part.kind {
+                    Kind::Reciprocal(divisor) => divisor,
+                    Kind::Power(base, exponent) if self.part(formula, exponent)?.unit().is_negative() => base,
+                    _ => continue,
+                };
+                let divisor = self.part(formula, divisor)?;
+                if !self.has_no_zero(&divisor, &relation.valid) {
+                    return Ok(Some(divisor.text(self.names())));
+                }
+            }
+        }
+        Ok(None)
+    }
+
     /// Whether each factor that holds an index keeps one sign on the box, for all parameters above their bounds.
     /// Factors with a parameter that has no bound pass: they vanish only for special values, which lowering refuses.
     pub fn has_no_zero(&self, coefficient: &RatFun, valid: &[Range]) -> bool {
         let parameters = &self.recurrences.parameters;
-        let fraction = |value: Fraction| RatFun::constant((*value.numer(), *value.denom()));
         let mut values = self.algebra.symbols();
         for (value, range) in values.iter_mut().zip(valid) {
             *value = if range.fixed { RatFun::default() } else { value.clone() } + RatFun::constant(range.from);
@@ -159,10 +189,14 @@ impl<'a> Setting<'a> {
     }
 }
 
+fn fraction(value: Fraction) -> RatFun {
+    RatFun::constant((*value.numer(), *value.denom()))
+}
+
 /// Whether no derivative stands to the left of another factor, so that reading it as a number does no harm.
 fn has_coefficients_on_the_left(apply: &Formula) -> bool {
     apply.root().parts().all(|part| match &part.kind {
-        holomax_formula::Kind::Product(factors) => {
+        Kind::Product(factors) => {
             let mut after =
                 factors.iter().skip_while(|factor| !factor.names().into_iter().any(crate::recurrence::is_generator));
             after.next();

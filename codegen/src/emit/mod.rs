@@ -25,6 +25,11 @@ pub fn emit(kernels: &[Kernel], language: Language) -> Result<String> {
     if let Some(name) = kernels.iter().map(Kernel::name).duplicates().next() {
         refuse!("two kernels are named `{name}`");
     }
+    let mut tables =
+        kernels.iter().cartesian_product(COUNTS).map(|(kernel, (label, _))| format!("{}_{label}", kernel.name));
+    if let Some(name) = tables.find(|name| language == Language::C && kernels.iter().any(|own| own.name == *name)) {
+        refuse!("in C, `{name}` names a table of another kernel; give the operator another name");
+    }
     let body = match language {
         Language::Rust => rust::source(kernels)?,
         Language::C => c::source(kernels),

@@ -14,6 +14,9 @@ use crate::algebra::{Affine, RatFun};
 use crate::number::{MAX_DEGREE, Number};
 use crate::proof::Stop;
 
+/// The most terms of a Jacobi polynomial that is written out for a symbolic degree, less one.
+const SHORT_SUM: i64 = 16;
+
 fn half(numerator: i64) -> Affine {
     Affine::constant((numerator, 2))
 }
@@ -110,9 +113,31 @@ impl Closure<'_> {
             Ok(self.sign(n) * self.jacobi(expr, n, b, a, -x)?)
         } else if x.as_constant() == Some(Rational::ONE) {
             self.binomial(expr, n.clone() + a.clone(), n.clone())
+        } else if let Some(sum) = self.short_jacobi(expr, n, [a, b], &x)? {
+            Ok(sum)
         } else {
             Ok(classical(&JACOBI, &[n, a, b], x))
         }
+    }
+
+    /// If `n + a` or `n + b` is a small natural number, the defining sum has a bounded number of terms. The rules would
+    /// divide by zero there.
+    fn short_jacobi(
+        &self,
+        expr: &Expr,
+        n: &Affine,
+        parameters: [&Affine; 2],
+        x: &RatFun,
+    ) -> Result<Option<Element>, Stop> {
+        let tops = parameters.map(|parameter| n.clone() + parameter.clone());
+        let short = |side: usize| Some((side, tops[side].as_integer().filter(|top| (0..=SHORT_SUM).contains(top))?));
+        let Some((side, last)) = short(0).or_else(|| short(1)).filter(|_| !n.is_constant()) else { return Ok(None) };
+        let bases = [1, -1].map(|end| (x + &RatFun::integer(end)) * RatFun::constant((1, 2)));
+        let factor = |side: usize, k: Affine| -> Result<Element, Stop> {
+            Ok(self.binomial(expr, tops[side].clone(), k.clone())? * self.power(expr, bases[side].clone().into(), k)?)
+        };
+        let term = |k: i64| Ok::<_, Stop>(factor(side, Affine::constant(k))? * factor(1 - side, n.clone() + -k)?);
+        (0..=last).try_fold(Element::default(), |sum, k| Ok(sum + term(k)?)).map(Some)
     }
 
     fn binomial(&self, expr: &Expr, a: Affine, k: Affine) -> Result<Element, Stop> {
@@ -127,7 +152,10 @@ impl Closure<'_> {
             return Ok(rising(&a, count).ok_or_else(|| self.undefined(expr))?.into());
         }
         let end = a.clone() + count.clone();
-        match (self.is_regular(&a)?, self.is_regular(&end)?) {
+        // Where the indices allow both, a generic region takes the branch on which the product is not zero.
+        let starts_regular = self.is_regular(&a)?;
+        let ends_at_pole = self.region.meets_integers(&end) && self.region.is_nonnegative(&-end.clone())?;
+        match (starts_regular, if starts_regular { self.is_regular(&end)? } else { !ends_at_pole }) {
             (true, true) => Ok(gamma(&end, 1) * gamma(&a, -1)),
             (false, false) => Ok(self.sign(&count) * gamma(&(-a + 1), 1) * gamma(&(-end + 1), -1)),
             _ if !self.region.is_integer(&a) => Err(Stop::Singular),
@@ -138,7 +166,7 @@ impl Closure<'_> {
 
     /// Whether the gamma function is finite here. Poles at special values of a parameter do not count.
     fn is_regular(&self, at: &Affine) -> Result<bool, Stop> {
-        Ok(!self.region.meets_integers(at) || !self.region.is_nonnegative(&-at.clone())?)
+        Ok(!self.region.meets_integers(at) || self.region.is_positive(at)?)
     }
 }
 

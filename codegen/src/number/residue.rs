@@ -110,6 +110,7 @@ impl Neg for Residue {
 impl Mul for Residue {
     type Output = Self;
     #[inline]
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "the shifts and sums reduce the product")]
     fn mul(self, other: Self) -> Self {
         let fold = |wide: u128| u128::from((wide >> BITS) as u64) * u128::from(self.prime.gap) + (wide & MASK);
         self.wrapped(fold(fold(u128::from(self.value) * u128::from(other.value))) as u64)

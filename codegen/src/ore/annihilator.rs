@@ -71,6 +71,9 @@ impl Function {
         let element = function.apply_operator(&operator, &region.generic())?;
         let unreduced = || Error::NotFound("the operator did not reduce to the staircase".into());
         let support = staircase.support(&element, search)?.ok_or_else(unreduced)?;
+        if !support.is_empty() && function.vanishes_by_induction(&operator, search)? {
+            return Ok(Operator::new(&function.algebra, &OrePoly::new()));
+        }
         search.report("interpolating the normal form")?;
         let mut coefficients = staircase.ansatz(&support, &element, search)?.coefficients()?;
         let scale = -coefficients.pop().and_then(|lead| lead.reciprocal()).ok_or_else(unreduced)?;

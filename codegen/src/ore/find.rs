@@ -136,6 +136,9 @@ impl Function {
             searched = Some(scope);
         }
         match searched {
+            Some(scope) if self.algebra.shifts.is_empty() && query.pattern.is_none() => Err(Error::NotFound(format!(
+                "no relation was found among {scope}; a pattern with `_` for a derivative allows any order"
+            ))),
             Some(scope) => Err(Error::NotFound(format!("no relation was found among {scope}"))),
             None => refuse!("a search may have {MAX_MONOMIALS} monomials and a bound of {MAX_EXPONENT} at most"),
         }

@@ -6,6 +6,7 @@ mod buchberger;
 mod define;
 mod find;
 mod function;
+mod induction;
 mod operator;
 
 pub(crate) use algebra::{Algebra, OrePoly};

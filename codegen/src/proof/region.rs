@@ -105,6 +105,11 @@ impl Region {
         }
     }
 
+    /// Like [`Self::is_nonnegative`], a generic region says yes if it can.
+    pub fn is_positive(&self, form: &Affine) -> Result<bool, Stop> {
+        Ok(self.generic && self.admits([form.clone() + -FAR]) || !self.is_nonnegative(&-form.clone())?)
+    }
+
     /// Succeeds if `divisor` is not the zero function of the continuous symbols at any index.
     pub fn check_divisor(&self, divisor: &RatFun) -> Result<(), Stop> {
         if divisor.is_zero() {

@@ -27,6 +27,8 @@ fn every_function_and_closure_is_annihilated_from_the_first_index() {
         "JacobiP(n,-1/2,-1/2,x)",
         "JacobiP(n,-2,-2,x)",
         "JacobiP(n,0,-2,x)",
+        "JacobiP(n,-n,1,x)",
+        "JacobiP(n,a,2-n,x)",
     ];
     for expression in expressions {
         let basis = relations(&[&["annihilator", expression], &IN_N_AND_X[..]].concat());
@@ -76,6 +78,28 @@ fn reduce_decides_membership() {
     let (member, other) = (reduce("S_n^2*D_x - (2*n+3)*S_n - D_x"), reduce("S_n^2*D_x - (2*n+3)*S_n"));
     assert_eq!((member.status, member.stdout.trim()), (0, "0"));
     assert_eq!((other.status, other.stdout.trim()), (1, "D_x"));
+}
+
+#[test]
+fn reduce_proves_identities_between_families_by_induction() {
+    let reduce = |operator, expression| codegen(&[&["reduce", operator, expression], &IN_N_AND_X[..]].concat()).status;
+    assert_eq!(reduce("(1-x^2)*D_x^2 - x*D_x + 4*n^2", "2*ChebyshevT(n,x)^2 - 1"), 0);
+    assert_eq!(reduce("1", "LegendreP(2*n,x) - JacobiP(n,0,-1/2,2*x^2-1)"), 0);
+    assert_eq!(reduce("1", "HermiteH(2*n,x) - (-4)^n*Factorial(n)*LaguerreL(n,-1/2,x^2)"), 0);
+    // These vanish at their first indices alone.
+    assert_eq!(reduce("1", "n*(n-1)*(n-2)*(n-3)*(n-4)*LegendreP(n,x)"), 1);
+    assert_eq!(reduce("1", "LegendreP(n-7,x)"), 1);
+    assert_eq!(reduce("D_x^6", "LegendreP(n,x)"), 1);
+}
+
+#[test]
+fn a_difference_of_indices_can_be_a_degree() {
+    for expression in ["ChebyshevT(n-m,x)", "Binomial(n,m)*LegendreP(n,x)", "Pochhammer(-n,m)*HermiteH(n,x)"] {
+        let basis = relations(&["annihilator", expression, "--shift", "n,m"]);
+        for (relation, n, m) in iproduct!(&basis, 0..5, 0..5) {
+            assert_holds(relation, expression, &values(&[("n", n.into()), ("m", m.into()), ("x", 0.37)]));
+        }
+    }
 }
 
 #[test]

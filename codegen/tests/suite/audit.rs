@@ -91,6 +91,33 @@ fn the_program_answers_no_to_a_wrong_relation() {
 }
 
 #[test]
+fn a_divisor_that_cancels_still_fails_the_audit() {
+    let text = holomax_recurrences::INTERVAL.replacen("coefficient = \"1\"", "coefficient = \"(n-50)/(n-50)\"", 1);
+    let error = Recurrences::parse(&text).unwrap().audit(1, &Search::new()).unwrap_err();
+    assert!(matches!(&error, Error::Refuted(message) if message.contains("`dx.1` divides by")), "{error}");
+}
+
+#[test]
+fn what_is_derived_passes_the_audit() {
+    let basis = "format = 1\n[basis]\nname = 'b'\nvariables = ['x']\nindices = ['n']\n";
+    let bounds = "{ above = -2, value = 0 }";
+    let cases = [
+        format!(
+            "expression = 'JacobiP(n,a,b,x)'\n[parameters]\na = {bounds}\nb = {bounds}\n[[operator]]\napply = 'D_x'"
+        ),
+        "expression = 'ChebyshevT(n,x)'\n[[target]]\nname = 't'\nvariables = ['x']\nindices = ['n']\n\
+         expression = 'GegenbauerC(n,6,x)'\n[[operator]]\ntarget = 't'"
+            .into(),
+    ];
+    for case in cases {
+        let derived =
+            Recurrences::parse(&format!("{basis}{case}\nname = 'map'")).unwrap().derive(&Search::new()).unwrap();
+        let audit = derived.audit(12, &Search::new()).unwrap();
+        assert!(audit.operators[0].kernels.iter().all(|kernel| kernel.rounding_error < 1e-12));
+    }
+}
+
+#[test]
 fn exports_hold_every_relation_with_balanced_brackets() {
     for (notation, (_, text)) in
         itertools::iproduct!([holomax_codegen::Notation::Latex, holomax_codegen::Notation::Mathematica], ALL)
@@ -123,7 +150,7 @@ fn python_the_sympy_scripts_pass_and_can_fail() {
     ]);
     assert_eq!(outcome.status, 0, "{}", outcome.stderr);
     for (name, _) in ALL {
-        succeed(Command::new("python3").arg(folder.path().join(format!("{name}.py"))));
+        succeed(Command::new("python3").arg(folder.path().join(format!("{name}_relations.py"))));
     }
     let (_, mutant, _) = mutants(holomax_recurrences::TRIANGLE).into_iter().find(|mutant| mutant.2).unwrap();
     std::fs::write(

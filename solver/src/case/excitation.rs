@@ -118,7 +118,7 @@ impl Case {
                     )
                 }
             };
-            let mut port = port.map_err(|error| reader.blame(&table.surfaces, error))?;
+            let mut port = port.map_err(|error| reader.blame(key, error))?;
             let volts = table.voltage.as_ref().map_or(1.0, |key| key.get_ref().value);
             port.drive = drive.map(|waveform| (volts, waveform));
             self.walls
@@ -189,7 +189,8 @@ impl Case {
         for (table, number) in file.probe.iter().zip(1..) {
             let name = table.name.as_ref().map_or_else(|| format!("probe{number}"), |key| key.get_ref().clone());
             if !names.insert(name.clone()) {
-                return Err(reader.blame(&table.position, format_args!("two probes are named `{name}`")));
+                let place = Spanned::new(table.name.as_ref().map_or(table.position.span(), Spanned::span), ());
+                return Err(reader.blame(&place, format_args!("two probes are named `{name}`")));
             }
             self.probes.push(Probe { name, position: reader.position(&table.position, &self.mesh)? });
         }

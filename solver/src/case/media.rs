@@ -14,8 +14,11 @@ use crate::mesh::{self, Point, Side};
 use crate::physics::{Expression, Layers, Material, Tensor, Wall};
 
 const DEFAULT_REFLECTION: f64 = 1e-5;
-/// Order p resolves a skin of about the height of an element over (p + 1)². This is well beyond order 10.
-const THINNEST_SKIN: f64 = 1.0 / 400.0;
+/// Order p resolves a skin of about the height of an element over (p + 1)². This is about that of order 10.
+const THINNEST_SKIN: f64 = 1.0 / 100.0;
+/// Where a formula is tried in each element: the centre, and near each corner.
+const SAMPLES: [[f64; 4]; 5] =
+    [[0.25; 4], [0.97, 0.01, 0.01, 0.01], [0.01, 0.97, 0.01, 0.01], [0.01, 0.01, 0.97, 0.01], [0.01, 0.01, 0.01, 0.97]];
 
 /// A number or formula, three of them for a diagonal, or three rows of three.
 fn tensor(reader: &Reader, key: &Key<Value>) -> Result<Tensor> {
@@ -39,11 +42,12 @@ impl Case {
             let checked = |key: &Key<Value>, name: &str| {
                 let tensor = tensor(reader, key)?;
                 // The set-up checks a formula again at every point where it is used.
-                for &element in elements.iter().take(if tensor.varies() { usize::MAX } else { 1 }) {
-                    let centre = self.mesh.shape(element).map([0.25; 4]).0;
-                    if let (Err(cause), Some(key)) = (tensor.inverse(&centre), key) {
+                let checked = elements.iter().take(if tensor.varies() { usize::MAX } else { 1 });
+                for (&element, at) in iproduct!(checked, SAMPLES) {
+                    let point = self.mesh.shape(element).map(at).0;
+                    if let (Err(cause), Some(key)) = (tensor.inverse(&point), key) {
                         let place =
-                            if tensor.varies() { format!(" at {}", mesh::describe(&centre)) } else { String::new() };
+                            if tensor.varies() { format!(" at {}", mesh::describe(&point)) } else { String::new() };
                         return Err(reader.blame(key, format_args!("the {name} {cause}{place}")));
                     }
                 }
@@ -77,12 +81,12 @@ impl Case {
         file.pml.as_ref().map_or(Ok(()), |table| self.read_layers(reader, table))
     }
 
-    /// Whether no order resolves the skin on these elements, even for a wave that is twice as long as the mesh.
+    /// Whether no order resolves the skin on half of these elements or more, even for a wave that is twice as long as the mesh.
     fn has_thin_skin(&self, elements: &BTreeSet<usize>, conductivity_times_permeability: f64) -> bool {
         let [low, high] = self.mesh.bounds(0..self.elements());
         let depth = (2.0 * (high - low).norm() / (PI * conductivity_times_permeability)).sqrt();
-        iproduct!(elements, 0..4)
-            .all(|(&element, face)| depth < THINNEST_SKIN * self.mesh.height(Side::new(element, face)))
+        let heights = iproduct!(elements, 0..4).map(|(&element, face)| self.mesh.height(Side::new(element, face)));
+        heights.filter(|height| depth < THINNEST_SKIN * height).count() >= 2 * elements.len()
     }
 
     /// Through a plain flux, the field would sink into a metal as deep as the mesh resolves. A wall is nearer the truth.

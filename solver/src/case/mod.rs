@@ -24,6 +24,7 @@ use crate::units::Units;
 const FORMAT: u32 = 1;
 const DEFAULT_ORDER: usize = if MAX_ORDER < 3 { MAX_ORDER } else { 3 };
 const DEFAULT_PENALTY: f64 = 0.5;
+const GEOMETRIES: [&str; 7] = ["geo", "step", "stp", "iges", "igs", "brep", "stl"];
 
 /// A mesh with its materials, walls, sources and settings, all checked.
 pub struct Case {
@@ -55,6 +56,10 @@ impl Case {
     /// Reads a case file, or a bare mesh, which stands for a vacuum in conducting walls, in metres.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
+        if path.extension().is_some_and(|extension| GEOMETRIES.iter().any(|name| extension.eq_ignore_ascii_case(name)))
+        {
+            refuse!("{}: this is a geometry; make a mesh of it with `gmsh -3`", path.display());
+        }
         if Mesh::is_in(path) {
             let reader = Reader {
                 text: "",

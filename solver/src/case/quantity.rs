@@ -70,7 +70,7 @@ pub(crate) struct Quantity<D> {
 impl<D: Dimension> Quantity<D> {
     fn new(value: f64, has_unit: bool) -> Result<Self, String> {
         if value != 0.0 && !(LARGEST.recip()..=LARGEST).contains(&value.abs()) {
-            return Err(format!("{} must be zero, or from {:e} to {LARGEST:e} in size", D::NAME, LARGEST.recip()));
+            return Err(format!("{} must be zero, or from {:.0e} to {LARGEST:e} in size", D::NAME, LARGEST.recip()));
         }
         Ok(Self { value, has_unit, dimension: PhantomData })
     }

@@ -18,7 +18,7 @@ use crate::operator::Census;
 use crate::physics::Wall;
 use crate::time::Simulation;
 use crate::time::scattering::Scattering;
-use crate::units::with_prefix;
+use crate::units::{IMPEDANCE, with_prefix};
 
 /// The points per wavelength that give errors of about a per cent or less.
 const ENOUGH_POINTS: f64 = 8.0;
@@ -32,11 +32,21 @@ pub(super) struct Options {
     ranks: Vec<u32>,
 }
 
+fn siemens(case: &Case, conductivity: f64) -> String {
+    with_prefix(conductivity / case.units.conductivity(1.0), 3, "S/m")
+}
+
 fn condition(case: &Case, side: Side) -> String {
     let port = case.ports.iter().position(|port| port.sides.binary_search(&side).is_ok());
     match (port, case.walls.get(&side), case.mesh.across(side)) {
-        (Some(port), ..) => format!("port {}", port + 1),
-        (_, Some(Wall::Electric { .. }), _) => "pec".into(),
+        (Some(port), ..) => match case.ports[port].resistance {
+            Some(resistance) => {
+                format!("lumped port {} of {}", port + 1, with_prefix(resistance * IMPEDANCE, 4, "ohm"))
+            }
+            None => format!("wave port {}", port + 1),
+        },
+        (_, Some(&Wall::PERFECT), _) => "pec".into(),
+        (_, Some(&Wall::Electric { conductivity }), _) => format!("pec of {}", siemens(case, conductivity)),
         (_, Some(Wall::Magnetic), _) => "pmc".into(),
         (_, Some(_), _) => "absorbing".into(),
         (_, None, None) => "pec by default".into(),
@@ -71,13 +81,14 @@ pub(super) fn groups(case: &Case) -> Facts {
             }
             (number, None) => format!("material {number}"),
         };
-        medium
-            + match material.metal {
-                Some(_) => ", a metal whose surface is pec",
-                None if material.relaxation > 0.0 => ", conducting",
-                None => "",
-            }
-            + if case.layers.rates.contains_key(&element) { ", PML" } else { "" }
+        let conductivity = material.relaxation * material.permittivity.number().unwrap_or(0.0);
+        let extras = [
+            (conductivity > 0.0).then(|| format!("conductivity {}", siemens(case, conductivity))),
+            material.metal.map(|_| "a metal whose surface is pec".into()),
+            (material.loss_tangent > 0.0).then(|| format!("loss tangent {}", material.loss_tangent)),
+            case.layers.rates.contains_key(&element).then(|| "PML".into()),
+        ];
+        std::iter::once(medium).chain(extras.into_iter().flatten()).join(", ")
     };
     let regions = case.mesh.regions.iter().map(|group| {
         (

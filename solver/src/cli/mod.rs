@@ -12,6 +12,7 @@ mod signals;
 mod sparams;
 mod summary;
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -110,13 +111,19 @@ fn execute(arguments: &Arguments, console: &mut Console) -> Result<Answer> {
     // With the main thread in the pool, a step hands no work over from outside, and so allocates nothing.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
     parallel::agree(pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}"))))?;
-    let read = |path| read_case(path, arguments.order);
+    let with_case = |path: &Path, command: &mut dyn FnMut(&Case) -> Result<Answer>| {
+        // What is found wrong with a case later on names its file too.
+        command(&read_case(path, arguments.order)?).map_err(|error| match error {
+            Error::Input(_) => error.within(path.display()),
+            _ => error,
+        })
+    };
     match &arguments.command {
         Command::Init(options) => init::execute(options, arguments.order),
-        Command::Check(options) => check::execute(&read(&options.input)?, options, console),
-        Command::Run(options) => run::execute(&read(&options.case)?, options, console),
-        Command::Modes(options) => modes::execute(&read(&options.input)?, options, console),
-        Command::Sparams(options) => sparams::execute(&read(&options.case)?, options, console),
+        Command::Check(options) => with_case(&options.input, &mut |case| check::execute(case, options, console)),
+        Command::Run(options) => with_case(&options.case, &mut |case| run::execute(case, options, console)),
+        Command::Modes(options) => with_case(&options.input, &mut |case| modes::execute(case, options, console)),
+        Command::Sparams(options) => with_case(&options.case, &mut |case| sparams::execute(case, options, console)),
         Command::Bench(options) => bench::execute(options, arguments.order),
     }
 }
@@ -129,6 +136,9 @@ pub fn main() -> ExitCode {
         Ok(arguments) => arguments,
         Err(error) => {
             drop(speaks.then(|| error.print()));
+            if speaks && error.use_stderr() && std::env::args_os().any(|word| word == "--json") {
+                drop(writeln!(std::io::stdout(), "{:#}", serde_json::json!({"error": error.to_string()})));
+            }
             return ExitCode::from(error.exit_code() as u8);
         }
     };

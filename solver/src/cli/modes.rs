@@ -17,6 +17,8 @@ use crate::units::with_prefix;
 const MAX_PICTURES: usize = 8;
 /// Below this, losses are no small perturbation.
 const LOWEST_Q: f64 = 10.0;
+/// Below this, a mode does not oscillate.
+const OVERDAMPED_Q: f64 = 0.5;
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -106,7 +108,14 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
         write(case, options, &mut spectrum, &folder, console)?;
         text += &format!("\nResults: {}\n", folder.file("report.html").display());
     }
-    Ok(Answer { json, text, shortfall: spectrum.failure.map(|error| (error.to_string(), 1)) })
+    let is_overdamped = spectrum.modes.iter().any(|mode| mode.q.is_some_and(|q| q < OVERDAMPED_Q));
+    let overdamped = is_overdamped.then(|| {
+        "the losses are too large for these modes to exist; if a region is a metal, make its surface a \"pec\" \
+         [[boundary]] with that `conductivity`, and else use `run`"
+            .into()
+    });
+    let shortfall = spectrum.failure.map(|error| error.to_string()).or(overdamped);
+    Ok(Answer { json, text, shortfall: shortfall.map(|message| (message, 1)) })
 }
 
 fn write(case: &Case, options: &Options, spectrum: &mut Spectrum, folder: &Folder, console: &Console) -> Result<()> {
@@ -137,7 +146,7 @@ fn write(case: &Case, options: &Options, spectrum: &mut Spectrum, folder: &Folde
         vtk::write_fields(folder, &format!("mode_{:03}", mode + 1), case, operator, fields, scale)?;
         if mode < MAX_PICTURES {
             let values = slice.sample(case, operator, fields[0]).into_iter().map(|value| value * scale).collect_vec();
-            report.slice(&caption, &slice, case.recording.slice.1, &values);
+            report.slice(&caption, &slice, case, &values);
         }
     }
     report.write(folder)

@@ -159,7 +159,7 @@ pub(super) fn execute(case: &Case, options: &Stepping, console: &mut Console) ->
     report.slice(
         &format!("|E| at {}", with_prefix(plan.slice as f64 * simulation.time_step(), 3, "s")),
         &slice,
-        case.recording.slice.1,
+        case,
         &picture,
     );
     report.write(folder)?;

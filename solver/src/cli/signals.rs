@@ -19,6 +19,8 @@ const MAX_PROBES: usize = 8;
 const MAX_NUMBERS: usize = 40_000_000;
 /// The most resonances on the terminal.
 const MAX_LISTED: usize = 20;
+/// A PML has modes of its own, with a Q below this.
+const LAYER_Q: f64 = 2.0;
 
 #[derive(Serialize)]
 pub(super) struct Resonance {
@@ -91,7 +93,8 @@ impl<'a> Signals<'a> {
                 error: pole.error / pole.frequency,
             }
         };
-        harmonic::invert(&signals).into_iter().map(describe).collect()
+        let is_real = |found: &Resonance| case.layers.rates.is_empty() || found.q.is_none_or(|q| q > LAYER_Q);
+        harmonic::invert(&signals).into_iter().map(describe).filter(is_real).collect()
     }
 
     fn rows<'r>(resonances: impl Iterator<Item = &'r Resonance>) -> Vec<Vec<String>> {
@@ -155,7 +158,10 @@ impl<'a> Signals<'a> {
                 &over_time(&format!("energy ({name})")).with("", curve(times, energy, joule)),
             );
         } else {
-            let decibels = energy.iter().map(|energy| 10.0 * (energy / peak).max(1e-20).log10()).collect_vec();
+            // The rise from nothing must not dwarf the decay.
+            let after_peak = energy.iter().skip_while(|&&energy| energy < peak);
+            let floor = (after_peak.fold(peak, |least, &energy| least.min(energy)) / peak / 10.0).max(1e-20);
+            let decibels = energy.iter().map(|energy| 10.0 * (energy / peak).max(floor).log10()).collect_vec();
             report.plot(
                 &format!("Relative to the peak of {}.", with_prefix(peak, 3, "J")),
                 &over_time("energy (dB)").with("", curve(times, &decibels, 1.0)),

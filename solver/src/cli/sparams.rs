@@ -20,6 +20,8 @@ use crate::units::{IMPEDANCE, with_prefix};
 /// The ports whose columns of the matrix are plotted, and the most frequencies on the terminal.
 const MAX_PLOTTED: usize = 8;
 const MAX_LISTED: usize = 11;
+/// With more of its peak energy left, a run that is cut off has failed.
+const MOST_LEFT: f64 = 1e-2;
 
 type Matrix = DMatrix<Complex<f64>>;
 
@@ -51,7 +53,7 @@ fn far_field_file(port: usize) -> String {
 }
 
 pub(super) fn execute(case: &Case, options: &Stepping, console: &mut Console) -> Result<Answer> {
-    let (scattering, warnings) = Scattering::new(case).map_err(|error| error.within(options.case.display()))?;
+    let (scattering, warnings) = Scattering::new(case)?;
     warnings.into_iter().for_each(|warning| console.warn(warning));
     let mut journal = Journal::claim("sparams", case, options)?;
     let mut simulation = Simulation::new(case)?;
@@ -100,7 +102,7 @@ pub(super) fn execute(case: &Case, options: &Stepping, console: &mut Console) ->
     journal.save(&simulation, state.save())?;
 
     for ([_, left], port) in state.endings.iter().zip(1..).filter(|([_, left], _)| *left > 0.0) {
-        console.warn(format!("the run of port {port} was cut off with {left:.1e} of its energy left, so the S-parameters have ripples; give a longer `duration` in [time]"));
+        console.warn(format!("the run of port {port} was cut off with its energy at {:.0} dB, so the S-parameters have ripples; give a longer `duration` in [time]", 10.0 * left.log10()));
     }
     let (folder, hertz, matrices) =
         (&journal.folder, state.scattering.hertz(), state.scattering.matrices(&simulation)?);
@@ -134,12 +136,16 @@ pub(super) fn execute(case: &Case, options: &Stepping, console: &mut Console) ->
     }
     if !state.picture.is_empty() {
         report.heading("Field");
-        report.slice("|E| during the pulse at port 1", &slice, case.recording.slice.1, &state.picture);
+        report.slice("|E| during the pulse at port 1", &slice, case, &state.picture);
     }
     report.write(folder)?;
     let path = folder.file(&name);
     let json = json!({"touchstone": path.to_string_lossy(), "ports": ports, "points": hertz.len(), "steps": steps, "asymmetry": asymmetry, "largest_gain": gain, "far_field": far_fields});
-    Ok(Answer::new(json, format!("{text}\nResults: {} and {}\n", path.display(), folder.file("report.html").display())))
+    let is_unfinished = state.endings.iter().any(|&[_, left]| left > MOST_LEFT);
+    let shortfall =
+        is_unfinished.then(|| ("the fields had not decayed, so the S-parameters are not to be trusted".into(), 1));
+    let text = format!("{text}\nResults: {} and {}\n", path.display(), folder.file("report.html").display());
+    Ok(Answer { json, text, shortfall })
 }
 
 fn decibels(entry: Complex<f64>) -> f64 {

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::console::Console;
 use crate::case::{Case, Integrator};
+use crate::mesh::describe;
 use crate::operator::Census;
 use crate::output::Report;
 use crate::parallel;
@@ -91,6 +92,18 @@ pub(super) fn report(command: &str, input: &Path, case: &Case, mut facts: Facts,
         Report::new(&format!("holomax {command}: {}", input.file_name().unwrap_or_default().to_string_lossy()));
     console.warnings.iter().for_each(|warning| report.warning(warning));
     facts.extend(super::check::groups(case));
+    let hertz = |wavenumber| with_prefix(case.units.hertz(wavenumber), 3, "Hz");
+    let dipoles =
+        case.dipoles.iter().map(|dipole| (format!("a dipole at {}", describe(&dipole.position)), &dipole.waveform));
+    let waves = case
+        .plane_waves
+        .iter()
+        .map(|wave| (format!("a plane wave along {}", describe(&wave.slowness.normalize())), &wave.waveform));
+    facts.extend(
+        dipoles
+            .chain(waves)
+            .map(|(source, waveform)| ("source", format!("{source}, up to {}", hertz(waveform.highest())))),
+    );
     report.heading("Set-up");
     report.facts(&facts);
     report

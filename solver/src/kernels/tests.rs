@@ -43,7 +43,8 @@ fn triangle(order: usize, x: f64, y: f64) -> Vec<f64> {
 
 /// The sum over the points of `left` times the transpose of `right`.
 fn gram(samples: Vec<(Vec<f64>, Vec<f64>)>) -> DMatrix<f64> {
-    let side = |pick: fn(&(Vec<f64>, Vec<f64>)) -> &Vec<f64>| {
+    type Sample = (Vec<f64>, Vec<f64>);
+    let side = |pick: fn(&Sample) -> &Vec<f64>| {
         DMatrix::from_iterator(pick(&samples[0]).len(), samples.len(), samples.iter().flat_map(pick).copied())
     };
     side(|sample| &sample.0) * side(|sample| &sample.1).transpose()

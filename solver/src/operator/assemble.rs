@@ -11,7 +11,7 @@ use super::layer::Layer;
 use super::layout::Class;
 use super::mass::{InverseMass, Symmetric2, Symmetric3};
 use super::pass::Scratch;
-use super::sheet::Sheet;
+use super::sheet::{FaceRule, Sheet};
 use super::{Batch, Census, Face, Kind, Layout, Operator};
 use crate::basis::{Barycentric, Collapsed, tetrahedron_rule};
 use crate::case::Case;
@@ -29,6 +29,7 @@ struct Assembler<'a> {
     case: &'a Case,
     layout: &'a Layout,
     rules: [Vec<(Barycentric, f64)>; 2],
+    face_rule: FaceRule,
     /// The admittances of the ports' sheets.
     ports: HashMap<Side, f64>,
     /// The records that replace those of the neighbours.
@@ -53,6 +54,7 @@ impl Operator {
             case,
             layout: &layout,
             rules: Kind::BOTH.map(|kind| tetrahedron_rule(kind.degree(case.order) + 1)),
+            face_rule: FaceRule::new(case.order),
             ports: case
                 .ports
                 .iter()
@@ -82,6 +84,7 @@ impl Operator {
             isa,
             batches,
             quadrature: Kind::BOTH.map(|kind| kind.degree(case.order)).map(|degree| Collapsed::new(degree, degree + 1)),
+            face_rule: assembler.face_rule,
             injections,
             prefetches: census.field_bytes() + census.operator_bytes() > CACHED_BYTES,
             scratch: (0..rayon::current_num_threads()).map(|_| Mutex::new(Scratch::new(case.order))).collect(),
@@ -149,12 +152,17 @@ impl Assembler<'_> {
             if let Some(admittance) = self.ports.get(&side).copied().or_else(absorbing) {
                 let at = batch.sheets.partition_point(|sheet| sheet.face < number);
                 if batch.sheets.get(at).is_none_or(|sheet| sheet.face != number) {
-                    batch.sheets.insert(at, Sheet::new(number));
+                    let may_be_curved = matches!(batch.inverse_mass[0], InverseMass::Pointwise(_));
+                    batch
+                        .sheets
+                        .insert(at, Sheet::new(number, usize::from(may_be_curved) * self.face_rule.points.len()));
                 }
                 let tangents = super::load::reference_tangents(number);
                 let inverse_mass =
                     tangents.tr_mul(&(self.inverse_weight(element, Kind::Electric, sign, CENTRE)? * tangents));
                 batch.sheets[at].set(lane, &(metric * admittance), &inverse_mass);
+                batch.sheets[at]
+                    .set_pointwise(lane, &self.face_rule, |at| shape.face_point(number, at).metric() * admittance);
             }
         }
         if let Some(rates) = &mut batch.relaxation {

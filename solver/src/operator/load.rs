@@ -74,15 +74,16 @@ impl Operator {
         load
     }
 
-    /// The product of `E` with a port's profile, in the metric of its sheet; and that product for the profile itself,
-    /// which is 1 unless the triangles are curved.
+    /// The product of `E` with a port's profile; and that product for the profile itself, which is 1 to the error of the
+    /// quadrature.
     pub fn port_load(&self, mesh: &Mesh, port: &Port) -> (Load, f64) {
         let (mut load, mut norm, rule) = (Load::default(), 0.0, triangle_rule(self.order + 4));
         for (index, &side) in port.sides.iter().enumerate() {
             let Some(place) = self.layout.place(side.element()) else { continue };
-            let metric = mesh.flat_metric(side) * (port.admittance_on(mesh, side) / port.admittance);
+            let share = port.admittance_on(mesh, side) / port.admittance;
             for &(at, weight) in &rule {
-                let profile = port.profile(index, at, &mesh.shape(side.element()).face_point(side.face(), at));
+                let point = mesh.shape(side.element()).face_point(side.face(), at);
+                let (profile, metric) = (port.profile(index, at, &point), point.metric() * share);
                 load.add(
                     place,
                     self.order,

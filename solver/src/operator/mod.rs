@@ -43,6 +43,7 @@ pub(crate) struct Operator {
     batches: Vec<Batch>,
     /// For `E` and for `H`.
     quadrature: [Collapsed; 2],
+    face_rule: sheet::FaceRule,
     /// The sides where an incident wave enters, each with the record of its neighbour. They read a corrected copy.
     injections: Vec<(Side, u32)>,
     /// Whether the data are too large to stay in the cache of a core.

@@ -8,33 +8,77 @@
 //! ```
 //!
 //! Conjugate gradients solve this in each lane. On one face of a flat element, `T M⁻¹ Tᵀ` is a 2 x 2 matrix times a
-//! number for each degree. That is the preconditioner, so one iteration is the rule.
+//! number for each degree. That is the preconditioner, so one iteration is the rule. On a curved face the metric `W`
+//! varies, and its inverse is taken point by point, as that of the mass is.
 
 use nalgebra::Matrix2;
 
 use super::Operator;
 use super::mass::{InverseMass, Symmetric2, quotient};
 use super::pass::{Scratch, Target};
-use crate::basis::{face_size, volume_size};
+use crate::basis::{face_size, triangle, triangle_rule, volume_size};
 use crate::kernels::{Lanes, Pair, Simd, Triple, add_lift, trace};
 
 /// On the square of the preconditioned residual, relative to its start.
 const TOLERANCE: f64 = 1e-26;
 const MAX_ITERATIONS: usize = 100;
 
+/// A quadrature rule on a face.
+pub(super) struct FaceRule {
+    pub points: Vec<([f64; 3], f64)>,
+    /// The basis, point by point.
+    functions: Vec<f64>,
+}
+
+impl FaceRule {
+    pub fn new(order: usize) -> Self {
+        let points = triangle_rule(order + 1);
+        Self { functions: points.iter().flat_map(|&(at, _)| triangle(order, at)).collect(), points }
+    }
+}
+
 /// One face of a batch. Lanes without a sheet there hold zeros.
 #[derive(Default)]
 pub(super) struct Sheet {
     pub face: usize,
-    /// `(Y W)⁻¹`.
+    /// `(Y W)⁻¹` of the flat face.
     resistance: Symmetric2,
+    /// In a batch that may be curved, that of the true face at each point of a [`FaceRule`], with its weight.
+    pointwise: Box<[Symmetric2]>,
     /// The inverse mass, restricted to the face's tangents.
     inverse_mass: Symmetric2,
 }
 
 impl Sheet {
-    pub fn new(face: usize) -> Self {
-        Self { face, ..Self::default() }
+    pub fn new(face: usize, points: usize) -> Self {
+        Self { face, pointwise: vec![Symmetric2::default(); points].into(), ..Self::default() }
+    }
+
+    /// `admittance` gives `Y W` at a point of the face.
+    pub fn set_pointwise(&mut self, lane: usize, rule: &FaceRule, admittance: impl Fn([f64; 3]) -> Matrix2<f64>) {
+        for (resistance, &(at, weight)) in self.pointwise.iter_mut().zip(&rule.points) {
+            resistance.set(lane, &(admittance(at).try_inverse().unwrap_or_default() * weight));
+        }
+    }
+
+    /// `sum += (Y W)⁻¹ current`.
+    #[inline(always)]
+    fn add_voltage<S: Simd>(&self, s: S, rule: &FaceRule, current: &[Pair], sum: &mut [Pair]) {
+        if self.pointwise.is_empty() {
+            for (sum, current) in sum.iter_mut().zip(current) {
+                *sum = self.resistance.apply(s, *current, *sum);
+            }
+        }
+        for (resistance, functions) in self.pointwise.iter().zip(rule.functions.chunks_exact(current.len())) {
+            let mut value = [Lanes::ZERO; 2];
+            for (&function, current) in functions.iter().zip(current) {
+                s.accumulate(&mut value, Lanes::splat(function), current);
+            }
+            let voltage = resistance.apply(s, value, [Lanes::ZERO; 2]);
+            for (&function, sum) in functions.iter().zip(&mut *sum) {
+                s.accumulate(sum, Lanes::splat(function), &voltage);
+            }
+        }
     }
 
     pub fn set(&mut self, lane: usize, admittance: &Matrix2<f64>, inverse_mass: &Matrix2<f64>) {
@@ -136,11 +180,11 @@ impl Operator {
                     mass.apply(s, &self.quadrature[0], lifted, response, planes);
                     for (at, sheet) in sheets.iter().enumerate() {
                         trace(s, sheet.face, order, response, &mut image[at * count..], buffer);
-                        for pair in at * count..(at + 1) * count {
-                            let [a, b] = image[pair];
-                            image[pair] =
-                                sheet.resistance.apply(s, direction[pair], [s.mul(half_step, a), s.mul(half_step, b)]);
+                        let image = &mut image[at * count..][..count];
+                        for value in image.as_flattened_mut() {
+                            *value = s.mul(half_step, *value);
                         }
+                        sheet.add_voltage(s, &self.face_rule, &direction[at * count..][..count], image);
                     }
 
                     let length = Lanes::ZERO - quotient(size, s.dot(direction.as_flattened(), image.as_flattened()));

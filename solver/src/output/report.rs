@@ -5,7 +5,9 @@ use base64::engine::general_purpose::STANDARD;
 use itertools::Itertools;
 
 use super::{Folder, Plot, Slice, plot};
+use crate::case::Case;
 use crate::error::Result;
+use crate::units::with_prefix;
 
 pub(crate) struct Report {
     title: String,
@@ -57,13 +59,15 @@ impl Report {
             let plotters::style::RGBColor(red, green, blue) = plot::colour(number);
             format!("<span class=\"key\" style=\"background:rgb({red},{green},{blue})\"></span>{}", escape(name))
         };
-        let keys = plot.curves.iter().enumerate().map(key).join(" ");
+        let keys = plot.curves.iter().enumerate().filter(|(_, (name, _))| !name.is_empty()).map(key).join(" ");
         self.body += &format!("<figure>{}<figcaption>{} {keys}</figcaption></figure>\n", plot.svg(), escape(caption));
     }
 
-    pub fn slice(&mut self, caption: &str, slice: &Slice, level: f64, values: &[f64]) {
+    pub fn slice(&mut self, caption: &str, slice: &Slice, case: &Case, values: &[f64]) {
         let Ok((png, top)) = slice.paint(values) else { return self.paragraph("The slice could not be drawn.") };
-        let short = |value: f64| format!("{value:.3e}").parse().unwrap_or(value) + 0.0;
+        // Rounding errors would otherwise show as attometres.
+        let grain = 1e-9 * (slice.bounds[1] - slice.bounds[0]).norm();
+        let short = |value: f64| with_prefix(if value.abs() < grain { 0.0 } else { value * case.units.metres }, 4, "m");
         let name = |side: usize| ['x', 'y', 'z'][slice.axes[side]];
         let span = |side: usize| {
             format!(
@@ -80,10 +84,10 @@ impl Report {
             escape(caption),
             STANDARD.encode(png),
             name(2),
-            short(level),
+            short(case.recording.slice.1),
             span(0),
             span(1),
-            crate::units::with_prefix(top, 3, "V/m")
+            with_prefix(top, 3, "V/m")
         );
     }
 

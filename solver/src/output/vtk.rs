@@ -64,7 +64,7 @@ pub(crate) fn write_fields(
     parallel::agree(folder.write_own(&name(parallel::rank()), piece))?;
     folder.write(&file_name(stem), |file| {
         let declare = |arrays: &[&str]| arrays.iter().map(|attributes| format!("<PDataArray {attributes}/>")).join("");
-        write!(file, "{}<PPoints>{}</PPoints>\n", opening("PUnstructuredGrid"), declare(&[POINTS]))?;
+        writeln!(file, "{}<PPoints>{}</PPoints>", opening("PUnstructuredGrid"), declare(&[POINTS]))?;
         writeln!(
             file,
             "<PPointData Vectors=\"E\">{}</PPointData>\n<PCellData>{}</PCellData>",

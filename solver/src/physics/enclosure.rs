@@ -62,7 +62,7 @@ impl Enclosure {
 
 /// How many of the faces a ray from `start` crosses. Its direction is one that no mesh is aligned with.
 fn crossings(mesh: &Mesh, faces: &[Side], start: &Point) -> usize {
-    let direction = Point::new(0.577_215_664_9, 0.301_029_995_7, 0.915_965_594_2);
+    let direction = Point::new(0.577_215_664_9, 0.261_497_212_8, 0.915_965_594_2);
     let is_crossed = |&&side: &&Side| {
         let corners = mesh.face_corners(side).map(|node| mesh.nodes[node as usize] - start);
         nalgebra::Matrix3::from_columns(&corners).lu().solve(&direction).is_some_and(|weights| weights.min() > 0.0)

@@ -1,7 +1,8 @@
 //! The lowest mode of a hollow waveguide, by Lagrange elements on the triangles of its cross-section.
 //!
 //! That mode is transverse electric: `E = n × ∇ψ`, where `ψ` is the lowest eigenfunction of the Laplacian that is not
-//! constant, with `∂ψ/∂n = 0` on conductors and `ψ = 0` on magnetic walls.
+//! constant, with `∂ψ/∂n = 0` on conductors and `ψ = 0` on magnetic walls. The next mode may be transverse magnetic,
+//! which swaps the two conditions.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -57,6 +58,46 @@ fn pieces(edges: &[[u32; 2]]) -> usize {
     count
 }
 
+/// The lowest eigenfunctions of the Laplacian on a cross-section.
+struct Membrane {
+    /// The unknown at each node of each triangle.
+    numbers: Vec<Vec<Option<usize>>>,
+    /// The integral of `n × ∇ψ` for each unknown.
+    moments: DMatrix<f64>,
+    pairs: Vec<(f64, DVector<f64>)>,
+}
+
+impl Membrane {
+    /// They vanish on the `fixed` edges. Lengths are measured in `size`.
+    fn new(mesh: &Mesh, sides: &[Side], order: usize, size: f64, fixed: &[[u32; 2]]) -> Result<Self> {
+        let (numbers, count) = number_nodes(mesh, sides, order, &fixed.iter().copied().collect());
+        let (mut stiffness, mut mass) = (CooMatrix::new(count, count), CooMatrix::new(count, count));
+        let (mut moments, rule) = (DMatrix::zeros(3, count), triangle_rule(order + 3));
+        for (&side, numbers) in sides.iter().zip(&numbers) {
+            let free = || numbers.iter().enumerate().filter_map(|(local, number)| Some((local, (*number)?)));
+            let mut local = vec![[0.0; 2]; numbers.len().pow(2)];
+            for &(at, weight) in &rule {
+                let point = mesh.shape(side.element()).face_point(side.face(), at);
+                let (functions, weight) = (shape_functions(order, at, &point), weight * point.normal.norm());
+                for (sums, (a, b)) in local.iter_mut().zip(iproduct!(&functions, &functions)) {
+                    *sums = [sums[0] + weight * a.1.dot(&b.1), sums[1] + weight * a.0 * b.0 / (size * size)];
+                }
+                free().for_each(|(a, number)| {
+                    moments.column_mut(number).axpy(weight, &point.normal.normalize().cross(&functions[a].1), 1.0)
+                });
+            }
+            for ((a, row), (b, column)) in free().cartesian_product(free().collect_vec()) {
+                stiffness.push(row, column, local[a * numbers.len() + b][0]);
+                mass.push(row, column, local[a * numbers.len() + b][1]);
+            }
+        }
+        let pairs = lowest_pairs(&(&stiffness).into(), &(&mass).into()).ok_or_else(|| {
+            Error::Input("the mode of the wave port was not found; mesh its surface more finely".into())
+        })?;
+        Ok(Self { numbers, moments, pairs })
+    }
+}
+
 impl GuideMode {
     pub fn new(
         mesh: &Mesh,
@@ -101,30 +142,8 @@ impl GuideMode {
 
         let order =
             [(300, 4), (1500, 3)].into_iter().find(|&(most, _)| sides.len() <= most).map_or(2, |(_, order)| order);
-        let (numbers, count) = number_nodes(mesh, sides, order, &magnetic.iter().copied().collect());
-        let (mut stiffness, mut mass) = (CooMatrix::new(count, count), CooMatrix::new(count, count));
-        let (mut moments, rule) = (DMatrix::zeros(3, count), triangle_rule(order + 3));
-        for (&side, numbers) in sides.iter().zip(&numbers) {
-            let free = || numbers.iter().enumerate().filter_map(|(local, number)| Some((local, (*number)?)));
-            let mut local = vec![[0.0; 2]; numbers.len().pow(2)];
-            for &(at, weight) in &rule {
-                let point = point_on(side, at);
-                let (functions, weight) = (shape_functions(order, at, &point), weight * point.normal.norm());
-                for (sums, (a, b)) in local.iter_mut().zip(iproduct!(&functions, &functions)) {
-                    *sums = [sums[0] + weight * a.1.dot(&b.1), sums[1] + weight * a.0 * b.0 / (size * size)];
-                }
-                free().for_each(|(a, number)| {
-                    moments.column_mut(number).axpy(weight, &normal.cross(&functions[a].1), 1.0)
-                });
-            }
-            for ((a, row), (b, column)) in free().cartesian_product(free().collect_vec()) {
-                stiffness.push(row, column, local[a * numbers.len() + b][0]);
-                mass.push(row, column, local[a * numbers.len() + b][1]);
-            }
-        }
-        let mut pairs = lowest_pairs(&(&stiffness).into(), &(&mass).into()).ok_or_else(|| {
-            Error::Input("the mode of the wave port was not found; mesh its surface more finely".into())
-        })?;
+        let Membrane { numbers, moments, mut pairs } = Membrane::new(mesh, sides, order, size, &magnetic)?;
+        let transverse_magnetic = Membrane::new(mesh, sides, order, size, &conducting)?.pairs[0].0;
         pairs.retain(|(value, _)| *value > 1e-7);
         let [(lowest, one), (next, other), ..] = &pairs[..] else { refuse!("the wave port has too few triangles") };
 
@@ -150,7 +169,12 @@ impl GuideMode {
             .map(|numbers| numbers.iter().map(|number| number.map_or(0.0, |at| vector[at])).collect())
             .collect();
         let next = if degenerate { pairs.get(2).map_or(*next, |pair| pair.0) } else { *next };
-        Ok(Self { cut_offs: [lowest.sqrt() / size, next.sqrt() / size], normal, order, values })
+        Ok(Self {
+            cut_offs: [lowest.sqrt() / size, next.min(transverse_magnetic).sqrt() / size],
+            normal,
+            order,
+            values,
+        })
     }
 
     pub fn field(&self, triangle: usize, at: [f64; 3], point: &FacePoint) -> Point {

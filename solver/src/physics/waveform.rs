@@ -18,6 +18,14 @@ pub(crate) enum Waveform {
     Samples(Vec<[f64; 2]>),
 }
 
+/// The seconds in the unit that ends a heading such as `time (ns)` or `t_ps`.
+fn time_unit(heading: &str) -> Option<f64> {
+    let last = heading.rsplit(|c: char| !c.is_alphabetic()).find(|word| !word.is_empty())?;
+    let units =
+        [("ms", 1e-3), ("us", 1e-6), ("\u{b5}s", 1e-6), ("\u{3bc}s", 1e-6), ("ns", 1e-9), ("ps", 1e-12), ("fs", 1e-15)];
+    units.into_iter().find(|(name, _)| *name == last).map(|(_, seconds)| seconds)
+}
+
 impl Waveform {
     pub fn pulse(width: f64, delay: Option<f64>, carrier: Option<f64>) -> Self {
         Self::Pulse { width, delay: delay.unwrap_or(DELAY * width), carrier }
@@ -28,7 +36,8 @@ impl Waveform {
         4.0 * LN_10.sqrt() / band
     }
 
-    /// Reads rows of seconds and values. Fields may be parted by commas, by tabs, or by semicolons with decimal commas.
+    /// Reads rows of times and values. Fields may be parted by commas, by tabs, or by semicolons with decimal commas.
+    /// Times are in seconds, unless the header ends its first field with another unit.
     pub fn from_csv(text: &str, units: Units) -> Result<Self> {
         let is_data = |line: &&str| !line.trim().is_empty() && !line.starts_with('#');
         let sample_line = text.lines().rfind(is_data).unwrap_or("");
@@ -36,24 +45,28 @@ impl Waveform {
             [b';', b'\t', b',', b' '].into_iter().find(|&byte| sample_line.contains(char::from(byte))).unwrap_or(b',');
         let mut options = csv::ReaderBuilder::new();
         options.has_headers(false).flexible(true).comment(Some(b'#')).delimiter(delimiter).trim(csv::Trim::All);
-        let (mut samples, mut may_be_header) = (Vec::<[f64; 2]>::new(), true);
+        let (mut samples, mut unit) = (Vec::<[f64; 2]>::new(), 1.0);
         for record in options.from_reader(text.as_bytes()).records() {
             let record = record.map_err(|error| Error::Input(error.to_string()))?;
             let line = record.position().map_or(0, csv::Position::line);
             let number = |field: &str| field.trim_matches('"').replace(',', ".").replace('−', "-").parse::<f64>().ok();
             let fields: Vec<_> = record.iter().filter(|field| !field.is_empty()).map(number).collect();
             match fields[..] {
-                [] => continue,
-                [Some(seconds), Some(value)] if units.time(seconds).is_finite() && value.is_finite() => {
-                    if samples.last().is_some_and(|last| last[0] >= units.time(seconds)) {
+                [Some(time), Some(value)] if units.time(time).is_finite() && value.is_finite() => {
+                    if samples.last().is_some_and(|last| last[0] >= units.time(time * unit)) {
                         refuse!("line {line}: the times must rise");
                     }
-                    samples.push([units.time(seconds), value]);
+                    samples.push([units.time(time * unit), value]);
                 }
-                _ if may_be_header && fields.iter().all(Option::is_none) => {}
-                _ => refuse!("line {line}: expected two finite numbers, the time in seconds and the value"),
+                [] => {}
+                _ if samples.is_empty() && fields.iter().all(Option::is_none) => {
+                    unit = record.get(0).and_then(time_unit).unwrap_or(unit);
+                }
+                _ => {
+                    let found: String = record.iter().collect::<Vec<_>>().join(", ").chars().take(60).collect();
+                    refuse!("line {line}: expected two finite numbers, the time and the value, and found `{found}`")
+                }
             }
-            may_be_header = false;
         }
         if samples.len() < 2 {
             refuse!("a waveform needs two rows or more, each with the time in seconds and the value");

@@ -209,3 +209,15 @@ fn doubtful_results_are_called_so() {
     // 24 elements have 288 unknowns at order 1, and the reference counts 13 static fields.
     assert_mentions(&folder.fails("modes mesh.msh --order 1 --count 300", 1), &["only 275 modes"]);
 }
+
+#[test]
+fn a_metal_body_is_a_wall_and_a_poor_conductor_is_no_perturbation() {
+    // The body leaves a box of 1 x 0.9 x 0.5 m, whose lowest mode has no field in half of the mesh.
+    let lines = [steps(0.0, 1.0, 2), steps(0.0, 0.9, 2), vec![0.0, 0.5, 0.52, 0.75, 1.0]];
+    let mesh = Grid::new(lines, |[.., z]| 1 + i32::from(z > 0.5)).text();
+    let with =
+        |conductivity| Folder::new(&mesh, &format!("[[material]]\nregions = [2]\nconductivity = {conductivity}"));
+    let expected = std::f64::consts::PI * (1.0 + 0.9f64.powi(-2)).sqrt();
+    assert!(deviation(&with("1.4e6").wavenumbers("--count 1"), &[expected]) < 1e-3);
+    assert_mentions(&with("1").fails("modes case.toml --count 1 --order 1", 1), &["losses are too large"]);
+}

@@ -188,9 +188,12 @@ fn a_waveform_from_a_file_acts_like_the_pulse_that_it_samples() {
             let source = PULSE.replace("type = 'modulated', frequency = '240 MHz', bandwidth = '200 MHz'", waveform);
             let folder = Folder::with_mesh("box_coarse.msh", &format!("{source}[time]\nduration = '25 ns'"));
             let rows = (0..4000).map(|at| {
-                format!("{:e};{:e}\r\n", f64::from(at) * 5e-12, (-(f64::from(at - 2000) / 400.0).powi(2)).exp())
+                format!("{:e};{:e}\r\n", f64::from(at) * 5e-3, (-(f64::from(at - 2000) / 400.0).powi(2)).exp())
             });
-            folder.write("wave.csv", format!("\u{feff}Zeit;Strom\r\n{}", rows.collect::<String>().replace('.', ",")));
+            folder.write(
+                "wave.csv",
+                format!("\u{feff}Zeit (ns);Strom\r\n{}", rows.collect::<String>().replace('.', ",")),
+            );
             folder.json("run case.toml --out out");
             folder.table("out/probes.csv").iter().map(|row| row[4]).collect_vec()
         });

@@ -88,6 +88,14 @@ fn waveguide(options: &str) -> [f64; 3] {
     })
 }
 
+fn round_guide(options: &str) -> [f64; 3] {
+    sweep(&Folder::example("round_guide/case", &[]), options, |k| {
+        // The first zero of the derivative of the Bessel function J1.
+        let through = Complex64::cis(-0.03 * (k * k - (1.841_183_781_34_f64 / 0.01).powi(2)).sqrt());
+        [0.0.into(), through, through, 0.0.into()]
+    })
+}
+
 fn parallel_plate(options: &str) -> [f64; 3] {
     let index = 2.2f64.sqrt();
     sweep(&Folder::example("parallel_plate/case", &[]), options, |k| {
@@ -149,6 +157,7 @@ fn validate() {
         ("`waveguide`", "all complex S-parameters", "the slab's closed form", guide, 2e-3),
         ("`waveguide`", "S21 - S12", "reciprocity", asymmetry, 1e-4),
         ("`waveguide`", "the largest gain, less 1", "passivity", gain, 1e-4),
+        ("`round_guide`", "all complex S-parameters", "the phase of TE11", round_guide(ALL)[0], 2e-3),
         ("`parallel_plate`", "all complex S-parameters", "transmission-line theory", plate, 1e-2),
         ("`sphere/conducting`", "bistatic cross-section, over its peak", "the Mie series", conducting[0], 0.02),
         ("`sphere/conducting`", "monostatic cross-section", "the Mie series", conducting[1], 0.02),
@@ -197,6 +206,17 @@ fn layers_of_unequal_thickness_stay_quiet() {
 #[test]
 fn slab_in_a_guide() {
     assert_below(waveguide("--order 3"), [1e-2, 1e-4, 1e-4]);
+}
+
+#[test]
+fn a_port_with_a_curved_rim() {
+    assert_below(round_guide("--order 3"), [2e-3, 1e-4, 1e-4]);
+}
+
+#[test]
+fn a_sweep_that_ends_within_its_pulse_fails() {
+    let folder = Folder::example("waveguide/case", &[("[sweep]", "[time]\nduration = '0.8 ns'\n[sweep]")]);
+    assert_mentions(&folder.fails("sparams case.toml --out out --order 2", 1), &["cut off", "not decayed"]);
 }
 
 #[test]
@@ -269,4 +289,7 @@ fn cut_offs_are_named() {
     assert_mentions(&below.fails("sparams case.toml --out out", 2), &["cut-off", "6.557"]);
     let above = Folder::example("waveguide/case", &[("12 GHz", "14 GHz")]);
     assert_mentions(&above.fails("check case.toml", 0), &["cut-off", "13.11"]);
+    // In a round guide, the next mode is TM01.
+    let round = Folder::example("round_guide/case", &[("11 GHz", "12 GHz")]);
+    assert_mentions(&round.fails("check case.toml", 0), &["cut-off", "11.47"]);
 }
