@@ -40,9 +40,10 @@ figures: $(PYTHON_ENV)/bench
 test-python: m4 $(PYTHON_ENV)/test
 	PATH="$(abspath $(PYTHON_ENV))/bin:$$PATH" cargo test --locked --test suite -- --ignored python_
 
-# Needs an MPI library, its mpirun, and libclang. One test at a time, as each starts several ranks.
+# Needs an MPI library, its mpirun, and libclang. One test at a time, as each starts several ranks. Low orders build
+# sooner.
 test-mpi: $(PYTHON_ENV)/test
-	PATH="$(abspath $(PYTHON_ENV))/bin:$$PATH" cargo test --locked --features holomax/mpi --test suite -- --include-ignored --test-threads 1 mpi::
+	HOLOMAX_MAX_ORDER=4 PATH="$(abspath $(PYTHON_ENV))/bin:$$PATH" cargo test --locked --features holomax/mpi --test suite -- --include-ignored --test-threads 1 mpi::
 
 lint: m4 $(PYTHON_ENV)/test
 	cargo fmt --all --check

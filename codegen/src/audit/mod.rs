@@ -15,6 +15,7 @@ use rayon::prelude::*;
 use crate::algebra::{Poly, RatFun, modular};
 use crate::derive::Setting;
 use crate::error::Result;
+use crate::kernel::CHECKED_MARGIN;
 use crate::number::{Jet, Prime};
 use crate::ore;
 use crate::recurrence::{Range, Recurrences, Relation, grid};
@@ -81,9 +82,9 @@ impl Recurrences {
     /// `max_order`. [`Error::Refuted`](crate::Error::Refuted) names the first relation that fails, and an index.
     pub fn audit(&self, max_order: usize, search: &Search) -> Result<Audit> {
         // The quick checks go first, for all operators.
-        for map in &self.maps {
-            self.check_sweep(map)?;
-            if let Some((relation, index)) = self.first_failure(map, &self.corner_indices(map, 1)?)? {
+        self.maps.iter().try_for_each(|map| self.check_sweep(map))?;
+        for (margin, map) in [1, CHECKED_MARGIN].into_iter().cartesian_product(&self.maps) {
+            if let Some((relation, index)) = self.first_failure(map, &self.corner_indices(map, margin)?)? {
                 return Err(Expander::new(self, map).counterexample(relation, &index));
             }
         }

@@ -23,8 +23,8 @@ use candidates::Candidate;
 const RADII: [i64; 5] = [2, 3, 4, 8, 16];
 /// The most columns of one ansatz.
 const MAX_CANDIDATES: usize = 1200;
-/// How far a relation's box may start above the corner that it was sought for.
-const MAX_RETREAT: i64 = 5;
+/// How far a relation's box may start above the corner that it was sought for, unless its shifts are longer.
+const RETREAT: i64 = 5;
 
 impl Recurrences {
     /// The same basis with a proved relation for every operator at every index. Stored relations are replaced.
@@ -104,7 +104,7 @@ fn find(setting: &Setting, cell: &[Range], search: &Search) -> Result<Claim> {
                         claim.source.push((at.clone(), coefficient))
                     }
                 }
-                if let Some(valid) = largest_box(setting, &claim)? {
+                if let Some(valid) = largest_box(setting, &claim, RETREAT.max(radius))? {
                     return Ok(Claim { valid, ..claim });
                 }
             }
@@ -113,13 +113,12 @@ fn find(setting: &Setting, cell: &[Range], search: &Search) -> Result<Claim> {
     Err(Error::NotFound(format!("no relation was found at {place} with shifts up to {reach}")))
 }
 
-fn largest_box(setting: &Setting, claim: &Claim) -> Result<Option<Vec<Range>>> {
+fn largest_box(setting: &Setting, claim: &Claim, retreat: i64) -> Result<Option<Vec<Range>>> {
     if setting.vanishes_at_given_parameters(&claim.source[0].1) {
         return Ok(None);
     }
     let gaps = setting.gaps(claim)?;
-    let corners =
-        grid(claim.valid.iter().map(|range| range.from..=range.from + if range.fixed { 0 } else { MAX_RETREAT }));
+    let corners = grid(claim.valid.iter().map(|range| range.from..=range.from + if range.fixed { 0 } else { retreat }));
     let boxes = corners
         .into_iter()
         .sorted_by_key(|corner| corner.iter().sum::<i64>())

@@ -19,7 +19,7 @@ const MAX_ORDER: usize = 100;
 /// The most coefficients that the kernels of one operator take in, over all orders.
 const MAX_INPUTS: usize = 60_000;
 /// How far beyond the borders of the relations they are checked at any order, so that every term has its say.
-const CHECKED_MARGIN: i64 = 3;
+pub(crate) const CHECKED_MARGIN: i64 = 3;
 const DEFAULT_UNROLL: usize = 120;
 
 /// One operator, as a program for each order from 0 up.
