@@ -115,8 +115,11 @@ pub(crate) fn exchange(
             requests.add(process.immediate_receive_into(scope, part));
             requests.add(process.immediate_send(scope, &outgoing[peer.range.clone()]));
         }
-        meanwhile(&mut || while requests.test_any().is_some() {});
-        while requests.wait_any().is_some() {}
+        // The crate panics when it is asked about requests that are all complete.
+        meanwhile(&mut || while requests.incomplete() > 0 && requests.test_any().is_some() {});
+        while requests.incomplete() > 0 {
+            requests.wait_any();
+        }
     });
 }
 
