@@ -66,11 +66,17 @@ pub(crate) fn sum(values: &mut [f64]) {
     }
 }
 
+/// Without memory of its own, an empty vector of bytes has the address 1, which Open MPI reads as `MPI_IN_PLACE`.
+fn allocate(bytes: &mut Vec<u8>) {
+    bytes.reserve_exact(usize::from(bytes.is_empty()));
+}
+
 /// The bytes of every rank on the root, and nothing on the others.
-pub(crate) fn gather(bytes: Vec<u8>) -> Vec<Vec<u8>> {
+pub(crate) fn gather(mut bytes: Vec<u8>) -> Vec<Vec<u8>> {
     if size() == 1 {
         return vec![bytes];
     }
+    allocate(&mut bytes);
     let (world, mut counts) = (world(), vec![0; size()]);
     world.all_gather_into(&(bytes.len() as i32), &mut counts[..]);
     if rank() != 0 {
@@ -79,6 +85,7 @@ pub(crate) fn gather(bytes: Vec<u8>) -> Vec<Vec<u8>> {
     }
     let starts: Vec<i32> = counts.iter().scan(0, |next, count| Some(std::mem::replace(next, *next + count))).collect();
     let mut all = vec![0u8; counts.iter().map(|&count| count as usize).sum()];
+    allocate(&mut all);
     world
         .process_at_rank(0)
         .gather_varcount_into_root(&bytes[..], &mut PartitionMut::new(&mut all[..], &counts[..], &starts[..]));
@@ -91,6 +98,7 @@ pub(crate) fn broadcast(mut bytes: Vec<u8>) -> Vec<u8> {
         let (world, mut length) = (world(), bytes.len() as u64);
         world.process_at_rank(0).broadcast_into(&mut length);
         bytes.resize(length as usize, 0);
+        allocate(&mut bytes);
         world.process_at_rank(0).broadcast_into(&mut bytes[..]);
     }
     bytes
