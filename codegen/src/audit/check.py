@@ -71,6 +71,24 @@ F: dict[str, Callable[..., Any]] = {
 }
 
 
+def compact(value: Any) -> Any:
+    """A polynomial in SymPy's sparse form, which is far quicker than an expression. Anything else stays one."""
+    ring = sympy.ring(list(symbols().values()), sympy.QQ)[0]
+    try:
+        fraction = ring.to_field().from_expr(value)
+        return fraction.numer.exquo(fraction.denom)
+    except (ValueError, sympy.ExactQuotientFailed):
+        return sympy.cancel(sympy.factor_terms(value))
+
+
+def combination(terms: list[tuple[Any, Any]]) -> Any:
+    """The sum of these products of an expression and a compact value."""
+    factors = [(compact(weight), value) for weight, value in terms]
+    if any(isinstance(factor, sympy.Expr) for pair in factors for factor in pair):
+        return sympy.expand(sum(weight.as_expr() * value.as_expr() for weight, value in factors))
+    return sum((weight * value for weight, value in factors), compact(S.Zero))
+
+
 @dataclass
 class Basis:
     indices: list[str]
@@ -81,11 +99,11 @@ class Basis:
 
     def member(self, index: list[Any], point: list[Formula]) -> Any:
         if any(value < lowest for value, lowest in zip(index, self.lowest, strict=True)):
-            return S.Zero
+            return compact(S.Zero)
         key = (*map(S, index), *[value(symbols()) for value in point])
         if key not in self.known:
             value = self.expression({**symbols(), **dict(zip(self.indices + self.variables, key, strict=True))})
-            self.known[key] = sympy.cancel(sympy.factor_terms(value))
+            self.known[key] = compact(S(value))
         return self.known[key]
 
 
@@ -99,8 +117,11 @@ class Operator:
     def source(self, index: list[Any]) -> Any:
         f, derivatives = BASES[0].member(index, self.point), {f"D_{x}": sympy.Dummy() for x in BASES[0].variables}
         operator = self.apply({**symbols(), **derivatives})
-        slopes = [operator.diff(d) * f.diff(symbols()[name[2:]]) for name, d in derivatives.items() if operator.has(d)]
-        return sum(slopes, operator.subs(dict.fromkeys(derivatives.values(), 0)) * f)
+        variables = {d: symbols()[name[2:]] for name, d in derivatives.items() if operator.has(d)}
+        slopes = [
+            (operator.diff(d), f.diff(x if isinstance(f, sympy.Expr) else compact(x))) for d, x in variables.items()
+        ]
+        return combination([*slopes, (operator.subs(dict.fromkeys(derivatives.values(), 0)), f)])
 
 
 @dataclass
@@ -117,9 +138,9 @@ class Relation:
 
     def residual(self, index: tuple[int, ...]) -> Any:
         v, operator = {**symbols(), **dict(zip(BASES[0].indices, map(S, index), strict=True))}, self.operator
-        source = [c(v) * operator.source(at(v)) for at, c in self.source]
-        target = [c(v) * operator.target.member(at(v), operator.arguments) for at, c in self.target]
-        difference = sympy.expand(sympy.Add(*source) - sympy.Add(*target))
+        source = [(c(v), operator.source(at(v))) for at, c in self.source]
+        target = [(-c(v), operator.target.member(at(v), operator.arguments)) for at, c in self.target]
+        difference = combination(source + target).as_expr()
         return difference if difference == 0 else sympy.simplify(difference)
 
 
