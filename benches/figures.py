@@ -9,15 +9,26 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 from common import IMAGES, ROOT, WORK, holomax, publish, table
+from scipy.special import spherical_jn
 
 ORDERS = range(2, 11)
-SPECTRUM_ORDER = 3
+SPECTRUM_ORDER, SPECTRUM_COUNT = 3, 40
 
 
 def modes(order: int, penalty: float, count: int) -> Any:
     case = WORK / "sphere.toml"
     case.write_text(f"mesh = '{ROOT / 'meshes' / 'sphere_30.msh'}'\npenalty = {penalty}\norder = {order}\n")
     return holomax("modes", case, "--count", count)["modes"][:count]
+
+
+def exact_spectrum() -> list[float]:
+    """To three digits: the zeros of j_l for TE modes and of (x j_l)' for TM modes, each 2l + 1 times."""
+    x, zeros = np.arange(1, 9, 1e-3), []
+    for degree in range(1, 9):
+        bessel = spherical_jn(degree, x)
+        for values in (bessel, bessel + x * spherical_jn(degree, x, derivative=True)):
+            zeros += list(x[1:][values[1:] * values[:-1] < 0]) * (2 * degree + 1)
+    return sorted(zeros)
 
 
 def sphere() -> None:
@@ -28,11 +39,12 @@ def sphere() -> None:
     convergence.semilogy(ORDERS, errors[:, :3].max(1), "o-", label="modes 1 to 3")
     convergence.semilogy(ORDERS, errors[:, 3:].max(1), "s-", label="modes 4 to 8")
     convergence.set(xlabel="order", ylabel="worst relative error", title="Convergence")
+    numbers = range(1, SPECTRUM_COUNT + 1)
+    spectrum.step(numbers, exact_spectrum()[:SPECTRUM_COUNT], "grey", where="mid", linewidth=0.8, label="exact")
     for penalty, marker in [(0.5, "o"), (0.0, "x")]:
-        found = [mode["wavenumber"] for mode in modes(SPECTRUM_ORDER, penalty, 60 if penalty == 0 else 11)]
-        spectrum.plot(range(1, len(found) + 1), found, marker, markersize=4, label=f"penalty {penalty}")
-    spectrum.hlines(np.unique(exact), 0, 61, "grey", linewidth=0.7, label="the two lowest exact values")
-    spectrum.set(xlabel="mode", ylabel="wavenumber", title=f"Spectrum at order {SPECTRUM_ORDER}", ylim=0)
+        found = [mode["wavenumber"] for mode in modes(SPECTRUM_ORDER, penalty, SPECTRUM_COUNT)]
+        spectrum.plot(numbers, found, marker, markersize=4, label=f"penalty {penalty}")
+    spectrum.set(xlabel="mode", ylabel="wavenumber", title=f"Spectrum at order {SPECTRUM_ORDER}")
     convergence.legend()
     spectrum.legend()
     figure.savefig(IMAGES / "sphere.png", dpi=100)
@@ -58,7 +70,7 @@ def ring_down() -> None:
     size = abs(np.fft.rfft(rows[:, 4] * np.blackman(len(rows)), 8 * len(rows)))
     spectrum.plot(np.fft.rfftfreq(8 * len(rows), answer["time_step_s"]) / 1e9, 20 * np.log10(size / size.max()))
     spectrum.vlines([found["frequency_hz"] / 1e9 for found in answer["resonances"]], -90, 5, "C1", linewidth=0.7)
-    spectrum.set(xlabel="frequency (GHz), with the resonances found", ylabel="dB", xlim=(1.5, 5.2), ylim=(-90, 5))
+    spectrum.set(xlabel="GHz, with the resonances found", ylabel="dB", xlim=(1.5, 5.2), ylim=(-90, 5))
     pictures = re.findall(r"base64,([^\"]*)", (WORK / "modes" / "report.html").read_text())
     for plot, picture, name in zip(fields, pictures, ["TM010", "TM110"], strict=False):
         plot.imshow(plt.imread(io.BytesIO(base64.b64decode(picture))))

@@ -3,20 +3,23 @@
 use std::hint::black_box;
 use std::time::Instant;
 
-use super::{Add, Buffer, LANES, Lanes, Routed, Simd, add_lift, generated, trace};
+use super::{Add, Buffer, LANES, Lanes, Routed, Simd, add_lift, generated, trace, vectorize_sized};
 use crate::basis::volume_size;
 
+const ROUNDS: usize = 20;
+const CALLS: usize = 250;
 const TRACES: [&str; 4] = ["trace_slant", "trace_z", "trace_y", "trace_x"];
 
-/// The least nanoseconds of `work` for each of the vectors that it handles.
-fn best(vectors: usize, mut work: impl FnMut()) -> f64 {
-    const CALLS: usize = 50;
-    let round = |_| {
-        let start = Instant::now();
-        (0..CALLS).for_each(|_| work());
-        1e9 * start.elapsed().as_secs_f64() / (CALLS * vectors) as f64
-    };
-    (0..100).map(round).fold(f64::INFINITY, f64::min)
+/// The least nanoseconds of `$work` for each of the vectors that it handles, compiled as in a half step.
+macro_rules! best {
+    ($s:ident, $order:ident, $vectors:expr, $work:expr) => {{
+        let round = |_| {
+            let start = Instant::now();
+            vectorize_sized!($s, $order in [0 1 2], for _ in 0..CALLS { $work });
+            1e9 * start.elapsed().as_secs_f64() / (CALLS * $vectors) as f64
+        };
+        (0..ROUNDS).map(round).fold(f64::INFINITY, f64::min)
+    }};
 }
 
 /// For each kernel, the nanoseconds for one component on one element.
@@ -25,18 +28,23 @@ pub(crate) fn nanoseconds<S: Simd>(s: S, order: usize) -> Vec<(String, f64)> {
     let (mut result, mut face) = (field.clone(), vec![[Lanes::ZERO; 2]; field.len()]);
     macro_rules! derivatives {
         ($($kernel:ident)*) => {
-            vec![$((stringify!($kernel).into(), best(LANES, || run!($kernel, s, order, Add::new(0, 1, 1.0), black_box(&field), &mut result, buffer)))),*]
+            vec![$((stringify!($kernel).into(), best!(s, order, LANES, run!($kernel, s, order, Add::new(0, 1, 1.0), black_box(&field), black_box(&mut result), buffer)))),*]
         };
     }
     let mut times = derivatives!(dx_transposed dz_minus_dx_transposed dy_minus_dx_transposed);
     for (number, name) in TRACES.into_iter().enumerate() {
         times.push((
             name.into(),
-            best(2 * LANES, || trace(s, number, order, black_box(&field), &mut face, &mut buffer)),
+            best!(s, order, 2 * LANES, trace(s, number, order, black_box(&field), black_box(&mut face), &mut buffer)),
         ));
         times.push((
             format!("{name}_transposed"),
-            best(2 * LANES, || add_lift(s, number, order, black_box(&face), &mut result, &mut buffer)),
+            best!(
+                s,
+                order,
+                2 * LANES,
+                add_lift(s, number, order, black_box(&face), black_box(&mut result), &mut buffer)
+            ),
         ));
     }
     times
