@@ -14,7 +14,7 @@ use crate::algebra::{Affine, RatFun};
 use crate::number::{MAX_DEGREE, Number};
 use crate::proof::Stop;
 
-/// The most terms of a Jacobi polynomial that is written out for a symbolic degree, less one.
+/// The most terms of a polynomial that is written out for a symbolic degree, less one.
 const SHORT_SUM: i64 = 16;
 
 fn half(numerator: i64) -> Affine {
@@ -101,7 +101,7 @@ impl Closure<'_> {
             }
             ("GegenbauerC", [lambda]) => Ok(classical(&GEGENBAUER, &[&n, lambda], x)),
             ("LaguerreL", [a]) if x.is_zero() => self.binomial(expr, n.clone() + a.clone(), n),
-            ("LaguerreL", [a]) => Ok(classical(&LAGUERRE, &[&n, a], x)),
+            ("LaguerreL", [a]) => self.laguerre(expr, &n, a, x),
             ("HermiteH", []) if x.unit().is_negative() => Ok(self.sign(&n) * classical(&HERMITE, &[&n], -x)),
             ("HermiteH", []) => Ok(classical(&HERMITE, &[&n], x)),
             _ => Err(self.invalid(expr, format!("`{name}` cannot stand here"))),
@@ -120,8 +120,6 @@ impl Closure<'_> {
         }
     }
 
-    /// If `n + a` or `n + b` is a small natural number, the defining sum has a bounded number of terms. The rules would
-    /// divide by zero there.
     fn short_jacobi(
         &self,
         expr: &Expr,
@@ -130,14 +128,27 @@ impl Closure<'_> {
         x: &RatFun,
     ) -> Result<Option<Element>, Stop> {
         let tops = parameters.map(|parameter| n.clone() + parameter.clone());
-        let short = |side: usize| Some((side, tops[side].as_integer().filter(|top| (0..=SHORT_SUM).contains(top))?));
-        let Some((side, last)) = short(0).or_else(|| short(1)).filter(|_| !n.is_constant()) else { return Ok(None) };
+        let short = |side: usize| Some((side, last_term(n, parameters[side])?));
+        let Some((side, last)) = short(0).or_else(|| short(1)) else { return Ok(None) };
         let bases = [1, -1].map(|end| (x + &RatFun::integer(end)) * RatFun::constant((1, 2)));
         let factor = |side: usize, k: Affine| -> Result<Element, Stop> {
             Ok(self.binomial(expr, tops[side].clone(), k.clone())? * self.power(expr, bases[side].clone().into(), k)?)
         };
         let term = |k: i64| Ok::<_, Stop>(factor(side, Affine::constant(k))? * factor(1 - side, n.clone() + -k)?);
         (0..=last).try_fold(Element::default(), |sum, k| Ok(sum + term(k)?)).map(Some)
+    }
+
+    fn laguerre(&self, expr: &Expr, n: &Affine, a: &Affine, x: RatFun) -> Result<Element, Stop> {
+        let Some(last) = last_term(n, a) else { return Ok(classical(&LAGUERRE, &[n, a], x)) };
+        (0..=last).try_fold(Element::default(), |sum, k| {
+            let rest = n.clone() + -k;
+            if !self.region.is_nonnegative(&rest)? {
+                return Ok(sum);
+            }
+            let weight =
+                self.binomial(expr, Affine::constant(last), Affine::constant(k))? * gamma(&(rest.clone() + 1), -1);
+            Ok(sum + weight * self.power(expr, (-x.clone()).into(), rest)?)
+        })
     }
 
     fn binomial(&self, expr: &Expr, a: Affine, k: Affine) -> Result<Element, Stop> {
@@ -168,6 +179,12 @@ impl Closure<'_> {
     fn is_regular(&self, at: &Affine) -> Result<bool, Stop> {
         Ok(!self.region.meets_integers(at) || self.region.is_positive(at)?)
     }
+}
+
+/// `n + parameter`, if that is a small natural number for a symbolic `n`. The defining sum then ends at this term, while
+/// the rules of the family are singular.
+fn last_term(n: &Affine, parameter: &Affine) -> Option<i64> {
+    (n.clone() + parameter.clone()).as_integer().filter(|last| !n.is_constant() && (0..=SHORT_SUM).contains(last))
 }
 
 /// `Γ(at)^exponent`, for an argument that is no pole.

@@ -81,7 +81,10 @@ impl Degrees {
                     return Ok((polys.iter().map(Vec::len).max().unwrap_or(1) - 1, samples));
                 }
             }
-            Err(Error::NotFound(format!("the coefficients have a degree beyond {}", MAX_SAMPLES_ON_LINE / 2)))
+            Err(Error::NotFound(format!(
+                "the coefficients have a degree beyond {}, or the parameters are degenerate at every index",
+                MAX_SAMPLES_ON_LINE / 2
+            )))
         };
         let mut axes = Vec::new();
         for symbol in image.kept_symbols() {

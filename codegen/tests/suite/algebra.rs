@@ -29,6 +29,7 @@ fn every_function_and_closure_is_annihilated_from_the_first_index() {
         "JacobiP(n,0,-2,x)",
         "JacobiP(n,-n,1,x)",
         "JacobiP(n,a,2-n,x)",
+        "LaguerreL(n,1-n,x)",
     ];
     for expression in expressions {
         let basis = relations(&[&["annihilator", expression], &IN_N_AND_X[..]].concat());

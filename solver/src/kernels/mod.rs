@@ -54,7 +54,7 @@ impl Buffer {
 macro_rules! run {
     ($kernel:ident, $s:expr, $order:expr, $route:expr, $input:expr, $output:expr, $buffer:expr) => {
         for part in 0..S::PARTS {
-            let is_unrolled = S::UNROLL == usize::MAX && $order <= $crate::kernels::UNROLLED_ORDER;
+            let is_unrolled = $s.unrolls() && $order <= $crate::kernels::UNROLLED_ORDER;
             let lines = if is_unrolled { generated::$kernel::OPERATIONS[$order] / generated::PACE } else { 0 };
             generated::$kernel::run(
                 Routed { s: $s, part, route: $route, ahead: $buffer.ahead.hand_over(lines) },

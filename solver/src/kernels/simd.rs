@@ -66,6 +66,12 @@ pub(crate) trait Simd: Copy + Send + Sync {
     /// Like [`Self::vectorize`], but compiled apart from the rest, so that a change there does not rebuild the kernels.
     fn enter_kernel(self, kernel: impl FnOnce());
 
+    /// Whether straight-line code is worth its time in the compiler.
+    #[inline(always)]
+    fn unrolls(self) -> bool {
+        Self::UNROLL == usize::MAX
+    }
+
     /// Compiles `work`, which should be `#[inline(always)]`, for this instruction set.
     fn vectorize<R>(self, work: impl FnOnce() -> R) -> R;
     fn add(self, a: Lanes, b: Lanes) -> Lanes;
@@ -107,7 +113,7 @@ pub(crate) trait Simd: Copy + Send + Sync {
 macro_rules! vectorize_sized {
     ($s:expr, $size:ident in [$($known:literal)*], $body:expr) => {
         match $size {
-            $($known if const { S::UNROLL == usize::MAX } => $s.vectorize(#[inline(always)] || { let $size: usize = $known; $body }),)*
+            $($known if $crate::kernels::Simd::unrolls($s) => $s.vectorize(#[inline(always)] || { let $size: usize = $known; $body }),)*
             _ => $s.vectorize(#[inline(always)] || $body),
         }
     };

@@ -24,6 +24,7 @@ mod mass;
 mod pass;
 mod records;
 mod sheet;
+mod sweep;
 
 use std::sync::Mutex;
 

@@ -1,28 +1,12 @@
 //! The half step: curl, fluxes, mass, update and traces in one pass over the elements.
 
-use std::sync::{MutexGuard, PoisonError};
-
-use itertools::izip;
-use rayon::prelude::*;
-
-use super::field::Block;
 use super::mass::InverseMass;
 use super::records::{View, publish, record_size};
-use super::{Batch, Field, Kind, Measure, Operator, sheet};
+use super::sweep::Target;
+use super::{Field, Kind, Measure, Operator, sheet};
 use crate::basis::{Planes, face_size, volume_size};
-use crate::kernels::{
-    Buffer, LANES, Lanes, Pair, Simd, Triple, add_lift, dispatch, span, trace, vectorize_sized, weak_curl,
-};
+use crate::kernels::{Buffer, LANES, Lanes, Pair, Simd, Triple, add_lift, dispatch, trace, vectorize_sized, weak_curl};
 use crate::parallel;
-
-/// A task has at least this many coefficients in each lane, so that handing it to another thread pays.
-const TASK_SIZE: usize = 120;
-/// Longer tasks prefetch more of what they read, and shorter ones even out the threads.
-const TASKS_PER_THREAD: usize = 8;
-/// How often the work on a batch asks for a share of the next one.
-const STAGES: usize = 16;
-/// How often messages are pushed on while the interior is worked on.
-const POLLS: usize = 4;
 
 /// `field = keep field + scale d(field)/dt`.
 #[derive(Clone, Copy)]
@@ -74,22 +58,13 @@ impl Scratch {
     }
 }
 
-/// One batch of the field that is written.
-pub(super) struct Target<'a> {
-    pub kind: Kind,
-    pub index: usize,
-    pub batch: &'a Batch,
-    pub state: &'a mut [Triple],
-    pub block: &'a mut Block,
-    records: &'a mut [Lanes],
-}
-
 impl Operator {
     /// Updates `target` with the rate that `source`, of the other kind, gives it. The measure is zero unless asked for.
     pub fn advance(&self, source: &Field, target: &mut Field, update: Update) -> Measure {
         let degree = target.degree;
         dispatch!(self.isa, |s| self.sweep(Some(source), target, |target, scratch| {
-            self.half_step_of_degree(s, degree, source, target, &update, scratch)
+            // At the lowest degrees, finding a kernel would take as long as running it.
+            vectorize_sized!(s, degree in [0 1 2], self.half_step(s, degree, source, target, &update, scratch))
         }));
         if !update.measures {
             return Measure::default();
@@ -109,74 +84,6 @@ impl Operator {
             self.find_values(s, target, scratch);
             publish_traces(s, degree, target, scratch);
         }));
-    }
-
-    pub(super) fn scratch(&self) -> MutexGuard<'_, Scratch> {
-        let own = &self.scratch[rayon::current_thread_index().unwrap_or(0) % self.scratch.len()];
-        own.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Does `work` on every batch. The records for other ranks travel while the interior is done.
-    fn sweep(&self, source: Option<&Field>, field: &mut Field, work: impl Fn(&mut Target, &mut Scratch) + Sync) {
-        let source = source.filter(|_| self.prefetches);
-        let (kind, degree, size) = (field.kind, field.degree, field.size());
-        let record = record_size(degree);
-        let (own, others) = field.records.split_at_mut(self.layout.own_records() * record);
-        let mut run = |range: std::ops::Range<usize>, own: &mut [Lanes]| {
-            let length = (range.len() / (TASKS_PER_THREAD * self.scratch.len())).max(TASK_SIZE.div_ceil(size));
-            let states = field.state[range.start * size..range.end * size].par_chunks_mut(length * size);
-            let records = own[range.start * 4 * LANES * record..].par_chunks_mut(length * 4 * LANES * record);
-            let tasks = (states, field.blocks[range.clone()].par_chunks_mut(length), records).into_par_iter();
-            tasks.enumerate().for_each(|(task, (states, blocks, records))| {
-                let (states, records) = (states.chunks_exact_mut(size), records.chunks_exact_mut(4 * LANES * record));
-                let (mut rest, scratch) =
-                    (izip!(range.start + task * length.., states, blocks, records).peekable(), &mut *self.scratch());
-                while let Some((index, state, block, records)) = rest.next() {
-                    if let (Some(source), Some((next, state, block, records))) = (source, rest.peek()) {
-                        let magnetic = if kind == Kind::Magnetic { block } else { &source.blocks[*next] };
-                        let spans = [
-                            span(source.values(*next)),
-                            span(source.batch_records(*next)),
-                            span(&magnetic.face),
-                            span(state),
-                            span(&block.values),
-                            span(records),
-                            // The constants say where the neighbours are, so they are needed a batch sooner.
-                            span(self.batches.get(next + 1).map_or(&[][..], std::slice::from_ref)),
-                        ];
-                        scratch.buffer.ahead.plan(spans, STAGES);
-                    }
-                    work(&mut Target { kind, index, batch: &self.batches[index], state, block, records }, scratch);
-                }
-            });
-        };
-        let (border, all, peers) = (self.layout.border, self.batches.len(), &self.layout.peers[kind as usize]);
-        if peers.is_empty() {
-            return run(0..all, own);
-        }
-        run(0..border, own);
-        for (copy, &from) in field.outgoing.chunks_exact_mut(record).zip(&self.layout.outgoing) {
-            copy.copy_from_slice(&own[from as usize * record..][..record]);
-        }
-        parallel::exchange(peers, bytemuck::cast_slice(&field.outgoing), bytemuck::cast_slice_mut(others), |poll| {
-            for part in 0..POLLS {
-                run(border + (all - border) * part / POLLS..border + (all - border) * (part + 1) / POLLS, own);
-                poll();
-            }
-        });
-    }
-
-    /// At the lowest degrees, finding a kernel would take as long as running it.
-    fn half_step_of_degree<S: Simd>(
-        &self,
-        s: S,
-        degree: usize,
-        source: &Field,
-        target: &mut Target,
-        update: &Update,
-        scratch: &mut Scratch,
-    ) {
-        vectorize_sized!(s, degree in [0 1 2], self.half_step(s, degree, source, target, update, scratch));
     }
 
     #[inline(always)]

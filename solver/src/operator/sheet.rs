@@ -15,7 +15,8 @@ use nalgebra::Matrix2;
 
 use super::Operator;
 use super::mass::{InverseMass, Symmetric2, quotient};
-use super::pass::{Scratch, Target};
+use super::pass::Scratch;
+use super::sweep::Target;
 use crate::basis::{face_size, triangle, triangle_rule, volume_size};
 use crate::kernels::{Lanes, Pair, Simd, Triple, add_lift, trace};
 
