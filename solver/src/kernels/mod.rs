@@ -50,12 +50,17 @@ impl Buffer {
     }
 }
 
+/// How many cache lines a kernel with these operation counts asks for. One that runs from a table asks for none.
+#[inline(always)]
+fn prefetched_lines<S: Simd>(s: S, operations: &[usize], order: usize) -> usize {
+    if s.unrolls() && order <= UNROLLED_ORDER { operations[order] / generated::PACE } else { 0 }
+}
+
 /// Runs a kernel from one component to another, a register of lanes at a time.
 macro_rules! run {
     ($kernel:ident, $s:expr, $order:expr, $route:expr, $input:expr, $output:expr, $buffer:expr) => {
         for part in 0..S::PARTS {
-            let is_unrolled = $s.unrolls() && $order <= $crate::kernels::UNROLLED_ORDER;
-            let lines = if is_unrolled { generated::$kernel::OPERATIONS[$order] / generated::PACE } else { 0 };
+            let lines = $crate::kernels::prefetched_lines($s, &generated::$kernel::OPERATIONS, $order);
             generated::$kernel::run(
                 Routed { s: $s, part, route: $route, ahead: $buffer.ahead.hand_over(lines) },
                 $order,

@@ -80,7 +80,7 @@ impl Lanczos<'_> {
             matrix.row_mut(size - 1).copy_from_slice(&parts[self.locked.len()..]);
             let (is_full, is_invariant) = (size >= capacity(self.count), length < TOLERANCE);
             // For many modes, the small eigenproblem costs more than the filter.
-            if !(is_full || is_invariant || iteration % (1 + size / 64) == 0) {
+            if !(is_full || is_invariant || iteration % (1 + size * size / 4096) == 0) {
                 basis.push(next);
                 continue;
             }
