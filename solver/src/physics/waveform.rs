@@ -18,12 +18,18 @@ pub(crate) enum Waveform {
     Samples(Vec<[f64; 2]>),
 }
 
-/// The seconds in the unit that ends a heading such as `time (ns)` or `t_ps`.
+/// The seconds in the unit of a heading such as `time (ns)`, `t_ps`, `time in ms` or just `ns`.
 fn time_unit(heading: &str) -> Option<f64> {
-    let last = heading.rsplit(|c: char| !c.is_alphabetic()).find(|word| !word.is_empty())?;
-    let units =
-        [("ms", 1e-3), ("us", 1e-6), ("\u{b5}s", 1e-6), ("\u{3bc}s", 1e-6), ("ns", 1e-9), ("ps", 1e-12), ("fs", 1e-15)];
+    let heading = heading.to_lowercase().replace(" in ", "(").replace(['\u{b5}', '\u{3bc}'], "u");
+    let last = heading.rsplit(['(', '[', '_', '/']).next()?.trim_matches([')', ']', ' ']);
+    let units = [("ms", 1e-3), ("us", 1e-6), ("ns", 1e-9), ("ps", 1e-12), ("fs", 1e-15)];
     units.into_iter().find(|(name, _)| *name == last).map(|(_, seconds)| seconds)
+}
+
+/// What a spreadsheet writes for a failed cell, such as `#N/A` or `#DIV/0!`, is none.
+fn is_comment(field: &str) -> bool {
+    let is_error = |rest: &str| rest == "N/A" || rest.ends_with(['!', '?']) && !rest.contains(char::is_lowercase);
+    field.strip_prefix('#').is_some_and(|rest| !is_error(rest))
 }
 
 impl Waveform {
@@ -37,20 +43,24 @@ impl Waveform {
     }
 
     /// Reads rows of times and values. Fields may be parted by commas, by tabs, or by semicolons with decimal commas.
-    /// Times are in seconds, unless the header ends its first field with another unit.
+    /// Times are in seconds, and come first, unless the header says otherwise.
     pub fn from_csv(text: &str, units: Units) -> Result<Self> {
         let is_data = |line: &&str| !line.trim().is_empty() && !line.starts_with('#');
         let sample_line = text.lines().rfind(is_data).unwrap_or("");
         let delimiter =
             [b';', b'\t', b',', b' '].into_iter().find(|&byte| sample_line.contains(char::from(byte))).unwrap_or(b',');
         let mut options = csv::ReaderBuilder::new();
-        options.has_headers(false).flexible(true).comment(Some(b'#')).delimiter(delimiter).trim(csv::Trim::All);
-        let (mut samples, mut unit) = (Vec::<[f64; 2]>::new(), 1.0);
+        options.has_headers(false).flexible(true).delimiter(delimiter).trim(csv::Trim::All);
+        let (mut samples, mut unit, mut time_column) = (Vec::<[f64; 2]>::new(), 1.0, 0);
         for record in options.from_reader(text.as_bytes()).records() {
             let record = record.map_err(|error| Error::Input(error.to_string()))?;
             let line = record.position().map_or(0, csv::Position::line);
             let number = |field: &str| field.trim_matches('"').replace(',', ".").replace('−', "-").parse::<f64>().ok();
-            let fields: Vec<_> = record.iter().filter(|field| !field.is_empty()).map(number).collect();
+            let mut fields: Vec<_> = record.iter().filter(|field| !field.is_empty()).map(number).collect();
+            if time_column == 1 {
+                fields.reverse();
+            }
+            let is_comment = record.get(0).is_some_and(is_comment);
             match fields[..] {
                 [Some(time), Some(value)] if units.time(time).is_finite() && value.is_finite() => {
                     if samples.last().is_some_and(|last| last[0] >= units.time(time * unit)) {
@@ -59,9 +69,13 @@ impl Waveform {
                     samples.push([units.time(time * unit), value]);
                 }
                 [] => {}
-                _ if samples.is_empty() && fields.iter().all(Option::is_none) => {
-                    unit = record.get(0).and_then(time_unit).unwrap_or(unit);
+                _ if samples.is_empty() && (is_comment || fields.iter().all(Option::is_none)) => {
+                    if !is_comment && record.get(1).is_some_and(|heading| heading.to_lowercase().starts_with("time")) {
+                        time_column = 1;
+                    }
+                    unit = record.get(time_column).and_then(time_unit).unwrap_or(unit);
                 }
+                _ if is_comment => {}
                 _ => {
                     let found: String = record.iter().collect::<Vec<_>>().join(", ").chars().take(60).collect();
                     refuse!("line {line}: expected two finite numbers, the time and the value, and found `{found}`")
@@ -120,4 +134,21 @@ impl Waveform {
             }
         }
     }
+}
+
+#[cfg(test)]
+#[test]
+fn headers_give_the_unit_and_the_column_of_the_times() {
+    let units = Units { metres: 1.0 };
+    let same = [
+        "# measured by us\n0,0\n2e-9,3\n# done",
+        "TIME [NS],V\n0,0\n2,3",
+        "# t_ps, value\n0,0\n2000,3",
+        "time,value\nns,V\n0,0\n2,3",
+        "current,time in ns\n0,0\n3,2",
+    ];
+    for text in same {
+        assert!((Waveform::from_csv(text, units).unwrap().at(units.time(1e-9)) - 1.5).abs() < 1e-12, "{text}");
+    }
+    assert!(Waveform::from_csv("0,0\n#DIV/0!,1\n2,3", units).unwrap_err().to_string().contains("line 2"));
 }
