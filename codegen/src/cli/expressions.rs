@@ -18,9 +18,7 @@ fn function(expression: &Expression) -> Result<Function, Error> {
     let families = expression.families.as_deref().map(read_text).transpose()?.unwrap_or_default();
     let (shifts, derivatives) = (trimmed(&expression.shift), trimmed(&expression.der));
     let function = Function::with_families(&expression.text, &shifts, &derivatives, &families)?;
-    let words = expression.text.split(|c: char| !c.is_alphanumeric() && c != '_');
-    let names = words.map(|word| word.trim_start_matches(|c: char| c.is_ascii_digit())).collect_vec();
-    for name in shifts.iter().chain(&derivatives).filter(|name| !names.contains(name)) {
+    for name in shifts.iter().chain(&derivatives).filter(|name| !function.mentions(name)) {
         eprintln!("warning: `{name}` does not occur in the expression");
     }
     Ok(function)

@@ -83,6 +83,17 @@ impl Function {
         Some(element.as_ratfun()?.factored().text(&self.algebra.names))
     }
 
+    /// Whether this name stands in the expression.
+    ///
+    /// ```
+    /// let function = holomax_codegen::Function::new("LegendreP[n, 2x-1]", &["m"], &["x"])?;
+    /// assert!(function.mentions("x") && !function.mentions("m"));
+    /// # Ok::<(), holomax_codegen::Error>(())
+    /// ```
+    pub fn mentions(&self, name: &str) -> bool {
+        self.formula.root().names().contains(&name)
+    }
+
     pub(super) fn region(&self) -> Region {
         Region::orthant((0..self.algebra.names.len()).map(|symbol| self.discrete.contains(&symbol)).collect())
     }

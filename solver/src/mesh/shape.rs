@@ -98,16 +98,18 @@ pub(crate) struct FacePoint {
 }
 
 impl FacePoint {
+    fn inverse_gram(&self) -> nalgebra::Matrix2<f64> {
+        self.tangents.tr_mul(&self.tangents).try_inverse().unwrap_or_default()
+    }
+
     /// The product of two tangential vectors, by their covariant components, times the area.
     pub fn metric(&self) -> nalgebra::Matrix2<f64> {
-        self.tangents.tr_mul(&self.tangents).try_inverse().unwrap_or_default() * self.normal.norm()
+        self.inverse_gram() * self.normal.norm()
     }
 
     /// The tangential vector with these covariant components.
     pub fn vector(&self, components: [f64; 2]) -> Point {
-        self.tangents
-            * (self.tangents.tr_mul(&self.tangents).try_inverse().unwrap_or_default()
-                * nalgebra::Vector2::from(components))
+        self.tangents * (self.inverse_gram() * nalgebra::Vector2::from(components))
     }
 }
 
