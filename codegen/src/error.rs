@@ -17,6 +17,9 @@ pub enum Error {
     /// The search ended at its bounds or its time limit.
     #[error("{0}")]
     NotFound(String),
+    /// A proof and the evaluation that checks it disagree. This is a fault of holomax, and the result is withheld.
+    #[error("{0}")]
+    Internal(String),
 }
 
 impl Error {
@@ -25,6 +28,7 @@ impl Error {
         match self {
             Self::Input(message) => Self::Input(format!("{place}: {message}")),
             Self::Refuted(message) => Self::Refuted(format!("{place}: {message}")),
+            Self::Internal(message) => Self::Internal(format!("{place}: {message}")),
             Self::NotFound(message) => Self::NotFound(format!("{place}: {message}")),
         }
     }

@@ -38,7 +38,13 @@ mod audit;
 #[cfg(feature = "exact")]
 mod derive;
 #[cfg(feature = "exact")]
+mod export;
+#[cfg(feature = "exact")]
 mod module;
+#[cfg(feature = "exact")]
+mod naive;
+#[cfg(feature = "exact")]
+mod norm;
 #[cfg(feature = "exact")]
 mod ore;
 #[cfg(feature = "exact")]
@@ -48,7 +54,9 @@ mod search;
 
 #[cfg(feature = "exact")]
 pub use {
-    audit::{Audit, KernelAudit, Notation, OperatorAudit, RelationAudit},
+    audit::{Audit, KernelAudit, OperatorAudit, RelationAudit, RoundingLoss},
+    export::Notation,
+    norm::{NormAudit, NormCheck},
     ore::{Function, Operator, OperatorTerm, Query, Staircase},
     search::Search,
 };

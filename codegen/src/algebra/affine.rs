@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::{Add, Mul, Neg, Sub};
 
+use itertools::Itertools;
 use rug::{Integer, Rational};
 
 use super::{RatFun, Symbol};
@@ -75,6 +76,15 @@ impl Affine {
         let numerators = self.slopes.values().fold(Integer::new(), |gcd, slope| gcd.gcd(slope.numer()));
         let denominators = self.slopes.values().fold(Integer::from(1), |lcm, slope| lcm.lcm(slope.denom()));
         if self.is_constant() { self } else { self * &(denominators, numerators).into() }
+    }
+
+    /// One step of Fourier–Motzkin elimination: what follows without `symbol` if no form is negative.
+    pub fn eliminate(system: Vec<Self>, symbol: Symbol, normalised: impl Fn(Self) -> Self) -> Vec<Self> {
+        let (bounds, free): (Vec<_>, Vec<_>) = system.into_iter().partition(|form| !form.slope(symbol).is_zero());
+        let (lower, upper): (Vec<_>, Vec<_>) = bounds.iter().partition(|form| form.slope(symbol).is_positive());
+        let pairs = lower.iter().cartesian_product(&upper);
+        let gaps = pairs.map(|(&low, &high)| high.clone() * &low.slope(symbol) - low.clone() * &high.slope(symbol));
+        gaps.map(normalised).chain(free).sorted().dedup().collect()
     }
 
     pub fn substitute(&self, symbol: Symbol, value: &Self) -> Self {

@@ -81,6 +81,25 @@ impl Poly {
         self.0.last().is_some_and(|(lowest, _)| lowest.degree() == 0) && self.0.iter().all(|(_, c)| c.is_positive())
     }
 
+    /// Whether the lowest term is positive.
+    pub fn is_positive_near_origin(&self) -> bool {
+        self.0.last().is_some_and(|(_, lowest)| lowest.is_positive())
+    }
+
+    /// The polynomial as one in the chosen symbols, with polynomials in the others as coefficients.
+    pub fn coefficients(&self, is_chosen: impl Fn(Symbol) -> bool) -> BTreeMap<Monomial, Self> {
+        let mut coefficients = BTreeMap::<Monomial, Self>::new();
+        for (monomial, coefficient) in &self.0 {
+            let mut parts = [Monomial::default(); 2];
+            for (symbol, exponent) in monomial.powers() {
+                let part = &mut parts[usize::from(is_chosen(symbol))];
+                *part = part.times(Monomial::power(symbol, exponent));
+            }
+            coefficients.entry(parts[1]).or_default().0.push((parts[0], coefficient.clone()));
+        }
+        coefficients
+    }
+
     /// `self + scale * shift * other`, by one merge.
     pub fn plus_multiple(self, scale: &Integer, shift: Monomial, other: &Self) -> Self {
         let mut terms = Vec::with_capacity(self.0.len() + other.0.len());

@@ -69,6 +69,12 @@ impl RatFun {
         expand(self.factors())
     }
 
+    /// Each factor of the denominator, once.
+    pub fn divisors(&self) -> impl Iterator<Item = Self> {
+        let below = self.factors().filter(|&(_, exponent)| exponent < 0);
+        below.map(|(factor, _)| Self { unit: 1.into(), factors: [(factor.clone(), 1)].into() })
+    }
+
     fn multiply(&mut self, factor: &Arc<Poly>, exponent: i32) {
         let total = self.factors.entry(factor.clone()).or_default();
         *total += exponent;

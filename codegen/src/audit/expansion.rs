@@ -204,8 +204,12 @@ impl Number for Expansion {
 }
 
 impl Analytic for Expansion {
-    fn exp(&self) -> Self {
-        if self.is_zero() == Some(true) { Self::integer(1) } else { Self::weight(Weight::Exponential(self.clone())) }
+    fn exp(&self) -> Option<Self> {
+        Some(if self.is_zero() == Some(true) {
+            Self::integer(1)
+        } else {
+            Self::weight(Weight::Exponential(self.clone()))
+        })
     }
 
     fn root(&self, exponent: Fraction) -> Option<Self> {

@@ -1,31 +1,32 @@
 //! Checks of stored relations for those who do not trust the search.
 
 mod expansion;
-mod export;
-mod notation;
 mod residual;
 mod rounding;
 
 use std::fmt;
 
 use itertools::Itertools;
-pub use notation::Notation;
 use rayon::prelude::*;
 
 use crate::algebra::{Poly, RatFun, modular};
 use crate::derive::Setting;
 use crate::error::Result;
 use crate::kernel::CHECKED_MARGIN;
-use crate::number::{Jet, Prime};
+use crate::norm::NormAudit;
+use crate::number::{Modular, Prime};
 use crate::ore;
 use crate::recurrence::{Range, Recurrences, Relation, grid};
 use crate::search::Search;
 use residual::Expander;
+pub use rounding::RoundingLoss;
 
 /// How many of its lowest indices each relation is expanded at.
 const EXPANSIONS: usize = 6;
+/// At most so many functions of a basis are integrated one by one, for a norm without a proof.
+const MAX_NORMS: usize = 2000;
 
-/// What an audit found, when every relation holds. It prints as a report.
+/// What an audit found, when no relation and no norm fails. It prints as a report.
 #[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
 pub struct Audit {
@@ -33,6 +34,8 @@ pub struct Audit {
     pub basis: String,
     /// In file order.
     pub operators: Vec<OperatorAudit>,
+    /// For the basis and for each target, if it has a `norm_squared`.
+    pub norms: Vec<NormAudit>,
 }
 
 /// The part of an [`Audit`] on one operator.
@@ -45,6 +48,8 @@ pub struct OperatorAudit {
     pub relations: Vec<RelationAudit>,
     /// By order.
     pub kernels: Vec<KernelAudit>,
+    /// For the kernel and for its transpose, if they lose too much.
+    pub losses: Vec<RoundingLoss>,
 }
 
 /// The part of an [`Audit`] on one relation, which has been proved.
@@ -78,8 +83,9 @@ pub struct KernelAudit {
 }
 
 impl Recurrences {
-    /// Proves every stored relation again, checks it by expanding the polynomials, and measures the kernels up to
-    /// `max_order`. [`Error::Refuted`](crate::Error::Refuted) names the first relation that fails, and an index.
+    /// Proves every stored relation again, checks it by expanding the polynomials, checks each norm that has a domain,
+    /// and measures the kernels up to `max_order`. [`Error::Refuted`](crate::Error::Refuted) names the first relation
+    /// or norm that fails, and an index.
     pub fn audit(&self, max_order: usize, search: &Search) -> Result<Audit> {
         // The quick checks go first, for all operators.
         self.maps.iter().try_for_each(|map| self.check_sweep(map))?;
@@ -95,12 +101,13 @@ impl Recurrences {
                 map.relations.par_iter().map(|relation| self.audit_relation(&setting, relation, search)).collect();
             let relations = relations.into_iter().try_collect()?;
             search.report(&format!("measuring the kernels of `{}`", map.name))?;
-            Ok(OperatorAudit { name: map.name.clone(), relations, kernels: rounding::measure(self, map, max_order)? })
+            let kernel = self.kernel(&map.name, max_order)?;
+            let (kernels, losses) = rounding::measure(self, map, &kernel)?;
+            Ok((OperatorAudit { name: map.name.clone(), relations, kernels, losses }, kernel))
         });
-        Ok(Audit {
-            basis: self.name().into(),
-            operators: operators.collect::<Vec<Result<_>>>().into_iter().try_collect()?,
-        })
+        let (operators, kernels): (Vec<_>, Vec<_>) = operators.collect::<Vec<Result<_>>>().into_iter().try_collect()?;
+        let norms = self.check_norms(&kernels, max_order, MAX_NORMS, search)?;
+        Ok(Audit { basis: self.name().into(), operators, norms })
     }
 
     fn audit_relation(&self, setting: &Setting, relation: &Relation, search: &Search) -> Result<RelationAudit> {
@@ -124,10 +131,11 @@ impl Recurrences {
             return Err(relation.refuted(format_args!("divides by {divisor}, which may be 0 in its range")));
         }
         let claim = setting.claim(relation)?;
-        if let Some(gap) = setting.gaps(&claim)?.first() {
+        if let Some(gap) = setting.gaps(&claim)?.iter().min_by_key(|gap| gap.is_away()) {
             let reach = [24, 24, 24, 12, 6][basis.indices.len()];
             return Err(match self.first_failure(map, &near(reach))? {
                 Some((relation, index)) => expander.counterexample(relation, &index),
+                None if gap.is_away() => gap.branch_refusal(&format!("`{}`", relation.name), setting.names()),
                 None => relation.refuted(format_args!(
                     "does not reduce to zero for all parameters where {}",
                     gap.text(setting.names())
@@ -137,9 +145,9 @@ impl Recurrences {
         let lead = &claim.source[0].1;
         if lead.is_zero() || !setting.has_no_zero(lead, &relation.valid) {
             let vanishes = |index: &&Vec<i64>| {
-                self.scope::<Jet>(basis, index)
+                self.scope::<Modular>(basis, index)
                     .evaluate(relation.source[0].coefficient.root())
-                    .is_none_or(|c| c.value.is_zero())
+                    .is_none_or(Modular::is_zero)
             };
             let place = near(8)
                 .iter()
@@ -197,7 +205,8 @@ impl fmt::Display for Audit {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let count: usize = self.operators.iter().map(|operator| operator.relations.len()).sum();
         writeln!(f, "{}: all {count} relations are proved", self.basis)?;
-        for OperatorAudit { name, relations, kernels } in &self.operators {
+        self.norms.iter().try_for_each(|norm| writeln!(f, "  {norm}"))?;
+        for OperatorAudit { name, relations, kernels, .. } in &self.operators {
             writeln!(f, "\n  {name}")?;
             for RelationAudit { name, valid, terms, expansions, leading_zeros } in relations {
                 writeln!(f, "    {name:<16} {valid:<26} {terms:>3} terms, proved, expanded at {expansions} indices")?;

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use holomax_codegen::{Error, Language, Notation, Recurrences, Search};
+use holomax_codegen::{Error, Language, Notation, Recurrences, RoundingLoss, Search};
 use itertools::Itertools;
 use serde_json::json;
 
@@ -32,6 +32,15 @@ fn deliver(text: String, out: Option<&Path>, summary: &str) -> Result<Answer, Er
         format!("{}: {summary}\n", out.display()),
         json!({ "out": out.display().to_string(), "summary": summary }),
     ))
+}
+
+/// Prints the warnings, and returns them for the JSON document.
+fn warn<'a>(file: &Path, losses: impl IntoIterator<Item = &'a RoundingLoss>) -> Vec<String> {
+    losses
+        .into_iter()
+        .map(ToString::to_string)
+        .inspect(|text| eprintln!("warning: {}: {text}", file.display()))
+        .collect()
 }
 
 pub fn derive(basis: &Path, out: Option<&Path>, search: &Search) -> Result<Answer, Error> {
@@ -66,11 +75,11 @@ pub fn emit(
     let kernels = recurrences.kernels(max_order).map_err(|error| error.within(file.display()))?;
     let kernels = kernels.into_iter().map(|kernel| kernel.unrolled_up_to(unroll)).collect_vec();
     let source = holomax_codegen::emit(&kernels, language).map_err(|error| error.within(file.display()))?;
-    deliver(
-        source,
-        out,
-        &format!("{} and their transposes, up to order {max_order}", recurrences.operators().join(", ")),
-    )
+    let losses = recurrences.rounding_losses(max_order).map_err(|error| error.within(file.display()))?;
+    let summary = format!("{} and their transposes, up to order {max_order}", recurrences.operators().join(", "));
+    let mut answer = deliver(source, out, &summary)?;
+    answer.json["warnings"] = json!(warn(file, &losses));
+    Ok(answer)
 }
 
 /// A folder stands for its TOML files, apart from a package's manifest.
@@ -99,21 +108,7 @@ pub fn audit(
     }
     let (mut texts, mut entries, mut passed) = (Vec::new(), Vec::new(), true);
     for (file, recurrences) in files.iter().zip(&parsed) {
-        let name = file.display().to_string();
-        match recurrences.audit(max_order, search).map_err(|error| error.within(&name)) {
-            Ok(audit) => {
-                texts.push(audit.to_string());
-                entries
-                    .push(json!({ "file": name, "passed": true, "basis": audit.basis, "operators": audit.operators }));
-            }
-            Err(Error::Refuted(cause)) => {
-                eprintln!("FAILED {cause}");
-                texts.push(format!("{name}: FAILED\n"));
-                entries.push(json!({ "file": name, "passed": false, "error": cause }));
-                passed = false;
-            }
-            Err(other) => return Err(other),
-        }
+        // Before the audit, so that a file which it refuses or cannot decide is exported too.
         for (folder, export) in out.into_iter().cartesian_product(&exports) {
             let (notation, extension) = match export {
                 Export::Latex => (Notation::Latex, "tex"),
@@ -122,6 +117,27 @@ pub fn audit(
             };
             // With the bare name, a script could hide a module of Python.
             write(&folder.join(format!("{}_relations.{extension}", stem(file))), &recurrences.export(notation))?;
+        }
+        let name = file.display().to_string();
+        match recurrences.audit(max_order, search).map_err(|error| error.within(&name)) {
+            Ok(audit) => {
+                texts.push(audit.to_string());
+                entries.push(json!({
+                    "file": name,
+                    "passed": true,
+                    "basis": audit.basis,
+                    "operators": audit.operators,
+                    "norms": audit.norms,
+                    "warnings": warn(file, audit.operators.iter().flat_map(|operator| &operator.losses)),
+                }));
+            }
+            Err(Error::Refuted(cause)) => {
+                eprintln!("FAILED {cause}");
+                texts.push(format!("{name}: FAILED\n"));
+                entries.push(json!({ "file": name, "passed": false, "error": cause }));
+                passed = false;
+            }
+            Err(other) => return Err(other),
         }
     }
     Ok(Answer { text: texts.join("\n"), json: json!({ "passed": passed, "files": entries }), is_yes: passed })

@@ -45,13 +45,17 @@ fn main() -> ExitCode {
     let (output, status) = match supervise(command, seed, timeout) {
         Ok(answer) => (if json { format!("{:#}\n", answer.json) } else { answer.text }, u8::from(!answer.is_yes)),
         Err(error) => {
-            let is_bad_input = matches!(error, Error::Input(_));
-            eprintln!("{}{error}", if is_bad_input { "error: " } else { "" });
+            let (prefix, status) = match error {
+                Error::Input(_) => ("error: ", 2),
+                Error::Internal(_) => ("internal error, please report it: ", 3),
+                _ => ("", 1),
+            };
+            eprintln!("{prefix}{error}");
             let mut document = json!({ "error": error.to_string() });
             if lists_relations {
                 document["relations"] = json!([]);
             }
-            (if json { format!("{document:#}\n") } else { String::new() }, 1 + u8::from(is_bad_input))
+            (if json { format!("{document:#}\n") } else { String::new() }, status)
         }
     };
     match std::io::stdout().write_all(output.as_bytes()) {

@@ -13,9 +13,11 @@ pub(crate) use setting::{Claim, Setting};
 
 use crate::algebra::{Affine, RatFun};
 use crate::error::{Error, Result};
+use crate::kernel::CHECKED_MARGIN;
 use crate::module::Element;
 use crate::ore;
-use crate::recurrence::{Index, Range, Recurrences, RelationEntry, TermEntry, grid};
+use crate::proof::Region;
+use crate::recurrence::{Index, Map, Range, Recurrences, RelationEntry, TermEntry, grid};
 use crate::search::{Ansatz, Search, short_supports};
 use candidates::Candidate;
 
@@ -55,7 +57,18 @@ impl Recurrences {
         });
         let mut derived = self.clone();
         derived.file.relation = per_operator.collect::<Vec<Result<_>>>().into_iter().flatten_ok().try_collect()?;
-        Self::parse(&derived.to_string())
+        let derived = Self::parse(&derived.to_string())?;
+        derived.maps.iter().try_for_each(|map| derived.spot_check(map))?;
+        Ok(derived)
+    }
+
+    /// Evaluates proved relations from the definition of the basis, where that has values in exact numbers.
+    fn spot_check(&self, map: &Map) -> Result<()> {
+        let Ok(Some((relation, index))) = self.first_failure(map, &self.corner_indices(map, CHECKED_MARGIN)?) else {
+            return Ok(());
+        };
+        let (name, place) = (&relation.name, self.basis().describe(&index));
+        Err(Error::Internal(format!("`{name}` was proved, but evaluation shows that it fails at {place}")))
     }
 }
 
@@ -123,11 +136,16 @@ fn largest_box(setting: &Setting, claim: &Claim, retreat: i64) -> Result<Option<
         .into_iter()
         .sorted_by_key(|corner| corner.iter().sum::<i64>())
         .map(|corner| claim.valid.iter().zip(corner).map(|(range, from)| Range { from, ..*range }).collect_vec());
-    let is_sound = |valid: &Vec<Range>| {
-        let borders = || valid.iter().enumerate().map(|(axis, range)| Affine::symbol(axis) + -range.from);
-        let misses =
-            |gap: &crate::proof::Region| borders().try_fold(gap.clone(), |part, border| part.with(border)).is_none();
-        gaps.iter().all(misses) && setting.has_no_zero(&claim.source[0].1, valid)
+    let avoids = |valid: &[Range], gap: &Region| {
+        gap.with_all(valid.iter().enumerate().map(|(axis, range)| Affine::symbol(axis) + -range.from)).is_none()
     };
-    Ok(boxes.into_iter().find(is_sound))
+    let (away, at_home): (Vec<_>, Vec<_>) = gaps.iter().partition(|gap| gap.is_away());
+    let mut refusal = None;
+    for valid in boxes {
+        if at_home.iter().all(|gap| avoids(&valid, gap)) && setting.has_no_zero(&claim.source[0].1, &valid) {
+            let Some(gap) = away.iter().find(|gap| !avoids(&valid, gap)) else { return Ok(Some(valid)) };
+            refusal = Some(gap);
+        }
+    }
+    refusal.map_or(Ok(None), |gap| Err(gap.branch_refusal("the relation", setting.names())))
 }

@@ -25,6 +25,8 @@ pub(crate) struct Setting<'a> {
     families: &'a [Defined],
     algebra: Algebra,
     apply: OrePoly,
+    /// All indices from zero up. A relation must give each of its terms a value.
+    everywhere: Region,
     /// For the source and for the target: the names in its expression, and the values of those after its indices.
     bindings: [(Vec<String>, Vec<RatFun>); 2],
 }
@@ -38,7 +40,8 @@ impl<'a> Setting<'a> {
         let count = recurrences.basis().indices.len();
         let algebra = Algebra::new(names.clone(), Vec::new(), (count + parameters.len()..names.len()).collect())?;
         let apply = algebra.parse(&map.apply)?;
-        let mut setting = Self { recurrences, map, families, algebra, apply, bindings: Default::default() };
+        let everywhere = Region::orthant((0..names.len()).map(|symbol| symbol < count).collect()).strict();
+        let mut setting = Self { recurrences, map, families, algebra, apply, everywhere, bindings: Default::default() };
         if setting.apply.keys().any(|monomial| monomial.degree() > 1) || !has_coefficients_on_the_left(&map.apply) {
             refuse!("`apply` must be of first order, with each derivative last in its term; compose kernels for more");
         }
@@ -48,8 +51,9 @@ impl<'a> Setting<'a> {
         };
         setting.bindings = [(names, values(&map.point)?), (target_names, values(&map.arguments)?)];
         let whole = recurrences.basis().lowest.iter().map(|&from| Range { from, fixed: false }).collect_vec();
-        let region = setting.region(&whole).generic();
         let own = (0..count).map(|axis| Index { position: Some(axis), offset: 0 }).collect_vec();
+        setting.everywhere = setting.everywhere.at_home(&|region| setting.member(false, &own, region))?;
+        let region = setting.region(&whole).generic();
         let with_shifts = Algebra { shifts: (0..count).collect(), ..setting.algebra.clone() };
         check_holonomic(&setting.member(false, &own, &region)?, &with_shifts)?;
         Ok(setting)
@@ -82,12 +86,11 @@ impl<'a> Setting<'a> {
 
     /// The caller has checked that no range starts below zero.
     pub fn region(&self, cell: &[Range]) -> Region {
-        let mut borders = cell.iter().enumerate().flat_map(|(axis, range)| {
+        let borders = cell.iter().enumerate().flat_map(|(axis, range)| {
             let above = Affine::symbol(axis) + -range.from;
             [range.fixed.then(|| -above.clone()), Some(above)]
         });
-        let whole = Region::orthant((0..self.names().len()).map(|symbol| symbol < cell.len()).collect());
-        borders.by_ref().flatten().try_fold(whole, |region, border| region.with(border)).expect("a box is not empty")
+        self.everywhere.with_all(borders.flatten()).expect("a box is not empty")
     }
 
     /// A function of the source or target basis, which is zero if its index lies outside.
@@ -114,7 +117,7 @@ impl<'a> Setting<'a> {
         }
         self.apply.iter().try_fold(Element::default(), |sum, (monomial, coefficient)| {
             let term = match monomial.0.iter().position(|&order| order > 0) {
-                Some(axis) => member.derivative(self.variables()[axis])?.scaled(coefficient),
+                Some(axis) => member.derivative(self.variables()[axis], region)?.scaled(coefficient),
                 None => member.scaled(coefficient),
             };
             Ok(sum + term)
@@ -124,7 +127,7 @@ impl<'a> Setting<'a> {
     /// The parts of its box on which a claim could not be proved.
     pub fn gaps(&self, claim: &Claim) -> Result<Vec<Region>> {
         proof::gaps(&self.region(&claim.valid), &|region| {
-            let values = region.values().iter().map(Affine::to_ratfun).collect_vec();
+            let values = region.point();
             let mut terms =
                 claim.source.iter().map(|term| (false, term)).chain(claim.target.iter().map(|term| (true, term)));
             terms.try_fold(Element::default(), |sum, (is_target, (at, coefficient))| {

@@ -10,6 +10,10 @@ use crate::error::{Result, refuse};
 use crate::kernel::Kernel;
 use crate::recurrence::{Map, Recurrences};
 
+/// At most so many functions of a basis are integrated one by one, for a norm without a proof.
+#[cfg(feature = "exact")]
+const MAX_NORMS: usize = 100;
+
 /// A language that kernels can be written in. The source needs no library in either.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -47,11 +51,13 @@ impl Recurrences {
         emit(&self.kernels(max_order)?, language)
     }
 
-    /// Every operator and its transpose.
+    /// Every operator and its transpose. With the feature `exact`, it fails if a short check refutes a norm.
     pub fn kernels(&self, max_order: usize) -> Result<Vec<Kernel>> {
-        let pair =
-            |name| self.kernel(name, max_order).and_then(|kernel| Ok([kernel.transposed()?, kernel].into_iter().rev()));
-        self.operators().map(pair).flatten_ok().collect()
+        let kernels: Vec<_> = self.operators().map(|name| self.kernel(name, max_order)).try_collect()?;
+        #[cfg(feature = "exact")]
+        self.check_norms(&kernels, max_order, MAX_NORMS, &crate::Search::new())?;
+        let pair = |kernel: Kernel| kernel.transposed().map(|transposed| [kernel, transposed]);
+        kernels.into_iter().map(pair).flatten_ok().collect()
     }
 
     /// Such as `D_x on triangle, in triangle(x, y)`.

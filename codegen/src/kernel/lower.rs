@@ -9,15 +9,20 @@ use std::f64::consts::PI;
 
 use itertools::Itertools;
 
+use super::MAX_INPUTS;
 use super::program::{Program, Sum};
 use crate::error::{Result, refuse};
-use crate::number::{Jet, Scope};
-use crate::recurrence::{Basis, Map, Recurrences, Term};
+use crate::number::{Ball, Modular, Wide};
+use crate::recurrence::{Basis, Map, PI_NAMES, Recurrences, Term};
+
+/// The relative error that a norm may have. No later check would see it, as all share the rounded norms.
+const NORM_ACCURACY: f64 = 1e-10;
 
 /// The `s_ab` and the `t_ac` of one index `a`.
 type Rule = [Vec<(Vec<i64>, f64)>; 2];
 
-pub(super) fn sweeps(all: &Recurrences, map: &Map, max_order: usize) -> Result<Vec<Program>> {
+/// For each order, the program and the order of the target space that it reaches.
+pub(super) fn sweeps(all: &Recurrences, map: &Map, max_order: usize) -> Result<Vec<(Program, Option<i64>)>> {
     let (basis, target) = (all.basis(), &all.bases[map.target]);
     let mut rules: HashMap<Vec<i64>, Rule> = HashMap::new();
     let sweep = |order: usize| {
@@ -35,12 +40,15 @@ pub(super) fn sweeps(all: &Recurrences, map: &Map, max_order: usize) -> Result<V
             }
         }
         let reached = results.keys().map(|index| target.degree_of(index)).max();
+        if reached.is_some_and(|degree| target.members(degree).nth(MAX_INPUTS).is_some()) {
+            refuse!("at order {order} the result has more than {MAX_INPUTS} coefficients, which is the limit");
+        }
         let outputs = reached.map(|degree| target.space(degree)).unwrap_or_default();
         let outputs = outputs.iter().map(|index| results.remove(index).unwrap_or_default()).collect();
         if !results.is_empty() {
             refuse!("at order {order} the result mixes degrees of `{}`, which is not hierarchical", target.name);
         }
-        Ok(Program { inputs: space.len(), temporaries, outputs }.simplified())
+        Ok((Program { inputs: space.len(), temporaries, outputs }.simplified(), reached))
     };
     (0..=max_order).map(sweep).collect()
 }
@@ -49,34 +57,49 @@ fn rule(all: &Recurrences, map: &Map, own: &[i64]) -> Result<Rule> {
     let (basis, target) = (all.basis(), &all.bases[map.target]);
     let relation = map.relations.iter().find(|relation| relation.covers(own)).expect("the sweep has been checked");
     // Whether a coefficient is zero is decided exactly, not in floating point.
-    let value = |term: &Term| {
-        let exact = all.scope::<Jet>(basis, own).evaluate(term.coefficient.root())?;
-        all.scope::<f64>(basis, own).evaluate(term.coefficient.root()).filter(|_| !exact.value.is_zero())
-    };
-    let Some(lead) = value(&relation.source[0]) else {
+    let exact = all.scope::<Modular>(basis, own);
+    let vanishes = |term: &Term| exact.evaluate(term.coefficient.root()).is_some_and(Modular::is_zero);
+    if vanishes(&relation.source[0]) {
         refuse!(
             "the leading coefficient of `{}` vanishes at {} for these parameters",
             relation.name,
             basis.describe(own)
         );
-    };
-    let scale = lead * norm(all, basis, own)?;
+    }
+    let rounded = all.scope::<Wide>(basis, own);
+    let value = |term: &Term| rounded.evaluate(term.coefficient.root()).unwrap_or(f64::NAN.into());
+    let scale = value(&relation.source[0]) * norm(all, basis, own)?;
     let weights = |terms: &[Term], basis: &Basis, sign: f64| {
-        let present =
-            terms.iter().filter_map(|term| Some((term.index(own), value(term)?))).filter(|(at, _)| basis.contains(at));
-        let weight = |(at, value): (Vec<i64>, f64)| match sign * value * norm(all, basis, &at)? / scale {
-            weight if weight.is_finite() => Ok((at, weight)),
-            _ => refuse!("a constant of `{}` overflows at {}", relation.name, all.basis().describe(own)),
+        let weight = |term: &Term| {
+            let at = term.index(own);
+            match sign * (value(term) * norm(all, basis, &at)?).over(scale).to_f64() {
+                weight if weight.is_finite() => Ok((at, weight)),
+                _ => refuse!("a constant of `{}` overflows at {}", relation.name, all.basis().describe(own)),
+            }
         };
-        present.map(weight).collect::<Result<_>>()
+        terms
+            .iter()
+            .filter(|term| basis.contains(&term.index(own)) && !vanishes(term))
+            .map(weight)
+            .collect::<Result<_>>()
     };
     Ok([weights(&relation.source[1..], basis, -1.0)?, weights(&relation.target, target, 1.0)?])
 }
 
-pub(crate) fn norm(all: &Recurrences, basis: &Basis, index: &[i64]) -> Result<f64> {
-    let Some(formula) = &basis.norm_squared else { return Ok(1.0) };
-    match (Scope { values: vec![("pi", PI), ("π", PI)], ..all.scope(basis, index) }).evaluate(formula.root()) {
-        Some(square) if square.is_normal() && square > 0.0 => Ok(square.sqrt()),
-        _ => refuse!("`norm_squared` of `{}` is not a positive double at {}", basis.name, basis.describe(index)),
+pub(crate) fn norm(all: &Recurrences, basis: &Basis, index: &[i64]) -> Result<Wide> {
+    let Some(formula) = &basis.norm_squared else { return Ok(1.0.into()) };
+    let mut scope = all.scope::<Ball>(basis, index);
+    let is_free = |name: &&str| scope.exact.iter().all(|(declared, _)| declared != name);
+    scope.values = PI_NAMES.into_iter().filter(is_free).map(|name| (name, Ball::around(PI))).collect();
+    let (name, place) = (&basis.name, || basis.describe(index));
+    match scope.evaluate(formula.root()) {
+        Some(square) if square.radius.is_positive() && square.relative_radius() > NORM_ACCURACY => refuse!(
+            "`norm_squared` of `{name}` cancels at {}, and may lose more than {NORM_ACCURACY:.0e} to rounding; write \
+             it without a difference of nearly equal terms",
+            place()
+        ),
+        Some(square) if square.centre.is_positive() => Ok(square.centre.sqrt()),
+        Some(_) => refuse!("`norm_squared` of `{name}` is not a positive number at {}", place()),
+        None => refuse!("`norm_squared` of `{name}` has no real value at {}, or an exponent above 1000", place()),
     }
 }

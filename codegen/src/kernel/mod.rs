@@ -32,6 +32,9 @@ pub struct Kernel {
     pub(crate) basis: String,
     /// What it computes, for the header of emitted code.
     pub(crate) summary: String,
+    /// For each order, that of the target space, unless the result is zero. A transpose has none.
+    #[cfg_attr(not(feature = "exact"), expect(dead_code))]
+    pub(crate) output_orders: Vec<Option<i64>>,
     programs: Vec<Program>,
     unroll: usize,
     pub(crate) schedules: Vec<Schedule>,
@@ -54,9 +57,9 @@ impl Recurrences {
         }
         let mut used = Vec::new();
         for order in 0..=max_order {
-            used.extend(basis.space(order as i64));
+            used.extend(basis.members(order as i64).take(MAX_INPUTS + 1));
             if used.len() > MAX_INPUTS {
-                refuse!("the kernels of `{}` can go up to order {}, or they would be too large", basis.name, order - 1);
+                refuse!("the kernels of `{}` must stay below order {order}, or they would be too large", basis.name);
             }
         }
         self.check_sweep(map)?;
@@ -64,11 +67,14 @@ impl Recurrences {
         if let Some((relation, index)) = self.first_failure(map, &indices.collect::<Vec<_>>())? {
             return Err(relation.refuted(format_args!("does not hold at {}", basis.describe(&index))));
         }
-        let programs =
+        let sweeps =
             lower::sweeps(self, map, max_order).map_err(|error| error.within(format_args!("operator `{operator}`")))?;
         // A sum of the transpose holds the terms of one relation, so that is where its factors show.
-        let programs = programs.iter().map(|program| program.transposed().factored().transposed()).collect();
-        Kernel::new(operator.into(), basis.name.clone(), self.summary(map), programs)
+        let (programs, output_orders) = sweeps
+            .into_iter()
+            .map(|(program, reached)| (program.transposed().factored().transposed(), reached))
+            .unzip();
+        Ok(Kernel { output_orders, ..Kernel::new(operator.into(), basis.name.clone(), self.summary(map), programs)? })
     }
 
     /// The indices of the coefficients that a kernel of this order takes, in their order. Empty beyond order 100.
@@ -84,7 +90,13 @@ impl Kernel {
         if schedules.iter().any(|schedule| schedule.slots > usize::from(u16::MAX)) {
             refuse!("kernel `{name}` needs more than {} values at once; choose a lower order", u16::MAX);
         }
-        Ok(Self { name, basis, summary, programs, unroll: DEFAULT_UNROLL, schedules })
+        let overflows = |schedule: &Schedule| {
+            schedule.steps.iter().flat_map(|step| &step.terms).any(|(_, weight)| !weight.is_finite())
+        };
+        if let Some(order) = schedules.iter().position(overflows) {
+            refuse!("a constant of kernel `{name}` overflows at order {order}; choose a lower order");
+        }
+        Ok(Self { name, basis, summary, output_orders: Vec::new(), programs, unroll: DEFAULT_UNROLL, schedules })
     }
 
     /// The transposed map, whose name ends in `_transposed`. For an orthonormal basis it is the adjoint.

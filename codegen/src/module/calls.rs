@@ -34,7 +34,12 @@ impl Closure<'_> {
             ("sqrt", [x]) => self.power(expr, self.element(x)?, half(1)),
             ("Factorial", [n]) => {
                 let at = self.affine(n, "the argument of `Factorial`")? + 1;
-                if self.is_regular(&at)? { Ok(gamma(&at, 1)) } else { Err(self.undefined(expr)) }
+                match self.is_regular(&at)? {
+                    true => Ok(gamma(&at, 1)),
+                    false if self.region.is_integer(&at) || self.region.is_generic() => Err(self.undefined(expr)),
+                    // Between its poles it has values.
+                    false => Err(Stop::Singular),
+                }
             }
             ("Pochhammer", [a, count]) => self.pochhammer(
                 expr,
@@ -160,7 +165,9 @@ impl Closure<'_> {
 
     fn pochhammer(&self, expr: &Expr, a: Affine, count: Affine) -> Result<Element, Stop> {
         if let Some(count) = count.as_integer() {
-            return Ok(rising(&a, count).ok_or_else(|| self.undefined(expr))?.into());
+            let product = rising(&a, count).ok_or_else(|| self.undefined(expr))?;
+            product.divisors().try_for_each(|divisor| self.region.check_written_divisor(&divisor))?;
+            return Ok(product.into());
         }
         let end = a.clone() + count.clone();
         // Where the indices allow both, a generic region takes the branch on which the product is not zero.

@@ -1,13 +1,12 @@
-//! From a formula to an element: sums, products, powers and substitution.
+//! From a formula to an element: sums, products and substitution.
 
 use holomax_formula::{Decimal, Expr, Formula, Kind};
-use itertools::Itertools;
 use rug::ops::Pow;
 use rug::{Integer, Rational};
 
 use super::Defined;
 use super::element::{Element, Term};
-use crate::algebra::{Affine, Poly, RatFun};
+use crate::algebra::{Affine, RatFun};
 use crate::number::{MAX_DEGREE, Number};
 use crate::proof::{Region, Stop};
 
@@ -98,7 +97,7 @@ impl Closure<'_> {
         Ok(())
     }
 
-    fn product(&self, expr: &Expr, a: Element, b: Element) -> Result<Element, Stop> {
+    pub(super) fn product(&self, expr: &Expr, a: Element, b: Element) -> Result<Element, Stop> {
         if a.terms().len() * b.terms().len() > MAX_TERMS {
             return Err(self.invalid(expr, format!("this is too large: it has more than {MAX_TERMS} terms")));
         }
@@ -119,78 +118,5 @@ impl Closure<'_> {
             );
         }
         Ok(form)
-    }
-
-    pub(super) fn power(&self, expr: &Expr, base: Element, exponent: Affine) -> Result<Element, Stop> {
-        if let Some(count @ 0..) = exponent.as_integer() {
-            return (0..count).try_fold(RatFun::integer(1).into(), |power, _| self.product(expr, power, base.clone()));
-        }
-        if base.is_zero() {
-            return self.power_of_zero(expr, exponent);
-        }
-        let single = base.into_terms().exactly_one().ok().filter(|(term, _)| term.atoms.is_empty());
-        let Some((mut term, coefficient)) = single else {
-            let cause = "this satisfies no linear recurrence in general: a special function, or a sum of unlike powers, \
-                         can only be raised to 0, 1, 2, …";
-            return Err(self.invalid(expr, cause));
-        };
-        let nested = || self.invalid(expr, "this power of a power has an exponent that is not linear");
-        for inner in term.powers.values_mut() {
-            *inner = Affine::from_ratfun(&(inner.to_ratfun() * exponent.to_ratfun())).ok_or_else(nested)?;
-        }
-        term.exponential = (&term.exponential * &exponent.to_ratfun()).factored();
-        if let Some(count) = exponent.as_integer() {
-            term.gammas.values_mut().for_each(|inner| *inner *= count);
-            term.signs.retain(|_| count % 2 != 0);
-            return Ok(Element::single(term, coefficient.factored().power(count).ok_or_else(|| self.undefined(expr))?));
-        }
-        if !term.gammas.is_empty() || !term.signs.is_empty() {
-            return Err(self.invalid(expr, "a factorial or a sign can only be raised to a constant integer"));
-        }
-        Ok(Element::from(term) * self.symbolic_power(&coefficient.factored(), &exponent))
-    }
-
-    fn power_of_zero(&self, expr: &Expr, exponent: Affine) -> Result<Element, Stop> {
-        if exponent.slopes().any(|(symbol, _)| !self.region.is_discrete(symbol)) {
-            return Err(self.invalid(expr, "whether this power of zero vanishes depends on a parameter"));
-        }
-        match (self.region.is_nonnegative(&exponent)?, self.region.is_nonnegative(&-exponent)?) {
-            (true, true) => Ok(RatFun::integer(1).into()),
-            (true, false) => Ok(Element::default()),
-            (false, _) => Err(self.undefined(expr)),
-        }
-    }
-
-    /// Splits the base into primes and polynomials that are positive near the origin, so that `4^n` meets `2^n`, and
-    /// roots multiply as their principal values do there.
-    fn symbolic_power(&self, base: &RatFun, exponent: &Affine) -> Element {
-        let (mut term, mut negative) = (Term::default(), base.unit().is_negative());
-        let mut raise = |base: Poly, times: i32| {
-            let total = term.powers.entry(base).or_default();
-            *total = total.clone() + exponent.clone() * &times.into();
-        };
-        for (factor, times) in base.factors() {
-            let flipped = factor.terms().last().is_some_and(|(_, lowest)| lowest.is_negative());
-            negative ^= flipped && times % 2 != 0;
-            raise(&**factor * &Poly::constant(if flipped { -1 } else { 1 }), times);
-        }
-        for (number, sign) in [(base.unit().numer(), 1), (base.unit().denom(), -1)] {
-            let mut rest = number.clone().abs();
-            for divisor in (2..100).map(Integer::from) {
-                raise(Poly::constant(&divisor), sign * rest.remove_factor_mut(&divisor) as i32);
-            }
-            raise(Poly::constant(&rest), sign * i32::from(rest != 1));
-        }
-        if negative { Element::from(term) * self.sign(exponent) } else { term.into() }
-    }
-
-    /// `(-1)^exponent`.
-    pub(super) fn sign(&self, exponent: &Affine) -> Element {
-        if !self.region.is_integer(exponent) {
-            return Term { powers: [(Poly::constant(-1), exponent.clone())].into(), ..Term::default() }.into();
-        }
-        let signs = exponent.slopes().filter(|(_, slope)| slope.numer().is_odd()).map(|(symbol, _)| symbol).collect();
-        let constant = RatFun::integer(if exponent.offset.numer().is_odd() { -1 } else { 1 });
-        Element::single(Term { signs, ..Term::default() }, constant)
     }
 }

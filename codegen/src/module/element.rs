@@ -4,11 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Add, Mul};
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use super::Family;
 use crate::algebra::{Affine, Poly, RatFun, Symbol};
 use crate::error::Error;
 use crate::number::Number;
-use crate::proof::Stop;
+use crate::proof::{Region, Stop};
 
 /// The members of a family at one argument whose indices differ by integers. Its rules connect them all.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,7 +43,10 @@ pub(crate) struct Term {
     pub atoms: Vec<Atom>,
     /// The indices `n` that contribute `(-1)^n`.
     pub signs: BTreeSet<Symbol>,
+    /// Principal values. The exponent of the base -1 is the phase.
     pub powers: BTreeMap<Poly, Affine>,
+    /// `((-1)^phase)^exponent` for symbolic phases, where it is not known how often they wind around zero.
+    pub windings: BTreeMap<Affine, Affine>,
     pub gammas: BTreeMap<Affine, i64>,
     /// The argument of `exp`.
     pub exponential: RatFun,
@@ -54,6 +59,11 @@ pub(crate) struct Element(BTreeMap<Term, RatFun>);
 impl Element {
     /// Moves the whole parts of the exponents into the coefficient.
     pub fn single(mut term: Term, mut coefficient: RatFun) -> Self {
+        for (phase, exponent) in std::mem::take(&mut term.windings) {
+            let (part, whole) = exponent.split_floor();
+            add_exponent(&mut term.powers, &Poly::constant(-1), &(phase.clone() * &whole.into()));
+            term.windings.extend((!part.is_zero()).then_some((phase, part)));
+        }
         for (base, exponent) in &mut term.powers {
             let (part, whole) = exponent.split_floor();
             if let Some(power) = whole.to_i32().and_then(|whole| RatFun::from(base.clone()).power(whole.into())) {
@@ -101,8 +111,23 @@ impl Element {
         Self(terms.map(|(term, coefficient)| (term.clone(), coefficient * scale)).collect())
     }
 
+    /// A sufficient test that no value but zero is real, if all bases are positive: the element is one phase times a
+    /// real function, or the negative of its conjugate.
+    pub fn is_real_only_at_zeros(&self) -> bool {
+        let has_known_phase =
+            |term: &Term| term.windings.is_empty() && term.atoms.iter().all(|atom| atom.class.family.is_classical());
+        let phases = self.0.keys().map(|term| term.clone().take_phase());
+        let has_one_phase = phases.dedup().exactly_one().is_ok_and(|phase| phase.is_constant() && !phase.is_zero());
+        let conjugates = self.clone().into_terms().map(|(mut term, coefficient)| {
+            let phase = term.take_phase();
+            term.powers.insert(Poly::constant(-1), -phase);
+            Self::single(term, coefficient)
+        });
+        self.0.keys().all(has_known_phase) && (has_one_phase || conjugates.fold(self.clone(), Add::add).is_zero())
+    }
+
     /// The derivative. The caller has ruled out `symbol` in exponents and indices.
-    pub fn derivative(&self, symbol: Symbol) -> Result<Self, Stop> {
+    pub fn derivative(&self, symbol: Symbol, region: &Region) -> Result<Self, Stop> {
         let mut result = Self::default();
         for (term, coefficient) in self.terms() {
             let of_powers = term.powers.iter().filter_map(|(base, exponent)| {
@@ -122,7 +147,7 @@ impl Element {
                 };
                 let (inner, values) = (coefficient * &argument.derivative(symbol), atom.class.arguments(&atom.offsets));
                 for (component, entry) in matrix[atom.component].iter().enumerate() {
-                    let entry = entry.substitute(&values).ok_or(Stop::Singular)?;
+                    let entry = region.substitute(entry, &values)?;
                     result.add_term(term.replacing(position, Atom { component, ..atom.clone() }), &inner * &entry);
                 }
             }
@@ -132,6 +157,15 @@ impl Element {
 }
 
 impl Term {
+    /// Removes the power of -1, and returns its exponent.
+    pub fn take_phase(&mut self) -> Affine {
+        self.powers.remove(&Poly::constant(-1)).unwrap_or_default()
+    }
+
+    pub fn is_free_of_phases(&self) -> bool {
+        self.windings.is_empty() && !self.powers.contains_key(&Poly::constant(-1))
+    }
+
     pub fn replacing(&self, position: usize, atom: Atom) -> Self {
         let mut term = self.clone();
         term.atoms[position] = atom;
@@ -144,16 +178,19 @@ impl Term {
         product.atoms.extend(other.atoms.iter().cloned());
         product.atoms.sort();
         product.signs = &self.signs ^ &other.signs;
-        for (base, exponent) in &other.powers {
-            let total = product.powers.entry(base.clone()).or_default();
-            *total = total.clone() + exponent.clone();
-        }
+        other.powers.iter().for_each(|(base, exponent)| add_exponent(&mut product.powers, base, exponent));
+        other.windings.iter().for_each(|(phase, exponent)| add_exponent(&mut product.windings, phase, exponent));
         other.gammas.iter().for_each(|(at, exponent)| *product.gammas.entry(at.clone()).or_default() += exponent);
         if !other.exponential.is_zero() {
             product.exponential = (&self.exponential + &other.exponential).factored();
         }
         product
     }
+}
+
+fn add_exponent<Base: Clone + Ord>(powers: &mut BTreeMap<Base, Affine>, base: &Base, exponent: &Affine) {
+    let total = powers.entry(base.clone()).or_default();
+    *total = total.clone() + exponent.clone();
 }
 
 impl From<RatFun> for Element {

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::sync::{Arc, LazyLock};
 
 use crate::algebra::RatFun;
-use crate::number::Number;
+use crate::number::{FUNCTIONS, Number};
 
 /// Row `r` writes the image of component `r` in terms of the components.
 pub(crate) type Matrix = Vec<Vec<RatFun>>;
@@ -65,6 +65,10 @@ pub(super) static HERMITE: LazyLock<Arc<Family>> = LazyLock::new(|| {
 });
 
 impl Family {
+    pub fn is_classical(&self) -> bool {
+        FUNCTIONS.iter().any(|(name, _)| *name == self.name)
+    }
+
     /// The module on `P` and `P'`, from the rules for `P''` and for each raised `P`.
     fn classical<const N: usize>(name: &str, second: Rule, raised: [Rule; N]) -> Arc<Self> {
         let row = |[divisor, p, q]: Rule| {

@@ -10,10 +10,11 @@ mod defined;
 mod element;
 mod explicit;
 mod family;
+mod power;
 mod rewrite;
 
 pub(crate) use closure::Closure;
 pub(crate) use defined::Defined;
-pub(crate) use element::{Atom, Element, Term};
+pub(crate) use element::{Atom, Class, Element, Term};
 pub(crate) use family::{Family, Matrix};
 pub(crate) use rewrite::{Corners, normal_form};

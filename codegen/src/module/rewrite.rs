@@ -31,9 +31,8 @@ impl Corners {
         let mut offsets = atom.offsets.clone();
         offsets[index] -= 1;
         let (row, values) = (&matrix[atom.component], atom.class.arguments(&offsets));
-        let divisors = row.iter().flat_map(RatFun::factors).filter(|&(_, exponent)| exponent < 0);
-        for divisor in divisors.map(|(factor, _)| factor).sorted().dedup() {
-            region.check_divisor(&RatFun::from((**divisor).clone()).substitute(&values).ok_or(Stop::Singular)?)?;
+        for divisor in row.iter().flat_map(RatFun::divisors).sorted().dedup() {
+            region.check_divisor(&divisor.substitute(&values).ok_or(Stop::Singular)?)?;
         }
         let lower = row.iter().enumerate().map(|(component, entry)| {
             Some((entry.substitute(&values)?, Atom { class: atom.class.clone(), offsets: offsets.clone(), component }))

@@ -11,7 +11,7 @@ pub(crate) type Fraction = Ratio<i64>;
 
 /// A [`Number`] with values for the functions that leave the rationals.
 pub(crate) trait Analytic: Number {
-    fn exp(&self) -> Self;
+    fn exp(&self) -> Option<Self>;
 
     /// The power for an exponent between 0 and 1.
     fn root(&self, exponent: Fraction) -> Option<Self>;
@@ -19,34 +19,14 @@ pub(crate) trait Analytic: Number {
     /// The factorial of a number between 0 and 1.
     fn factorial_of_part(part: Fraction) -> Option<Self>;
 
+    /// The sum of a power series that has come to this, if a term like `rest` is too small to matter.
+    fn cut_off(&self, _rest: &Self) -> Option<Self> {
+        None
+    }
+
     fn fraction(value: Fraction) -> Option<Self> {
         let numerator = Self::integer(*value.numer());
         if value.is_integer() { Some(numerator) } else { Some(numerator * Self::integer(*value.denom()).reciprocal()?) }
-    }
-}
-
-impl Number for f64 {
-    fn integer(value: i64) -> Self {
-        value as f64
-    }
-
-    fn reciprocal(&self) -> Option<Self> {
-        (*self != 0.0).then(|| self.recip())
-    }
-}
-
-/// Through `libm`, so that every platform emits the same constants.
-impl Analytic for f64 {
-    fn exp(&self) -> Self {
-        libm::exp(*self)
-    }
-
-    fn root(&self, exponent: Fraction) -> Option<Self> {
-        Some(libm::pow(*self, Self::fraction(exponent)?))
-    }
-
-    fn factorial_of_part(part: Fraction) -> Option<Self> {
-        Some(libm::tgamma(1.0 + Self::fraction(part)?))
     }
 }
 
@@ -86,7 +66,7 @@ impl<N: Analytic> Scope<'_, N> {
 
     fn call(&self, name: &str, arguments: &[Expr]) -> Option<N> {
         match (name, arguments) {
-            ("exp", [x]) => Some(self.evaluate(x)?.exp()),
+            ("exp", [x]) => self.evaluate(x)?.exp(),
             ("sqrt", [x]) => self.evaluate(x)?.root(Fraction::new(1, 2)),
             ("Pochhammer", [a, count]) => sums::pochhammer(&self.evaluate(a)?, self.integer(count)?),
             ("Binomial", [a, k]) => sums::binomial(&self.evaluate(a)?, self.integer(k)?),
@@ -94,13 +74,13 @@ impl<N: Analytic> Scope<'_, N> {
                 (whole, part) if part.is_zero() => sums::factorial(whole),
                 (whole, part) => Some(N::factorial_of_part(part)? * sums::pochhammer(&N::fraction(part + 1)?, whole)?),
             },
-            (_, [degree, rest @ ..]) => {
-                let rest: Option<Vec<N>> = rest.iter().map(|argument| self.evaluate(argument)).collect();
-                match self.families.iter().find(|family| family.name == name) {
-                    Some(family) => family.value(self.integer(degree)?, rest?),
-                    None => sums::polynomial(name, self.integer(degree)?, &rest?),
+            (_, [degree, rest @ ..]) => match self.families.iter().find(|family| family.name == name) {
+                Some(family) => family.value(self, arguments),
+                None => {
+                    let rest: Option<Vec<N>> = rest.iter().map(|argument| self.evaluate(argument)).collect();
+                    sums::polynomial(name, self.integer(degree)?, &rest?)
                 }
-            }
+            },
             _ => None,
         }
     }

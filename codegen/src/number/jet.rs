@@ -1,81 +1,74 @@
-//! A residue with its directional derivative: forward differentiation modulo a prime.
+//! A number with its directional derivative: forward differentiation.
 
 use std::ops::{Add, Mul, Neg, Sub};
 
-use super::{Analytic, Fraction, Number, Prime, Residue};
+use super::{Analytic, Fraction, Number};
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Jet {
-    pub value: Residue,
-    pub slope: Residue,
+pub(crate) struct Jet<N> {
+    pub value: N,
+    pub slope: N,
 }
 
-impl Jet {
-    pub fn constant(value: Residue) -> Self {
-        Self { value, slope: Prime::LARGEST.residue(0) }
-    }
-
-    /// Stands for a transcendental value: equal arguments give equal values, and others unrelated ones.
-    fn transcendental(self, function: u64) -> Residue {
-        Prime::LARGEST.sample(&mut fastrand::Rng::with_seed(self.value.get() ^ function.rotate_left(32)))
+impl<N: Number> Jet<N> {
+    pub fn constant(value: N) -> Self {
+        Self { value, slope: N::integer(0) }
     }
 }
 
-impl Add for Jet {
+impl<N: Number> Add for Jet<N> {
     type Output = Self;
     fn add(self, other: Self) -> Self {
         Self { value: self.value + other.value, slope: self.slope + other.slope }
     }
 }
 
-impl Sub for Jet {
+impl<N: Number> Sub for Jet<N> {
     type Output = Self;
     fn sub(self, other: Self) -> Self {
         Self { value: self.value - other.value, slope: self.slope - other.slope }
     }
 }
 
-impl Mul for Jet {
+impl<N: Number + Copy> Mul for Jet<N> {
     type Output = Self;
     fn mul(self, other: Self) -> Self {
         Self { value: self.value * other.value, slope: self.slope * other.value + self.value * other.slope }
     }
 }
 
-impl Neg for Jet {
+impl<N: Number> Neg for Jet<N> {
     type Output = Self;
     fn neg(self) -> Self {
         Self { value: -self.value, slope: -self.slope }
     }
 }
 
-impl Number for Jet {
+impl<N: Number + Copy> Number for Jet<N> {
     fn integer(value: i64) -> Self {
-        Self::constant(Prime::LARGEST.residue(value))
+        Self::constant(N::integer(value))
     }
 
     fn reciprocal(&self) -> Option<Self> {
-        let value = self.value.inverse()?;
+        let value = self.value.reciprocal()?;
         Some(Self { value, slope: -self.slope * value * value })
     }
 }
 
-impl Analytic for Jet {
-    fn exp(&self) -> Self {
-        let value = if self.value.is_zero() { Prime::LARGEST.residue(1) } else { self.transcendental(0) };
-        Self { value, slope: value * self.slope }
+impl<N: Analytic + Copy> Analytic for Jet<N> {
+    fn exp(&self) -> Option<Self> {
+        let value = self.value.exp()?;
+        Some(Self { value, slope: value * self.slope })
     }
 
     fn root(&self, exponent: Fraction) -> Option<Self> {
-        if self.value.is_zero() {
-            return Some(*self);
-        }
-        let exponent = Self::fraction(exponent)?.value;
-        let value = if self.value.get() == 1 { self.value } else { self.transcendental(exponent.get()) };
-        Some(Self { value, slope: exponent * value * self.slope * self.value.inverse()? })
+        let value = self.value.root(exponent)?;
+        // At a random point, a base is zero only if it is so everywhere.
+        let Some(inverse) = self.value.reciprocal() else { return Some(Self::constant(value)) };
+        Some(Self { value, slope: N::fraction(exponent)? * value * self.slope * inverse })
     }
 
     fn factorial_of_part(part: Fraction) -> Option<Self> {
-        Some(Self::constant(Self::fraction(part)?.transcendental(1)))
+        N::factorial_of_part(part).map(Self::constant)
     }
 }

@@ -1,15 +1,22 @@
 //! Values of formulas at a point, without big integers: all that a build script needs.
 
+mod ball;
 mod evaluate;
 mod jet;
+mod modular;
+pub(crate) mod power_series;
 mod residue;
 mod sums;
+mod wide;
 
 use std::ops::{Add, Mul, Neg, Sub};
 
+pub(crate) use ball::Ball;
 pub(crate) use evaluate::{Analytic, Fraction, Scope};
 pub(crate) use jet::Jet;
+pub(crate) use modular::Modular;
 pub(crate) use residue::{Prime, Residue};
+pub(crate) use wide::Wide;
 
 /// The built-in functions, with their numbers of arguments.
 pub(crate) const FUNCTIONS: &[(&str, usize)] = &[

@@ -1,4 +1,4 @@
-//! The reduced Gröbner basis of the annihilator, by the FGLM algorithm, and normal forms modulo it.
+//! The reduced Gröbner basis of the annihilator, by the FGLM algorithm.
 //!
 //! Monomials are taken in term order. One that depends on the earlier ones leads an element of the basis; the others
 //! form the staircase. No operator is ever multiplied by another.
@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::algebra::{Exponents, OrePoly, collect};
+use super::algebra::{Exponents, OrePoly};
 use super::{Function, Operator};
 use crate::error::{Error, Result};
 use crate::module::Element;
@@ -39,6 +39,15 @@ impl Function {
     /// # Ok::<(), holomax_codegen::Error>(())
     /// ```
     pub fn annihilator(&self, search: &Search) -> Result<Staircase<'_>> {
+        let staircase = self.staircase(search)?;
+        // It was found on one branch, and only the proof of the basis shows that the others have the same.
+        if self.region.has_branches() {
+            staircase.basis(search)?;
+        }
+        Ok(staircase)
+    }
+
+    pub(super) fn staircase(&self, search: &Search) -> Result<Staircase<'_>> {
         let mut staircase = Staircase { function: self, under: Vec::new(), corners: Vec::new() };
         let mut pending = BTreeSet::from([self.algebra.one()]);
         while let Some(monomial) = pending.pop_first() {
@@ -46,7 +55,7 @@ impl Function {
                 continue;
             }
             search.report(&format!("climbing the staircase, at rank {}", staircase.rank()))?;
-            let element = self.apply(&monomial, &self.region().generic())?;
+            let element = self.apply(&monomial, &self.region.generic())?;
             match staircase.support(&element, search)? {
                 Some(support) => staircase.corners.push(((monomial, element), support)),
                 None if staircase.rank() == MAX_RANK => {
@@ -60,49 +69,29 @@ impl Function {
         }
         Ok(staircase)
     }
-
-    /// The normal form of an operator modulo the annihilator. It has no terms if the operator annihilates the function.
-    ///
-    /// [`Error::Refuted`] names the indices at which an operator fails that is in the ideal for a symbolic index.
-    pub fn reduce(&self, operator: &str, search: &Search) -> Result<Operator> {
-        let (function, operator) = self.with_operator(operator)?;
-        let region = function.region();
-        let staircase = function.annihilator(search)?;
-        let element = function.apply_operator(&operator, &region.generic())?;
-        let unreduced = || Error::NotFound("the operator did not reduce to the staircase".into());
-        let support = staircase.support(&element, search)?.ok_or_else(unreduced)?;
-        if !support.is_empty() && function.vanishes_by_induction(&operator, search)? {
-            return Ok(Operator::new(&function.algebra, &OrePoly::new()));
-        }
-        search.report("interpolating the normal form")?;
-        let mut coefficients = staircase.ansatz(&support, &element, search)?.coefficients()?;
-        let scale = -coefficients.pop().and_then(|lead| lead.reciprocal()).ok_or_else(unreduced)?;
-        let normal_form: OrePoly = support
-            .iter()
-            .zip(coefficients)
-            .map(|(&at, c)| (staircase.under[at].0.clone(), (&c * &scale).factored()))
-            .collect();
-        search.report("proving the normal form")?;
-        let difference = collect(operator.into_iter().chain(normal_form.iter().map(|(m, c)| (m.clone(), -c.clone()))));
-        let claimed = if normal_form.is_empty() { region } else { region.generic() };
-        match function.gaps(&difference, &claimed)?.first() {
-            None => Ok(Operator::new(&function.algebra, &normal_form)),
-            Some(gap) => Err(Error::Refuted(format!(
-                "the operator reduces to zero for symbolic indices, but not where {}",
-                gap.text(&function.algebra.names)
-            ))),
-        }
-    }
 }
 
 impl Staircase<'_> {
     fn ansatz<'s>(&self, support: &[usize], last: &Element, search: &'s Search) -> Result<Ansatz<'s>> {
         let columns = support.iter().map(|&at| &self.under[at].1).chain([last]).collect_vec();
-        Ansatz::new(&columns, &[], &self.function.region(), search)
+        Ansatz::new(&columns, &[], &self.function.region, search)
     }
 
     fn support(&self, element: &Element, search: &Search) -> Result<Option<Vec<usize>>> {
         Ok(self.ansatz(&(0..self.rank()).collect_vec(), element, search)?.shape()?.support(self.rank()))
+    }
+
+    /// The combination of the monomials under the staircase that equals `element` at generic indices.
+    pub(super) fn combination(&self, element: &Element, search: &Search) -> Result<OrePoly> {
+        let unreduced = || Error::NotFound("the operator did not reduce to the staircase".into());
+        let support = self.support(element, search)?.ok_or_else(unreduced)?;
+        let mut coefficients = self.ansatz(&support, element, search)?.coefficients()?;
+        let scale = -coefficients.pop().and_then(|lead| lead.reciprocal()).ok_or_else(unreduced)?;
+        Ok(support
+            .iter()
+            .zip(coefficients)
+            .map(|(&at, c)| (self.under[at].0.clone(), (&c * &scale).factored()))
+            .collect())
     }
 
     /// The number of monomials under the staircase. It is 0 for the zero function.

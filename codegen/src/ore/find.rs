@@ -150,7 +150,7 @@ impl Function {
         eliminated: &[Symbol],
         search: &Search,
     ) -> Result<Vec<Operator>> {
-        let region = self.region().generic();
+        let region = self.region.generic();
         let term = |monomial: &Exponents| {
             search.check_time()?;
             Ok((monomial.clone(), self.apply(monomial, &region)?))

@@ -1,6 +1,6 @@
 //! A function with the operators that act on it.
 
-use holomax_formula::{Formula, Kind};
+use holomax_formula::{Expr, Formula, Kind};
 use itertools::Itertools;
 
 use super::algebra::{Algebra, Exponents, OrePoly};
@@ -16,14 +16,14 @@ use crate::search::{Ansatz, Search};
 /// An expression, and the shifts and derivatives that act on it. Its other names are free parameters.
 ///
 /// A name in the degree of a polynomial, or in the length of a product, ranges over 0, 1, 2, …. Every operator that
-/// is returned as a relation has been proved at all those indices, and for all parameters, wherever the expression has
-/// a value. A polynomial of negative degree is zero.
+/// is returned as a relation has been proved at all those indices, and for all parameters, wherever each of its terms
+/// has a real value. A polynomial of negative degree is zero, and a power takes its principal value.
 #[derive(Clone)]
 pub struct Function {
-    formula: Formula,
+    pub(super) formula: Formula,
     pub(super) algebra: Algebra,
-    families: Vec<Defined>,
-    discrete: Vec<Symbol>,
+    pub(super) families: Vec<Defined>,
+    pub(super) region: Region,
 }
 
 impl Function {
@@ -50,24 +50,33 @@ impl Function {
         let parameters = formula.root().names().into_iter().filter(|name| !acted_on.contains(name)).collect_vec();
         recurrence::check_distinct_names(&parameters)?;
         let names = [shifts, &parameters, derivatives].concat();
-        let counts = formula.root().parts().filter_map(|part| match &part.kind {
-            Kind::Call(name, arguments) => match name.as_str() {
-                "Binomial" | "Pochhammer" => arguments.last(),
-                "Factorial" | "exp" | "sqrt" => None,
-                _ if families.iter().any(|own| own.family.name == *name && own.recurrence.is_empty()) => None,
-                _ => arguments.first(),
-            },
-            _ => None,
-        });
-        let counted = counts.flat_map(|count| count.names()).collect_vec();
-        let discrete = names.iter().positions(|name| counted.contains(name)).collect();
+        let counted = counted_names(formula.root(), &families);
+        if let Some(name) = derivatives.iter().find(|name| counted.contains(name)) {
+            return Err(not_differentiable(name));
+        }
         let (first_variable, names) =
             (names.len() - derivatives.len(), names.into_iter().map(String::from).collect_vec());
         let derivatives = (first_variable..names.len()).collect();
         let algebra = Algebra::new(names, (0..shifts.len()).collect(), derivatives)?;
-        let function = Self { formula, algebra, families, discrete };
-        check_holonomic(&function.apply(&function.algebra.one(), &function.region().generic())?, &function.algebra)?;
+        let among = |chosen: &[&str]| algebra.names.iter().map(|name| chosen.contains(&name.as_str())).collect_vec();
+        let exponents = exponent_names(formula.root()).into_iter().filter(|name| shifts.contains(name)).collect_vec();
+        let (indices, with_exponents) = (among(&counted), among(&[counted, exponents].concat()));
+        let mut function = Self { formula, algebra, families, region: Region::orthant(indices.clone()) };
+        // `x^n` has its relations for every `n`. Those of `(-x)^n` are meant for integers.
+        let is_real = |element: Element| element.terms().all(|(term, _)| term.is_free_of_phases());
+        if with_exponents != indices
+            && !function.settle().is_ok_and(|at| is_real(at) && !function.region.has_branches())
+        {
+            function.region = Region::orthant(with_exponents);
+        }
+        check_holonomic(&function.settle()?, &function.algebra)?;
         Ok(function)
+    }
+
+    /// Chooses the branch on which relations are sought, and returns the function there.
+    fn settle(&mut self) -> Result<Element> {
+        self.region = self.region.at_home(&|region| self.apply(&self.algebra.one(), region))?;
+        Ok(self.apply(&self.algebra.one(), &self.region.generic())?)
     }
 
     /// The expression as a rational function of its names, if it is one.
@@ -79,8 +88,13 @@ impl Function {
     /// # Ok::<(), holomax_codegen::Error>(())
     /// ```
     pub fn value(&self) -> Option<String> {
-        let element = self.apply(&self.algebra.one(), &self.region()).ok()?;
-        Some(element.as_ratfun()?.factored().text(&self.algebra.names))
+        let itself = |region: &Region| self.apply(&self.algebra.one(), region);
+        let value = itself(&self.region.generic()).ok()?.as_ratfun()?;
+        let difference = |region: &Region| match (itself(region), value.substitute(&region.point())) {
+            (Err(Stop::Undefined(_)), _) => Ok(Element::default()),
+            (element, value) => Ok(element? + (-value.ok_or(Stop::Singular)?).into()),
+        };
+        proof::gaps(&self.region, &difference).ok()?.is_empty().then(|| value.factored().text(&self.algebra.names))
     }
 
     /// Whether this name stands in the expression.
@@ -94,10 +108,6 @@ impl Function {
         self.formula.root().names().contains(&name)
     }
 
-    pub(super) fn region(&self) -> Region {
-        Region::orthant((0..self.algebra.names.len()).map(|symbol| self.discrete.contains(&symbol)).collect())
-    }
-
     pub(super) fn apply(&self, monomial: &Exponents, region: &Region) -> Result<Element, Stop> {
         let Algebra { names, shifts, derivatives } = &self.algebra;
         let mut forms = region.values().to_vec();
@@ -107,17 +117,20 @@ impl Function {
             Closure { formula: &self.formula, names, values: &values, region, families: &self.families }.whole()?;
         let orders = derivatives.iter().zip(&monomial.0[shifts.len()..]);
         let mut symbols = orders.flat_map(|(&symbol, &order)| std::iter::repeat_n(symbol, order as usize));
-        symbols.try_fold(shifted, |element, symbol| element.derivative(symbol))
+        symbols.try_fold(shifted, |element, symbol| element.derivative(symbol, region))
     }
 
+    /// Unless the region is strict, nothing is claimed where a coefficient or the function has no value.
     pub(super) fn apply_operator(&self, operator: &OrePoly, region: &Region) -> Result<Element, Stop> {
-        let values = region.values().iter().map(Affine::to_ratfun).collect_vec();
-        let mut sum = Element::default();
+        let (point, mut sum) = (region.point(), Element::default());
         for (monomial, coefficient) in operator {
-            // Nothing is claimed where a coefficient or the function has no value.
-            let Some(coefficient) = coefficient.substitute(&values) else { return Ok(Element::default()) };
+            let coefficient = match region.is_strict() {
+                true => Some(region.substitute(coefficient, &point)?),
+                false => coefficient.substitute(&point),
+            };
+            let Some(coefficient) = coefficient else { return Ok(Element::default()) };
             match self.apply(monomial, region) {
-                Err(Stop::Undefined(_)) => return Ok(Element::default()),
+                Err(Stop::Undefined(_)) if !region.is_strict() => return Ok(Element::default()),
                 term => sum = sum + term?.scaled(&coefficient),
             }
         }
@@ -140,22 +153,31 @@ impl Function {
             terms.iter().map(|(monomial, column)| (monomial.clone(), column)).unzip();
         let lead = self.monomials(&monomials[monomials.len() - 1..]).remove(0);
         search.report(&format!("interpolating the {} coefficients of the relation for {lead}", terms.len()))?;
-        let coefficients = Ansatz::new(&columns, eliminated, &self.region(), search)?.coefficients()?;
+        let coefficients = Ansatz::new(&columns, eliminated, &self.region, search)?.coefficients()?;
         let mut operator: OrePoly = monomials.into_iter().zip(coefficients).collect();
         search.report(&format!("proving the relation for {lead}"))?;
         let mut vanishing: Vec<Affine> = Vec::new();
-        for gap in self.gaps(&operator, &self.region())?.iter().sorted_by_key(|gap| gap.equations().count()) {
+        for gap in
+            self.gaps(&operator, &self.region)?.iter().sorted_by_key(|gap| (gap.is_away(), gap.equations().count()))
+        {
             if !gap.equations().any(|form| vanishing.contains(&form)) {
-                let unproved =
-                    || format!("the relation for {lead} could not be proved where {}", gap.text(&self.algebra.names));
+                let unproved = || self.unproved(&format!("the relation for {lead}"), gap);
                 let free = |form: &Affine| eliminated.iter().all(|&symbol| form.slope(symbol).is_zero());
-                vanishing.push(gap.equations().find(free).ok_or_else(|| Error::NotFound(unproved()))?);
+                vanishing.push(gap.equations().find(free).ok_or_else(unproved)?);
             }
         }
         let scale =
             vanishing.iter().fold(RatFun::integer(1), |scale, form| scale * form.to_ratfun().numerator().into());
         operator.values_mut().for_each(|coefficient| *coefficient = &*coefficient * &scale);
+        self.spot_check(&operator)?;
         Ok(Operator::new(&self.algebra, &operator))
+    }
+
+    pub(super) fn unproved(&self, claim: &str, gap: &Region) -> Error {
+        match gap.is_away() {
+            true => gap.branch_refusal(claim, &self.algebra.names),
+            false => Error::NotFound(format!("{claim} could not be proved where {}", gap.text(&self.algebra.names))),
+        }
     }
 
     pub(super) fn monomials(&self, monomials: &[Exponents]) -> Vec<Operator> {
@@ -173,8 +195,38 @@ impl Function {
         names.extend(formula.root().names().into_iter().filter(is_new).map(String::from));
         let algebra = Algebra::new(names, shifts, derivatives)?;
         let operator = algebra.parse(&formula)?;
-        Ok((Self { algebra, ..self.clone() }, operator))
+        let region = self.region.with_parameters(algebra.names.len());
+        Ok((Self { algebra, region, ..self.clone() }, operator))
     }
+}
+
+/// The names in a degree, in the length of a product, or in an argument that a family counts with.
+pub(super) fn counted_names<'a>(expr: &'a Expr, families: &[Defined]) -> Vec<&'a str> {
+    let counts = expr.parts().flat_map(|part| {
+        let Kind::Call(name, arguments) = &part.kind else { return Vec::new() };
+        let by_equation = families.iter().find(|own| own.family.name == *name && own.recurrence.is_empty());
+        match (name.as_str(), by_equation) {
+            ("Binomial" | "Pochhammer", _) => arguments.last().into_iter().collect(),
+            ("Factorial" | "exp" | "sqrt", _) => Vec::new(),
+            (_, Some(own)) => own.counted.iter().filter_map(|&at| arguments.get(at)).collect(),
+            (_, None) => arguments.first().into_iter().collect(),
+        }
+    });
+    counts.flat_map(Expr::names).collect()
+}
+
+/// The names in exponents that are no arguments of special functions.
+fn exponent_names(expr: &Expr) -> Vec<&str> {
+    let (mut exponents, mut arguments) = (Vec::new(), Vec::new());
+    for part in expr.parts() {
+        match &part.kind {
+            Kind::Power(_, exponent) => exponents.extend(exponent.names()),
+            Kind::Call(name, _) if !["sqrt", "Factorial"].contains(&name.as_str()) => arguments.extend(part.names()),
+            _ => {}
+        }
+    }
+    exponents.retain(|name| !arguments.contains(name));
+    exponents
 }
 
 /// Refuses the dependences under which the shifts or derivatives of `element` would span no finite module.
@@ -183,7 +235,9 @@ pub(crate) fn check_holonomic(element: &Element, algebra: &Algebra) -> Result<()
         let classes = || term.atoms.iter().map(|atom| &atom.class);
         for &symbol in &algebra.shifts {
             let name = &algebra.names[symbol];
-            let in_base = term.powers.keys().any(|base| base.contains(symbol)) || term.exponential.contains(symbol);
+            let in_base = term.powers.keys().any(|base| base.contains(symbol))
+                || term.windings.keys().any(|phase| !phase.slope(symbol).is_zero())
+                || term.exponential.contains(symbol);
             if in_base || classes().any(|class| class.argument.contains(symbol)) {
                 refuse!(
                     "`{name}` is shifted, so it cannot stand in `exp`, in the base of a symbolic power, or in the \
@@ -201,15 +255,18 @@ pub(crate) fn check_holonomic(element: &Element, algebra: &Algebra) -> Result<()
             }
         }
         for &symbol in &algebra.derivatives {
-            let mut forms =
-                term.powers.values().chain(term.gammas.keys()).chain(classes().flat_map(|class| &class.indices));
+            let exponents = term.powers.values().chain(term.windings.keys()).chain(term.windings.values());
+            let mut forms = exponents.chain(term.gammas.keys()).chain(classes().flat_map(|class| &class.indices));
             if term.signs.contains(&symbol) || forms.any(|form| !form.slope(symbol).is_zero()) {
-                refuse!(
-                    "`{}` is differentiated, so it cannot stand in an exponent, a factorial, a degree or a parameter",
-                    algebra.names[symbol]
-                );
+                return Err(not_differentiable(&algebra.names[symbol]));
             }
         }
     }
     Ok(())
+}
+
+fn not_differentiable(name: &str) -> Error {
+    Error::Input(format!(
+        "`{name}` is differentiated, so it cannot stand in an exponent, a factorial, a degree or a parameter"
+    ))
 }

@@ -8,6 +8,9 @@ mod find;
 mod function;
 mod induction;
 mod operator;
+mod reduce;
+mod spot_check;
+mod taylor;
 
 pub(crate) use algebra::{Algebra, OrePoly};
 pub use annihilator::Staircase;

@@ -1,15 +1,28 @@
 //! Sets of integer indices between affine borders.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use rug::Rational;
 
 use super::Stop;
-use crate::algebra::{Affine, RatFun, Symbol};
+use super::branch::{Cell, Home};
+use crate::algebra::{Affine, MAX_SYMBOLS, RatFun, Symbol};
+use crate::number::MAX_DEGREE;
 
 /// A form that can reach this value counts as unbounded.
 const FAR: i64 = 1 << 40;
 /// An index with at most this many values is worth enumerating.
-const FEW: i64 = 32;
+const FEW: i64 = 64;
+
+/// Which open questions a region answers for a typical point, where it would otherwise ask for a cut.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Guesses {
+    Nothing,
+    /// As for indices far from every border.
+    Indices,
+    IndicesAndSigns,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Region {
@@ -18,20 +31,75 @@ pub(crate) struct Region {
     values: Vec<Affine>,
     /// Forms in the free indices that are not negative.
     borders: Vec<Affine>,
-    /// Answer for indices far from every border, and never ask for a cut.
-    generic: bool,
+    pub(super) cell: Cell,
+    pub(super) home: Option<Arc<Home>>,
+    guesses: Guesses,
+    strict: bool,
     depth: usize,
 }
 
 impl Region {
     /// The symbols marked in `discrete` range over 0, 1, 2, …; the others are continuous.
     pub fn orthant(discrete: Vec<bool>) -> Self {
-        let borders = discrete.iter().positions(|&is| is).map(Affine::symbol).collect();
-        Self { values: (0..discrete.len()).map(Affine::symbol).collect(), discrete, borders, generic: false, depth: 0 }
+        Self {
+            values: (0..discrete.len()).map(Affine::symbol).collect(),
+            borders: discrete.iter().positions(|&is| is).map(Affine::symbol).collect(),
+            discrete,
+            cell: Cell::default(),
+            home: None,
+            guesses: Guesses::Nothing,
+            strict: false,
+            depth: 0,
+        }
     }
 
+    /// A typical point of the region. It never asks for a cut, so it serves a search, and proves nothing.
     pub fn generic(&self) -> Self {
-        Self { generic: true, ..self.clone() }
+        let cell = self.home.as_ref().filter(|_| self.cell.is_everywhere()).map_or(&self.cell, |home| &home.cell);
+        Self { guesses: Guesses::IndicesAndSigns, cell: cell.clone(), ..self.clone() }
+    }
+
+    pub(super) fn generic_in_indices(&self) -> Self {
+        Self { guesses: Guesses::Indices, ..self.clone() }
+    }
+
+    pub fn is_generic(&self) -> bool {
+        self.guesses != Guesses::Nothing
+    }
+
+    pub(super) fn guesses_signs(&self) -> bool {
+        self.guesses == Guesses::IndicesAndSigns
+    }
+
+    /// The same region, on which a claim also says that each of its terms has a value.
+    pub fn strict(&self) -> Self {
+        Self { strict: true, ..self.clone() }
+    }
+
+    pub fn is_strict(&self) -> bool {
+        self.strict
+    }
+
+    /// The same region, on which a claim must also hold where its terms are not real.
+    pub fn complex(&self) -> Self {
+        Self { home: None, ..self.clone() }
+    }
+
+    /// The region times 0, 1, 2, …, and the symbol of that new index.
+    pub fn with_new_index(&self) -> Option<(Self, Symbol)> {
+        let (mut wider, index) = (self.clone(), self.values.len());
+        wider.discrete.push(true);
+        wider.values.push(Affine::symbol(index));
+        wider.borders.push(Affine::symbol(index));
+        (index < MAX_SYMBOLS).then_some((wider, index))
+    }
+
+    /// The same region with more continuous symbols, so that there are `count` symbols in all.
+    pub fn with_parameters(&self, count: usize) -> Self {
+        let mut wider = self.clone();
+        wider.values.extend((self.values.len()..count).map(Affine::symbol));
+        wider.discrete.resize(count, false);
+        wider
     }
 
     pub fn depth(&self) -> usize {
@@ -40,6 +108,51 @@ impl Region {
 
     pub fn values(&self) -> &[Affine] {
         &self.values
+    }
+
+    /// The value of each symbol, for [`RatFun::substitute`].
+    pub fn point(&self) -> Vec<RatFun> {
+        self.values.iter().map(Affine::to_ratfun).collect()
+    }
+
+    /// The indices that no equation of the region has fixed.
+    pub fn free_indices(&self) -> Vec<Symbol> {
+        let is_free = |&symbol: &Symbol| self.discrete[symbol] && self.values[symbol] == Affine::symbol(symbol);
+        (0..self.values.len()).filter(is_free).collect()
+    }
+
+    /// The same points, at each of which the symbols take the values that they have `steps` further on.
+    pub fn looking_ahead(&self, direction: &[Rational], steps: i64) -> Self {
+        let moved = self
+            .values
+            .iter()
+            .zip(direction)
+            .map(|(value, slope)| value.clone() + Affine::constant(slope.clone() * steps));
+        Self { values: moved.collect(), ..self.clone() }
+    }
+
+    /// Forms that are all non-negative on the region, and nowhere else.
+    pub fn constraints(&self) -> Vec<Affine> {
+        let borders = self.borders.iter().filter(|border| !border.is_constant()).cloned();
+        self.equations().flat_map(|form| [-form.clone(), form]).chain(borders).sorted().dedup().collect()
+    }
+
+    /// The part where no form is negative.
+    pub fn with_all(&self, forms: impl IntoIterator<Item = Affine>) -> Option<Self> {
+        let part = forms.into_iter().try_fold(self.clone(), |part, form| part.with(form))?;
+        Some(Self { depth: self.depth, ..part })
+    }
+
+    /// The part where `form` is zero.
+    pub fn on(&self, form: Affine) -> Option<Self> {
+        self.with_all([form.clone(), -form])
+    }
+
+    /// The hyperplanes that make up the region, if it is thin in some direction.
+    pub fn slices(&self) -> Option<Vec<Self>> {
+        let thin = self.borders.iter().filter(|&border| !border.is_constant() && !self.admits([border.clone() + -FEW]));
+        let slices = |border: &Affine| (0..FEW).filter_map(|height| self.on(border.clone() + -height)).collect_vec();
+        thin.map(slices).min_by_key(Vec::len)
     }
 
     /// The part where `form`, written in the original symbols, is not negative. `None` if that is empty.
@@ -69,13 +182,7 @@ impl Region {
     pub fn admits(&self, forms: impl IntoIterator<Item = Affine>) -> bool {
         let mut system = self.borders.iter().cloned().chain(forms.into_iter().map(tightened)).collect_vec();
         for symbol in self.discrete.iter().positions(|&is| is) {
-            let (bounds, free): (Vec<_>, Vec<_>) = system.into_iter().partition(|form| !form.slope(symbol).is_zero());
-            let (lower, upper): (Vec<_>, Vec<_>) = bounds.iter().partition(|form| form.slope(symbol).is_positive());
-            let gaps = lower
-                .iter()
-                .cartesian_product(&upper)
-                .map(|(&low, &high)| tightened(high.clone() * &low.slope(symbol) - low.clone() * &high.slope(symbol)));
-            system = gaps.chain(free).sorted().dedup().collect();
+            system = Affine::eliminate(system, symbol, tightened);
         }
         system.iter().all(|form| !form.offset.is_negative())
     }
@@ -99,7 +206,7 @@ impl Region {
     pub fn is_nonnegative(&self, form: &Affine) -> Result<bool, Stop> {
         let form = tightened(form.clone());
         match (self.admits([form.clone()]), self.admits([-form.clone() + -1])) {
-            (true, true) if self.generic => Ok(self.admits([form + -FAR])),
+            (true, true) if self.is_generic() => Ok(self.admits([form + -FAR])),
             (true, true) => Err(Stop::Split(form)),
             (nonnegative, _) => Ok(nonnegative),
         }
@@ -107,40 +214,30 @@ impl Region {
 
     /// Like [`Self::is_nonnegative`], a generic region says yes if it can.
     pub fn is_positive(&self, form: &Affine) -> Result<bool, Stop> {
-        Ok(self.generic && self.admits([form.clone() + -FAR]) || !self.is_nonnegative(&-form.clone())?)
-    }
-
-    /// Succeeds if `divisor` is not the zero function of the continuous symbols at any index.
-    pub fn check_divisor(&self, divisor: &RatFun) -> Result<(), Stop> {
-        if divisor.is_zero() {
-            return Err(Stop::Singular);
-        }
-        if self.generic {
-            return Ok(());
-        }
-        for (factor, _) in divisor.factored().factors().filter(|&(_, exponent)| exponent > 0) {
-            if self.discrete.iter().positions(|&is| !is).any(|symbol| factor.contains(symbol)) {
-                continue;
-            }
-            let vanishes = match Affine::from_ratfun(&(**factor).clone().into()) {
-                Some(form) if !self.admits([form.clone(), -form.clone()]) => false,
-                Some(form) => self.is_nonnegative(&form)? && self.is_nonnegative(&-form)?,
-                None => !factor.is_positive_on_orthant(),
-            };
-            if vanishes {
-                return Err(Stop::Singular);
-            }
-        }
-        Ok(())
+        Ok(self.is_generic() && self.admits([form.clone() + -FAR]) || !self.is_nonnegative(&-form.clone())?)
     }
 
     /// The cut that takes the lowest value off an index with few values.
     pub fn cut_of_bounded_index(&self) -> Option<Affine> {
-        let free = (0..self.values.len()).filter(|&symbol| self.discrete[symbol]).map(Affine::symbol);
-        free.filter(|index| self.values.contains(index) && !self.admits([index.clone() + -FEW])).find_map(|index| {
+        let free = self.free_indices().into_iter().map(Affine::symbol);
+        free.filter(|index| !self.admits([index.clone() + -FEW])).find_map(|index| {
             let lowest = (0..FEW).find(|&value| self.admits([-index.clone() + value]))?;
             Some(index + (-lowest - 1)).filter(|cut| self.admits([cut.clone()]))
         })
+    }
+
+    /// Indices in the region: each free one in turn takes its lowest value, and rises by `rise` as far as it can.
+    /// Continuous symbols get `None`.
+    pub fn sample(&self, mut rise: impl FnMut() -> i64) -> Option<Vec<Option<i64>>> {
+        let mut point = self.clone();
+        while let Some(index) = point.free_indices().first().copied().map(Affine::symbol) {
+            let lowest = (0..=5 * MAX_DEGREE).find(|&value| point.admits([-index.clone() + value]))?;
+            point = (lowest..=lowest + rise())
+                .rev()
+                .chain([lowest + 1])
+                .find_map(|value| point.on(index.clone() + -value))?;
+        }
+        Some(point.values.iter().map(Affine::as_integer).collect())
     }
 
     /// Forms that vanish on the whole region.
@@ -157,7 +254,9 @@ impl Region {
         };
         let borders = self.borders.iter().filter(|border| !border.is_constant()).sorted();
         let tightest = borders.dedup_by(|&a, &b| (a.clone() - b.clone()).is_constant());
-        self.equations().map(|form| relation(&form, "=")).chain(tightest.map(|form| relation(form, ">="))).join(", ")
+        let of_indices =
+            self.equations().map(|form| relation(&form, "=")).chain(tightest.map(|form| relation(form, ">=")));
+        of_indices.chain(self.cell.conditions(names)).join(", ")
     }
 }
 

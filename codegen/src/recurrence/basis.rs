@@ -3,6 +3,8 @@
 use holomax_formula::Formula;
 use itertools::Itertools;
 
+use super::domain::Domain;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Basis {
     pub name: String,
@@ -15,6 +17,8 @@ pub(crate) struct Basis {
     /// Whether order `p` holds all functions up to degree `p`, rather than those of degree `p` alone.
     pub hierarchical: bool,
     pub norm_squared: Option<Formula>,
+    #[cfg_attr(not(feature = "exact"), expect(dead_code))]
+    pub domain: Option<Domain>,
 }
 
 /// All points of a box, in lexicographic order. A box of no dimensions has one.
@@ -49,10 +53,20 @@ impl Basis {
 
     /// The indices of the space of this order: by degree, then lexicographically.
     pub fn space(&self, order: i64) -> Vec<Vec<i64>> {
-        let mut all = grid(self.lowest.iter().map(|&lowest| lowest..=lowest + order - self.degree_of(&self.lowest)));
-        all.retain(|index| self.degree_of(index) == order || self.hierarchical && self.degree_of(index) < order);
-        all.sort_by_key(|index| self.degree_of(index));
-        all
+        self.members(order).sorted_by_cached_key(|index| self.degree_of(index)).collect()
+    }
+
+    /// The same in lexicographic order, and one by one, so that a limit on their number can act in time.
+    pub fn members(&self, order: i64) -> impl Iterator<Item = Vec<i64>> {
+        // No form falls as an index grows. So once an index is too high, so is every higher one.
+        let successor = move |index: &Vec<i64>| {
+            let mut raised = (0..index.len())
+                .rev()
+                .map(|axis| [&index[..axis], &[index[axis] + 1], &self.lowest[axis + 1..]].concat());
+            raised.find(|next| self.degree_of(next) <= order)
+        };
+        let first = (self.degree_of(&self.lowest) <= order).then(|| self.lowest.clone());
+        std::iter::successors(first, successor).filter(move |index| self.hierarchical || self.degree_of(index) == order)
     }
 
     /// Such as `i = 0, j = 2`.

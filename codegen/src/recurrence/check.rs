@@ -1,15 +1,11 @@
-//! What can be checked without big integers, and so in every build: that the relations make a sweep, and that they
-//! hold at a random point modulo a prime. This catches an edited file; the proof is the job of `audit`.
-
-use std::collections::HashMap;
+//! Whether the relations of an operator make a sweep.
 
 use itertools::Itertools;
 
 use super::basis::grid;
 use super::relation::Range;
-use super::{Map, Recurrences, Relation, Term};
+use super::{Map, Recurrences, Relation};
 use crate::error::{Error, Result, refuse};
-use crate::number::{Jet, Prime, Residue, Scope};
 
 /// The most indices of one operator that a check visits.
 const MAX_GRID: i64 = 200_000;
@@ -82,91 +78,5 @@ impl Recurrences {
             }
         }
         Ok(())
-    }
-
-    /// The first of `indices` at which its relation fails at a random point.
-    pub(crate) fn first_failure<'a>(
-        &self,
-        map: &'a Map,
-        indices: &[Vec<i64>],
-    ) -> Result<Option<(&'a Relation, Vec<i64>)>> {
-        let mut sample = Sample::new(self, map)?;
-        for index in indices {
-            for relation in map.relations.iter().filter(|relation| relation.covers(index)) {
-                let lone = relation.source.len() + relation.target.len() == 1;
-                let lead = self.scope::<Jet>(self.basis(), index).evaluate(relation.source[0].coefficient.root());
-                // A lone term holds with any coefficient, so only 1 is accepted.
-                let scaled = lone && lead.is_none_or(|lead| lead.value.get() != 1);
-                if scaled
-                    || sample
-                        .side(false, &relation.source, index)?
-                        .zip(sample.side(true, &relation.target, index)?)
-                        .is_none_or(|(a, b)| a != b)
-                {
-                    return Ok(Some((relation, index.clone())));
-                }
-            }
-        }
-        Ok(None)
-    }
-}
-
-/// The source and target functions of one operator at one random point.
-struct Sample<'a> {
-    recurrences: &'a Recurrences,
-    map: &'a Map,
-    /// Each variable of the basis, with its slope in the direction of the derivative.
-    point: Vec<(&'a str, Jet)>,
-    multiplier: Residue,
-    arguments: Vec<(&'a str, Jet)>,
-    known: HashMap<(bool, Vec<i64>), Residue>,
-}
-
-impl<'a> Sample<'a> {
-    fn new(recurrences: &'a Recurrences, map: &'a Map) -> Result<Self> {
-        let (basis, target) = (recurrences.basis(), &recurrences.bases[map.target]);
-        let mut rng = fastrand::Rng::with_seed(1);
-        let values = basis.variables.iter().map(|name| (name.as_str(), Jet::constant(Prime::LARGEST.sample(&mut rng))));
-        let free = Scope { values: values.collect(), ..recurrences.scope(basis, &[]) };
-        let build = || {
-            let (Jet { value: multiplier, .. }, slopes) = recurrences.first_order_parts(map, &free)?;
-            let variable = |(axis, name): (usize, &'a String)| {
-                Some((
-                    name.as_str(),
-                    Jet { value: free.evaluate(map.point[axis].root())?.value, slope: slopes[axis].value },
-                ))
-            };
-            let point = basis.variables.iter().enumerate().map(variable).collect::<Option<_>>()?;
-            let arguments = target.variables.iter().zip(&map.arguments);
-            let arguments = arguments
-                .map(|(name, value)| Some((name.as_str(), free.evaluate(value.root())?)))
-                .collect::<Option<_>>()?;
-            Some(Self { recurrences, map, point, multiplier, arguments, known: HashMap::new() })
-        };
-        build().ok_or_else(|| Error::Input(format!("operator `{}` divides by zero", map.name)))
-    }
-
-    /// `None` if a coefficient has no value.
-    fn side(&mut self, is_target: bool, terms: &[Term], own: &[i64]) -> Result<Option<Residue>> {
-        let all = self.recurrences;
-        let (basis, values) =
-            if is_target { (&all.bases[self.map.target], &self.arguments) } else { (all.basis(), &self.point) };
-        let (scope, mut sum) = (all.scope::<Jet>(all.basis(), own), Prime::LARGEST.residue(0));
-        for (term, index) in terms.iter().map(|term| (term, term.index(own))).filter(|(_, index)| basis.contains(index))
-        {
-            let key = (is_target, index);
-            if !self.known.contains_key(&key) {
-                let Some(jet) =
-                    Scope { values: values.clone(), ..all.scope(basis, &key.1) }.evaluate(basis.expression.root())
-                else {
-                    refuse!("basis `{}` has no value at {}", basis.name, basis.describe(&key.1));
-                };
-                self.known
-                    .insert(key.clone(), if is_target { jet.value } else { self.multiplier * jet.value + jet.slope });
-            }
-            let Some(coefficient) = scope.evaluate(term.coefficient.root()) else { return Ok(None) };
-            sum += coefficient.value * self.known[&key];
-        }
-        Ok(Some(sum))
     }
 }

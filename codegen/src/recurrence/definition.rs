@@ -2,7 +2,7 @@
 
 use holomax_formula::{Expr, Formula, Kind};
 
-use crate::number::{Analytic, FUNCTIONS, Scope};
+use crate::number::{Analytic, FUNCTIONS, Scope, power_series};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Definition {
@@ -29,16 +29,30 @@ impl Definition {
         self.operators[0].root().names().contains(&self.shift().as_str())
     }
 
-    /// The member of degree `n`, by running the recurrence. `rest` holds the other arguments.
-    pub fn value<N: Analytic>(&self, n: i64, rest: Vec<N>) -> Option<N> {
-        let scope =
-            Scope { values: self.arguments[1..].iter().map(String::as_str).zip(rest).collect(), ..Scope::default() };
-        let mut members: Vec<N> =
-            self.initial.iter().map(|formula| scope.evaluate(formula.root())).collect::<Option<_>>()?;
+    /// The value of a call with these arguments.
+    pub fn value<N: Analytic>(&self, outer: &Scope<N>, arguments: &[Expr]) -> Option<N> {
+        let bound = || self.arguments.iter().map(String::as_str).zip(arguments).skip(self.has_recurrence().into());
+        let scope = Scope {
+            exact: bound().filter_map(|(name, argument)| Some((name, outer.fraction(argument)?))).collect(),
+            values: bound().map(|(name, argument)| Some((name, outer.evaluate(argument)?))).collect::<Option<_>>()?,
+            families: &[],
+        };
+        let initial = self.initial.iter().map(|formula| scope.evaluate(formula.root())).collect::<Option<_>>();
+        match self.has_recurrence() {
+            true => match outer.integer(&arguments[0])? {
+                ..0 => Some(N::integer(0)),
+                degree => self.member(&scope, initial?, degree),
+            },
+            false => power_series::sum(self.operators[0].root(), self.arguments.last()?, &scope, initial?),
+        }
+    }
+
+    /// The member of degree `n`, by running the recurrence.
+    fn member<'a, N: Analytic>(&'a self, scope: &Scope<'a, N>, mut members: Vec<N>, n: i64) -> Option<N> {
         let order = members.len();
         for low in 0..=n - order as i64 {
             let coefficient = |power: usize| {
-                self.apply(self.operators[0].root(), &scope, low, &|at| {
+                self.apply(self.operators[0].root(), scope, low, &|at| {
                     Some(N::integer((at - low == power as i64).into()))
                 })
             };
@@ -47,7 +61,7 @@ impl Definition {
                 .try_fold(N::integer(0), |sum, (power, member)| Some(sum + coefficient(power)? * member.clone()))?;
             members.push(-sum * coefficient(order)?.reciprocal()?);
         }
-        Some(usize::try_from(n).map_or(N::integer(0), |n| members.swap_remove(n)))
+        Some(members.swap_remove(n as usize))
     }
 
     /// An operator in the shift, applied to a sequence at `n`.
@@ -68,6 +82,9 @@ impl Definition {
             }
             Kind::Product(factors) => self.compose(&factors.iter().collect::<Vec<_>>(), scope, n, sequence),
             Kind::Power(base, exponent) if matches!(base.kind, Kind::Name(_)) => sequence(n + here.integer(exponent)?),
+            Kind::Power(base, exponent) => {
+                self.compose(&vec![&**base; usize::try_from(here.integer(exponent)?).ok()?], scope, n, sequence)
+            }
             _ => None,
         }
     }

@@ -51,6 +51,8 @@ pub(crate) struct BasisEntry {
     pub expression: Text,
     pub degree: Option<Vec<Text>>,
     pub hierarchical: Option<bool>,
+    pub domain: Option<Vec<String>>,
+    pub weight: Option<Text>,
     pub norm_squared: Option<Text>,
 }
 

@@ -3,9 +3,11 @@
 mod basis;
 mod check;
 mod definition;
+mod domain;
 mod format;
 mod read;
 mod relation;
+mod sample;
 
 use std::path::Path;
 
@@ -13,6 +15,9 @@ pub(crate) use basis::Basis;
 #[cfg(feature = "exact")]
 pub(crate) use basis::grid;
 pub(crate) use definition::Definition;
+pub(crate) use domain::PI_NAMES;
+#[cfg(feature = "exact")]
+pub(crate) use domain::{Domain, Limits};
 #[cfg(feature = "exact")]
 pub(crate) use format::{RelationEntry, TermEntry};
 use holomax_formula::{Formula, suggestion};

@@ -1,14 +1,15 @@
 //! From the TOML to checked definitions.
 
-use holomax_formula::{Formula, Kind, suggestion};
+use holomax_formula::{Expr, Formula, Kind, suggestion};
 use itertools::Itertools;
 
 use super::basis::grid;
+use super::domain::{Domain, Limits, PI_NAMES, is_reserved};
 use super::format::{BasisEntry, FORMAT, FamilyEntry, File, OperatorEntry, RelationEntry, TermEntry, Text};
 use super::relation::{Index, Range};
 use super::{Basis, Definition, Map, Parameter, Recurrences, Relation, Term};
 use crate::error::{Error, Result, refuse};
-use crate::number::{FUNCTIONS, Fraction, Scope};
+use crate::number::{FUNCTIONS, Fraction, Scope, Wide};
 
 const MAX_INDICES: usize = 4;
 const MAX_ENTRIES: usize = 64;
@@ -47,8 +48,24 @@ fn check_identifier(name: &str) -> Result<()> {
     Ok(())
 }
 
+/// A bound on the degree of a polynomial. `None` if the formula is not written as one.
+fn degree_as_written(expr: &Expr) -> Option<i64> {
+    match &expr.kind {
+        _ if expr.names().is_empty() => Some(0),
+        Kind::Name(_) => Some(1),
+        Kind::Negation(operand) => degree_as_written(operand),
+        Kind::Sum(terms) => terms.iter().try_fold(0, |most, term| Some(degree_as_written(term)?.max(most))),
+        Kind::Product(factors) => factors.iter().try_fold(0, |sum, factor| degree_as_written(factor)?.checked_add(sum)),
+        Kind::Power(base, exponent) => {
+            let count = Scope::<Wide>::default().integer(exponent).filter(|&count| count >= 0)?;
+            degree_as_written(base)?.checked_mul(count)
+        }
+        _ => None,
+    }
+}
+
 pub(super) fn constant(text: &str) -> Result<Fraction> {
-    match Scope::<f64>::default().fraction(Formula::parse(text, &[])?.root()) {
+    match Scope::<Wide>::default().fraction(Formula::parse(text, &[])?.root()) {
         Some(value) if value.numer().abs().max(*value.denom()) < 1 << 31 => Ok(value),
         _ => refuse!("`{text}` must be a fraction of numbers below 2^31, such as -1/2"),
     }
@@ -173,7 +190,7 @@ impl Reader<'_> {
         if let Some(unbounded) = (0..indices.len()).find(|&at| degree.iter().all(|(slopes, _)| slopes[at] == 0)) {
             refuse!("`degree` must grow with `{}`", indices[unbounded]);
         }
-        let norm = |text: &Text| self.formula(&text.0, &[indices, &["pi".into(), "π".into()]]);
+        let norm = |text: &Text| self.formula(&text.0, &[indices, &PI_NAMES.map(String::from)]);
         Ok(Basis {
             name: name.clone(),
             variables: variables.clone(),
@@ -183,14 +200,28 @@ impl Reader<'_> {
             degree,
             hierarchical: entry.hierarchical.unwrap_or(true),
             norm_squared: entry.norm_squared.as_ref().map(norm).transpose()?,
+            domain: self.domain(entry)?,
         })
+    }
+
+    fn domain(&self, BasisEntry { domain, weight, variables, indices, .. }: &BasisEntry) -> Result<Option<Domain>> {
+        let Some(inequalities) = domain else {
+            return if weight.is_some() { refuse!("`weight` needs a `domain`") } else { Ok(None) };
+        };
+        if let Some(name) = indices.iter().chain(variables).chain(&self.parameters).find(|name| is_reserved(name)) {
+            refuse!("beside a `domain`, `{name}` cannot name an index, a parameter or a variable");
+        }
+        let formula = |text: &str| self.formula(text, &[variables, &PI_NAMES.map(String::from)]);
+        let limits = Limits::parse_all(inequalities, variables, formula)?;
+        let weight = formula(weight.as_ref().map_or("1", |text| &text.0)).map_err(|error| error.within("`weight`"))?;
+        Ok(Some(Domain { limits, weight }))
     }
 
     fn degree_form(&self, text: &str, indices: &[String]) -> Result<(Vec<i64>, i64)> {
         let formula = self.formula(text, &[indices])?;
         let value = |index: &[i64]| {
             let exact = indices.iter().zip(index).map(|(name, &value)| (name.as_str(), value.into())).collect();
-            Scope::<f64> { exact, ..Scope::default() }.integer(formula.root())
+            Scope::<Wide> { exact, ..Scope::default() }.integer(formula.root())
         };
         let form = value(&vec![0; indices.len()]).and_then(|constant| {
             let slope = |axis| Some(value(&(0..indices.len()).map(|at| (at == axis).into()).collect_vec())? - constant);
@@ -198,8 +229,10 @@ impl Reader<'_> {
             let linear = |index: &Vec<i64>| {
                 value(index) == Some(constant + index.iter().zip(&slopes).map(|(i, s)| i * s).sum::<i64>())
             };
-            let fits = slopes.iter().all(|&slope| slope >= 0) && constant.abs() <= 16;
-            (fits && grid(indices.iter().map(|_| 0..=3)).iter().all(linear)).then_some((slopes, constant))
+            // A polynomial that is linear on a grid as wide as its degree is linear everywhere.
+            let width = degree_as_written(formula.root()).filter(|&degree| degree <= 8)?;
+            let fits = slopes.iter().all(|&slope| slope >= 0) && constant.abs() <= i64::from(u8::MAX);
+            (fits && grid(indices.iter().map(|_| 0..=width)).iter().all(linear)).then_some((slopes, constant))
         });
         let cause = "a degree must be linear in the indices, with small whole coefficients and no negative slope";
         form.ok_or_else(|| formula.blame(formula.root(), cause).into())

@@ -19,7 +19,7 @@ use crate::algebra::{RatFun, Symbol};
 use crate::error::{Error, Result};
 use crate::module::Element;
 use crate::number::Prime;
-use crate::proof::Region;
+use crate::proof::{Region, Stop};
 use sampler::Sampler;
 
 /// So many unlucky primes in a row do not happen by chance.
@@ -120,6 +120,27 @@ impl<'a> Ansatz<'a> {
         }
         Err(unlucky())
     }
+}
+
+/// The coefficients of the relation between the first of `elements` that depends on those before it, and those.
+pub(crate) fn first_dependency(
+    elements: impl Iterator<Item = Result<Element, Stop>>,
+    region: &Region,
+    search: &Search,
+) -> Result<Option<Vec<RatFun>>> {
+    let mut columns = Vec::new();
+    for (last, element) in elements.enumerate() {
+        columns.push(element?);
+        let ansatz = |chosen: &[usize]| {
+            Ansatz::new(&chosen.iter().map(|&at| &columns[at]).collect::<Vec<_>>(), &[], region, search)
+        };
+        if let Some(support) = ansatz(&Vec::from_iter(0..=last))?.shape()?.support(last) {
+            let (support, mut coefficients) = ([support, vec![last]].concat(), vec![RatFun::default(); last + 1]);
+            support.iter().zip(ansatz(&support)?.coefficients()?).for_each(|(&at, c)| coefficients[at] = c);
+            return Ok(Some(coefficients));
+        }
+    }
+    Ok(None)
 }
 
 fn unlucky() -> Error {

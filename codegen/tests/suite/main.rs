@@ -5,8 +5,13 @@ mod algebra;
 mod audit;
 mod bad_input;
 mod emit;
+mod export;
+mod kernels;
+mod mutants;
+mod norms;
 mod oracle;
 mod paper;
+mod verdicts;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

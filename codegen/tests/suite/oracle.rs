@@ -8,7 +8,7 @@ use serde_json::Value;
 
 pub type Values = HashMap<String, f64>;
 
-const FUNCTIONS: [(&str, usize); 12] = [
+pub const FUNCTIONS: [(&str, usize); 12] = [
     ("LegendreP", 2),
     ("JacobiP", 4),
     ("GegenbauerC", 3),

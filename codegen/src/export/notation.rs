@@ -1,7 +1,11 @@
 //! Formulas in the notation of other systems.
 
-use holomax_formula::{Expr, Kind};
+use holomax_formula::{Expr, Formula, Kind};
 use itertools::Itertools;
+
+use super::escape::{latex_name, mathematica_name, python_name};
+use crate::number::FUNCTIONS;
+use crate::recurrence::{Basis, Index};
 
 /// A system that relations can be exported to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,12 +15,9 @@ pub enum Notation {
     Latex,
     /// Definitions, the relations as equations, and a check of them.
     Mathematica,
-    /// A Python script that checks the relations, and needs only SymPy.
+    /// A Python script that proves the relations for all indices, and needs only SymPy.
     Sympy,
 }
-
-const GREEK: &str = "αalpha βbeta γgamma δdelta εepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi πpi ρrho \
-                     σsigma τtau υupsilon φphi χchi ψpsi ωomega";
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Binding {
@@ -29,17 +30,24 @@ enum Binding {
 impl Notation {
     pub(super) fn name(self, name: &str) -> String {
         match self {
-            Self::Sympy => format!("v[{name:?}]"),
-            Self::Mathematica => name.replace('_', "$"),
-            Self::Latex => match (name.split_once('_'), GREEK.split(' ').find_map(|entry| entry.strip_prefix(name))) {
-                (Some((letter, subscript)), _) => {
-                    format!("{}_{{{}}}", self.name(letter), self.name(&subscript.replace('_', "")))
-                }
-                (_, Some(spelled)) if name.chars().count() == 1 => format!("\\{spelled}{{}}"),
-                _ if name.chars().count() <= 1 => name.into(),
-                _ => format!("\\mathit{{{name}}}"),
-            },
+            Self::Latex => latex_name(name),
+            Self::Mathematica => mathematica_name(name),
+            Self::Sympy => python_name(name),
         }
+    }
+
+    pub(super) fn names(self, names: &[String]) -> Vec<String> {
+        names.iter().map(|name| self.name(name)).collect()
+    }
+
+    /// The indices of a term, with commas between them.
+    pub(super) fn indices(self, basis: &Basis, at: &[Index]) -> String {
+        Index::text_of_all(at, &self.names(&basis.indices))
+    }
+
+    /// With commas between them.
+    pub(super) fn formulas(self, formulas: &[Formula]) -> String {
+        formulas.iter().map(|formula| self.formula(formula.root())).join(", ")
     }
 
     pub(super) fn formula(self, expr: &Expr) -> String {
@@ -54,14 +62,11 @@ impl Notation {
     fn operand(self, expr: &Expr, needed: Binding) -> String {
         let latex = self == Self::Latex;
         let (binding, text) = match &expr.kind {
-            Kind::Number(number) => match (self, &number.digits, number.exponent) {
-                (Self::Sympy, digits, exponent) => (
-                    Binding::Atom,
-                    format!("S(\"{digits}e{exponent}\", rational=True)").replace("e0\", rational=True", "\""),
-                ),
-                (_, digits, 0) => (Binding::Atom, digits.clone()),
+            Kind::Number(number) => match (self, without_leading_zeros(&number.digits), number.exponent) {
+                (_, digits, 0) => (Binding::Atom, digits.into()),
                 (Self::Latex, digits, exponent) => (Binding::Product, format!("{digits}\\cdot 10^{{{exponent}}}")),
-                (_, digits, exponent) => (Binding::Product, format!("{digits}*10^({exponent})")),
+                (Self::Mathematica, digits, exponent) => (Binding::Product, format!("{digits}*10^({exponent})")),
+                (Self::Sympy, digits, exponent) => (Binding::Product, format!("{digits}*10**({exponent})")),
             },
             Kind::Name(name) => (Binding::Atom, self.name(name)),
             Kind::Sum(terms) => {
@@ -96,24 +101,25 @@ impl Notation {
         if binding < needed { format!("({text})") } else { text }
     }
 
-    fn call(self, name: &str, arguments: &[String]) -> String {
+    pub(super) fn call(self, name: &str, arguments: &[String]) -> String {
+        let is_built_in = FUNCTIONS.iter().any(|(known, _)| *known == name);
         match (self, name, arguments) {
-            (Self::Sympy, ..) => format!("F[{name:?}]({})", arguments.join(", ")),
+            (Self::Sympy, ..) => format!("{}({})", self.name(name), arguments.join(", ")),
             (Self::Mathematica, "exp", [x]) => format!("Exp[{x}]"),
             (Self::Mathematica, "sqrt", [x]) => format!("Sqrt[{x}]"),
             (Self::Mathematica, "Binomial" | "Factorial" | "Pochhammer", _) => {
                 format!("{name}[{}]", arguments.join(", "))
             }
-            (Self::Mathematica, ..) => format!("finite{}[{}]", self.name(name), arguments.join(", ")),
+            (Self::Mathematica, ..) if is_built_in => format!("finite{name}[{}]", arguments.join(", ")),
+            (Self::Mathematica, ..) => format!("finite${}[{}]", self.name(name), arguments.join(", ")),
             (_, "exp", [x]) => format!("e^{{{x}}}"),
             (_, "sqrt", [x]) => format!("\\sqrt{{{x}}}"),
             (_, "Factorial", [n]) => format!("({n})!"),
             (_, "Binomial", [a, k]) => format!("\\binom{{{a}}}{{{k}}}"),
             (_, "Pochhammer", [a, k]) => format!("({a})_{{{k}}}"),
             (_, _, [n, parameters @ .., x]) => {
-                let is_classical = crate::number::FUNCTIONS.iter().any(|(known, _)| *known == name);
                 let letter =
-                    if is_classical { name[name.len() - 1..].into() } else { format!("{{{}}}", self.name(name)) };
+                    if is_built_in { name[name.len() - 1..].into() } else { format!("{{{}}}", self.name(name)) };
                 let parameters =
                     if parameters.is_empty() { String::new() } else { format!("^{{({})}}", parameters.join(",")) };
                 format!("{letter}_{{{n}}}{parameters}({x})")
@@ -121,4 +127,9 @@ impl Notation {
             _ => format!("{}({})", self.name(name), arguments.join(", ")),
         }
     }
+}
+
+/// Python refuses them.
+fn without_leading_zeros(digits: &str) -> &str {
+    Some(digits.trim_start_matches('0')).filter(|rest| !rest.is_empty()).unwrap_or("0")
 }

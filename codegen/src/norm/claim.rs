@@ -1,0 +1,98 @@
+//! The claim that `norm_squared` is the integral of the weight times the square of the function.
+
+use holomax_formula::Formula;
+use itertools::Itertools;
+
+use super::chart::Chart;
+use crate::algebra::{Affine, RatFun};
+use crate::error::{Error, Result};
+use crate::module::Element;
+use crate::number::Number;
+use crate::proof::{self, Region, Stop};
+
+pub(super) struct Claim<'a> {
+    pub chart: Chart<'a>,
+    pub weight: &'a Formula,
+    pub norm_squared: &'a Formula,
+}
+
+/// How the claim fares at one index, with a value for each parameter.
+pub(super) enum Finding {
+    Holds,
+    /// Both sides are numbers, and differ.
+    Differs(Error),
+    /// One side is infinite, or has no value.
+    Singular(Error),
+    /// With the reason.
+    Undecided(String),
+}
+
+impl Claim<'_> {
+    fn stated(&self, index: &[RatFun], region: &Region) -> Result<Element, Stop> {
+        self.chart.canonical(self.chart.evaluate(self.norm_squared, index, region)?, region)
+    }
+
+    fn integral(&self, index: &[RatFun], region: &Region) -> Result<Element, Stop> {
+        let chart = &self.chart;
+        let function = chart.evaluate(&chart.basis.expression, index, region)?;
+        let integrand = chart.evaluate(self.weight, index, region)? * function.clone() * function;
+        chart.canonical(chart.integrate(integrand, region)?, region)
+    }
+
+    /// The parts of the index set on which it is not proved, with the indices symbolic. None is the proof.
+    pub fn gaps(&self) -> Vec<Region> {
+        let residual = |region: &Region| {
+            let index = region.values()[..self.chart.basis.indices.len()].iter().map(Affine::to_ratfun).collect_vec();
+            // The stated side goes first, so that its cuts show even where the integral is not known.
+            let stated = self.stated(&index, region)?;
+            Ok(difference(stated, &self.integral(&index, region)?))
+        };
+        // What fails for a symbolic index may well work for each single one.
+        let lenient = |region: &Region| match residual(region) {
+            Err(Stop::Failed(_)) => Err(Stop::Singular),
+            other => other,
+        };
+        let whole = self.chart.region();
+        proof::gaps(&whole, &lenient).unwrap_or_else(|_| vec![whole])
+    }
+
+    pub fn at(&self, index: &[i64]) -> Finding {
+        let (chart, region) = (&self.chart, self.chart.region());
+        let place = [chart.basis.describe(index)].iter().chain(&chart.fixed).filter(|own| !own.is_empty()).join(", ");
+        let place = if place.is_empty() { place } else { format!(" at {place}") };
+        let refuted = |cause: String| Error::Refuted(format!("`norm_squared` of `{}` {cause}", chart.basis.name));
+        let undecided = |stop: Stop| {
+            // Further lines only point into the formula.
+            let cause = Error::from(stop).to_string();
+            let separator = if place.is_empty() { "" } else { "," };
+            Finding::Undecided(format!("{}{separator}{place}", cause.lines().next().unwrap_or_default()))
+        };
+        let index = index.iter().map(|&value| RatFun::integer(value)).collect_vec();
+        let stated = match self.stated(&index, &region) {
+            Ok(stated) => stated,
+            Err(Stop::Undefined(_)) => return Finding::Singular(refuted(format!("has no value{place}"))),
+            Err(stop) => return undecided(stop),
+        };
+        let wrong = |truth: &str| refuted(format!("is {}{place}, but {truth}", chart.text(&stated)));
+        let integral = match self.integral(&index, &region) {
+            Ok(integral) => integral,
+            Err(Stop::Failed(Error::Refuted(cause))) => return Finding::Singular(wrong(&cause)),
+            Err(Stop::Undefined(_)) => return Finding::Singular(wrong("the function or the weight has no value")),
+            Err(stop) => return undecided(stop),
+        };
+        match difference(stated.clone(), &integral) {
+            residual if residual.is_zero() => Finding::Holds,
+            residual if chart.is_nonzero(&residual) => {
+                Finding::Differs(wrong(&format!("the integral is {}", chart.text(&integral))))
+            }
+            _ => Finding::Undecided(format!(
+                "it is neither proved equal to the integral {}{place}, nor told from it in double precision",
+                chart.text(&integral)
+            )),
+        }
+    }
+}
+
+fn difference(first: Element, second: &Element) -> Element {
+    first + second.scaled(&RatFun::integer(-1))
+}
