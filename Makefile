@@ -2,7 +2,7 @@ GENERATOR := target/release/holomax-codegen
 SOLVER := target/release/holomax
 PYTHON_ENV := target/python
 
-.PHONY: demo test recurrences validate bench figures test-python test-mpi lint m4
+.PHONY: demo test test-long recurrences validate bench figures test-python test-mpi lint m4
 
 # From the formula of the basis to a running solver.
 demo: m4
@@ -16,6 +16,10 @@ demo: m4
 
 test: m4
 	cargo test --locked
+
+# The generator against exact evaluation, on many more random inputs than `make test` draws.
+test-long: m4
+	cargo test --locked -p holomax-codegen --test suite -- --ignored --nocapture long_run
 
 # Derives every stored relation again.
 recurrences: m4

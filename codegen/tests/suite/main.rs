@@ -4,6 +4,7 @@
 mod algebra;
 mod audit;
 mod bad_input;
+mod differential;
 mod emit;
 mod export;
 mod kernels;
