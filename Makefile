@@ -6,13 +6,16 @@ PYTHON_ENV := target/python
 
 # From the formula of the basis to a running solver.
 demo: m4
-	cargo build --release -p holomax-codegen
-	@mkdir -p out
-	$(GENERATOR) derive recurrences/bases/tetrahedron.toml --out out/tetrahedron.toml
-	cmp -s out/tetrahedron.toml recurrences/tetrahedron.toml || cp out/tetrahedron.toml recurrences/
-	$(GENERATOR) audit recurrences/tetrahedron.toml
-	cargo build --release -p holomax
-	$(SOLVER) run examples/pillbox/ringdown.toml --out out/demo --force
+	@echo "building the generator"
+	@cargo build --quiet --release -p holomax-codegen
+	@$(GENERATOR) derive recurrences/bases/tetrahedron.toml --out out/tetrahedron.toml
+	@cmp -s out/tetrahedron.toml recurrences/tetrahedron.toml || cp out/tetrahedron.toml recurrences/
+	@$(GENERATOR) audit recurrences/tetrahedron.toml > out/audit.txt
+	@echo "out/audit.txt: $$(head -n 1 out/audit.txt)"
+	@echo "building the solver on kernels from these relations"
+	@cargo build --quiet --release -p holomax
+	@$(SOLVER) run examples/pillbox/ringdown.toml --out out/demo --force > out/demo.txt 2>&1 || { cat out/demo.txt; exit 1; }
+	@echo "out/demo/report.html: the signal and the resonances of a ringing cavity"
 
 test: m4
 	cargo test --locked
