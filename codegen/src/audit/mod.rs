@@ -16,7 +16,7 @@ use crate::kernel::CHECKED_MARGIN;
 use crate::norm::NormAudit;
 use crate::number::{Modular, Prime};
 use crate::ore;
-use crate::recurrence::{Range, Recurrences, Relation, grid};
+use crate::recurrence::{Map, Range, Recurrences, Relation, grid};
 use crate::search::Search;
 use residual::Expander;
 pub use rounding::RoundingLoss;
@@ -108,6 +108,13 @@ impl Recurrences {
         let (operators, kernels): (Vec<_>, Vec<_>) = operators.collect::<Vec<Result<_>>>().into_iter().try_collect()?;
         let norms = self.check_norms(&kernels, max_order, MAX_NORMS, search)?;
         Ok(Audit { basis: self.name().into(), operators, norms })
+    }
+
+    /// Proves the stored relations of one operator again.
+    pub(crate) fn prove(&self, map: &Map) -> Result<()> {
+        let families: Vec<_> = self.families.iter().map(ore::define).try_collect()?;
+        let (setting, search) = (Setting::new(self, map, &families)?, Search::new());
+        map.relations.iter().try_for_each(|relation| self.audit_relation(&setting, relation, &search).map(drop))
     }
 
     fn audit_relation(&self, setting: &Setting, relation: &Relation, search: &Search) -> Result<RelationAudit> {

@@ -10,8 +10,10 @@ mod schedule;
 pub(crate) use lower::norm;
 pub(crate) use schedule::{Schedule, Step};
 
+use itertools::Itertools;
+
 use crate::error::{Result, refuse};
-use crate::recurrence::Recurrences;
+use crate::recurrence::{Map, Recurrences};
 use program::Program;
 
 /// The highest order of a kernel.
@@ -41,7 +43,8 @@ pub struct Kernel {
 }
 
 impl Recurrences {
-    /// Lowers the relations of `operator`, after checking them at a random point for every index that is used.
+    /// Lowers the relations of `operator`, after checking them at a random point for every index that is used. With
+    /// the feature `exact`, those that rest on a law of roots or exponentials, or on a family, are also proved again.
     ///
     /// ```
     /// let interval = holomax_codegen::Recurrences::parse(holomax_recurrences::INTERVAL)?;
@@ -62,11 +65,7 @@ impl Recurrences {
                 refuse!("the kernels of `{}` must stay below order {order}, or they would be too large", basis.name);
             }
         }
-        self.check_sweep(map)?;
-        let indices = itertools::Itertools::unique(self.corner_indices(map, CHECKED_MARGIN)?.into_iter().chain(used));
-        if let Some((relation, index)) = self.first_failure(map, &indices.collect::<Vec<_>>())? {
-            return Err(relation.refuted(format_args!("does not hold at {}", basis.describe(&index))));
-        }
+        self.check_relations(map, used)?;
         let sweeps =
             lower::sweeps(self, map, max_order).map_err(|error| error.within(format_args!("operator `{operator}`")))?;
         // A sum of the transpose holds the terms of one relation, so that is where its factors show.
@@ -75,6 +74,21 @@ impl Recurrences {
             .map(|(program, reached)| (program.transposed().factored().transposed(), reached))
             .unzip();
         Ok(Kernel { output_orders, ..Kernel::new(operator.into(), basis.name.clone(), self.summary(map), programs)? })
+    }
+
+    fn check_relations(&self, map: &Map, used: Vec<Vec<i64>>) -> Result<()> {
+        self.check_sweep(map)?;
+        let indices = self.corner_indices(map, CHECKED_MARGIN)?.into_iter().chain(used).unique().collect_vec();
+        if self.families.is_empty() && self.first_modular_failure(map, &indices)?.is_none() {
+            return Ok(());
+        }
+        if let Some((relation, index)) = self.first_failure(map, &indices)? {
+            return Err(relation.refuted(format_args!("does not hold at {}", self.basis().describe(&index))));
+        }
+        // One point shows neither the other branches of a root, nor whether the operators of a family agree.
+        #[cfg(feature = "exact")]
+        self.prove(map)?;
+        Ok(())
     }
 
     /// The indices of the coefficients that a kernel of this order takes, in their order. Empty beyond order 100.

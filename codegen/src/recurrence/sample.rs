@@ -21,15 +21,23 @@ impl Recurrences {
         map: &'a Map,
         indices: &[Vec<i64>],
     ) -> Result<Option<(&'a Relation, Vec<i64>)>> {
-        let mut rng = fastrand::Rng::with_seed(1);
-        let mut modular = Sample::new(self, map, || Modular::random(&mut rng))?;
-        let Some((relation, index)) = modular.first_failure(indices, Modular::is_zero)? else { return Ok(None) };
+        let Some((relation, index)) = self.first_modular_failure(map, indices)? else { return Ok(None) };
         // Modulo a prime, roots and exponentials obey no law such as `sqrt(x)^2 = x`. A relation that needs one is
         // checked in doubles instead.
         match self.real_sample(map, relation, &index) {
             Some(mut real) => real.first_failure(indices, |sum| !sum.excludes_zero()),
             None => Ok(Some((relation, index))),
         }
+    }
+
+    /// The same modulo a prime, where a relation that needs a law of roots or exponentials fails too.
+    pub(crate) fn first_modular_failure<'a>(
+        &'a self,
+        map: &'a Map,
+        indices: &[Vec<i64>],
+    ) -> Result<Option<(&'a Relation, Vec<i64>)>> {
+        let mut rng = fastrand::Rng::with_seed(1);
+        Sample::new(self, map, || Modular::random(&mut rng))?.first_failure(indices, Modular::is_zero)
     }
 
     /// A real point at which doubles show that a relation among roots or exponentials holds at `index`.

@@ -76,6 +76,36 @@ fn a_relation_that_holds_on_one_branch_is_refused() {
     assert!(weighted.audit(4, &Search::new()).is_ok());
 }
 
+/// A file that was written by hand, with one relation: the operator takes each function to these terms of the target.
+fn by_hand(tables: &str, operator: &str, target: &str) -> Recurrences {
+    let relation = "name = 'map.1'\noperator = 'map'\nvalid = 'n >= 0'\nsource = [{ at = 'n', coefficient = '1' }]";
+    let operator = format!("[[operator]]\nname = 'map'\n{operator}\n[[relation]]\n{relation}\ntarget = [{target}]");
+    Recurrences::parse(&format!("format = 1\n[basis]\nname = 'b'\n{tables}\n{operator}")).unwrap()
+}
+
+#[test]
+fn a_written_relation_gets_a_kernel_only_if_it_holds_on_every_branch() {
+    let kernel = |from: &str, to: &str| {
+        let tables = in_one_index(from) + "[[target]]\nname = 't'\n" + &in_one_index(to);
+        by_hand(&tables, "target = 't'", "{ at = 'n', coefficient = '1' }").kernel("map", 2)
+    };
+    for (root, one_branch) in [("sqrt(x^2)", "x"), ("sqrt(x^2)", "(-x)"), ("sqrt((x+20)^2)", "(x+20)")] {
+        assert!(kernel(&format!("{root}*x^n"), &format!("{one_branch}*x^n")).is_err(), "{root} is not {one_branch}");
+    }
+    assert!(kernel("sqrt(x)^2*x^n", "(1+1/10^30)*x^(n+1)").is_err());
+    assert_eq!(kernel("sqrt(x)^2*x^n", "x^(n+1)").unwrap().apply(2, &[1.0, 2.0, 3.0]), [1.0, 2.0, 3.0]);
+}
+
+#[test]
+fn a_family_that_contradicts_itself_beyond_the_order_gets_no_kernel() {
+    let kernel = |step: &str| {
+        let family = format!("name = 'F'\narguments = ['n', 'x']\noperators = ['S_n-{step}', 'D_x']\ninitial = ['1']");
+        by_hand(&(in_one_index("F(n,x)") + "[[family]]\n" + &family), "apply = 'D_x'", "").kernel("map", 2)
+    };
+    assert!(kernel("1-n*(n-1)*(n-2)*(n-3)*(n-4)*(n-5)*(n-6)*x").is_err());
+    assert_eq!(kernel("1-n").unwrap().outputs(2), 0);
+}
+
 #[test]
 fn constants_that_cancel_or_overflow_are_refused() {
     let refusal =
