@@ -188,7 +188,7 @@ impl Term {
     }
 }
 
-fn add_exponent<Base: Clone + Ord>(powers: &mut BTreeMap<Base, Affine>, base: &Base, exponent: &Affine) {
+pub(super) fn add_exponent<Base: Clone + Ord>(powers: &mut BTreeMap<Base, Affine>, base: &Base, exponent: &Affine) {
     let total = powers.entry(base.clone()).or_default();
     *total = total.clone() + exponent.clone();
 }

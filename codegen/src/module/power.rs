@@ -11,7 +11,7 @@ use itertools::Itertools;
 use rug::{Integer, Rational};
 
 use super::closure::Closure;
-use super::element::{Element, Term};
+use super::element::{Element, Term, add_exponent};
 use crate::algebra::{Affine, Poly, RatFun};
 use crate::number::Number;
 use crate::proof::Stop;
@@ -53,8 +53,7 @@ impl Closure<'_> {
         let signs = std::mem::take(&mut term.signs).into_iter().map(Affine::symbol);
         let phase = signs.fold(term.take_phase() + i64::from(is_negative), |phase, index| phase + index);
         for (base, times) in bases {
-            let total = term.powers.entry(base).or_default();
-            *total = total.clone() + i64::from(times);
+            add_exponent(&mut term.powers, &base, &Affine::constant(times));
         }
         let of_phase = match is_root {
             false => self.sign(&self.times(expr, &phase, &exponent)?),

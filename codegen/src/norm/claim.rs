@@ -4,7 +4,7 @@ use holomax_formula::Formula;
 use itertools::Itertools;
 
 use super::chart::Chart;
-use crate::algebra::{Affine, RatFun};
+use crate::algebra::RatFun;
 use crate::error::{Error, Result};
 use crate::module::Element;
 use crate::number::Number;
@@ -42,10 +42,10 @@ impl Claim<'_> {
     /// The parts of the index set on which it is not proved, with the indices symbolic. None is the proof.
     pub fn gaps(&self) -> Vec<Region> {
         let residual = |region: &Region| {
-            let index = region.values()[..self.chart.basis.indices.len()].iter().map(Affine::to_ratfun).collect_vec();
+            let index = &region.point()[..self.chart.basis.indices.len()];
             // The stated side goes first, so that its cuts show even where the integral is not known.
-            let stated = self.stated(&index, region)?;
-            Ok(difference(stated, &self.integral(&index, region)?))
+            let stated = self.stated(index, region)?;
+            Ok(difference(stated, &self.integral(index, region)?))
         };
         // What fails for a symbolic index may well work for each single one.
         let lenient = |region: &Region| match residual(region) {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::chart::{Chart, Coordinate};
 use super::unavailable;
-use crate::algebra::{Monomial, Poly, RatFun, Symbol};
+use crate::algebra::{RatFun, Symbol};
 use crate::error::Error;
 use crate::module::{Element, Term};
 use crate::number::Number;
@@ -86,11 +86,6 @@ fn by_powers(function: &RatFun, symbol: Symbol) -> Option<BTreeMap<u16, RatFun>>
         let side = if factor.contains(symbol) { &mut varying } else { &mut constant };
         *side = &*side * &RatFun::from((**factor).clone()).power(exponent.into())?;
     }
-    let mut groups = BTreeMap::<u16, Vec<_>>::new();
-    for (monomial, scale) in varying.numerator().terms().iter().filter(|_| !function.is_zero()) {
-        let others = monomial.powers().filter(|&(other, _)| other != symbol);
-        let rest = others.fold(Monomial::default(), |rest, (other, power)| rest.times(Monomial::power(other, power)));
-        groups.entry(monomial.exponent(symbol)).or_default().push((rest, scale.clone()));
-    }
-    Some(groups.into_iter().map(|(power, terms)| (power, &constant * &Poly::from_iter(terms).into())).collect())
+    let parts = varying.numerator().coefficients(|own| own == symbol).into_iter().filter(|_| !function.is_zero());
+    Some(parts.map(|(power, part)| (power.exponent(symbol), &constant * &part.into())).collect())
 }
