@@ -101,8 +101,8 @@ impl Recurrences {
                 map.relations.par_iter().map(|relation| self.audit_relation(&setting, relation, search)).collect();
             let relations = relations.into_iter().try_collect()?;
             search.report(&format!("measuring the kernels of `{}`", map.name))?;
-            let kernel = self.kernel(&map.name, max_order)?;
-            let (kernels, losses) = rounding::measure(self, map, &kernel)?;
+            let kernel = self.lower(map, max_order, || Ok(()))?;
+            let (kernels, losses) = rounding::measure(self, map, &kernel, &kernel.transposed()?)?;
             Ok((OperatorAudit { name: map.name.clone(), relations, kernels, losses }, kernel))
         });
         let (operators, kernels): (Vec<_>, Vec<_>) = operators.collect::<Vec<Result<_>>>().into_iter().try_collect()?;

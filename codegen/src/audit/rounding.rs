@@ -43,15 +43,23 @@ impl fmt::Display for RoundingLoss {
 }
 
 impl Recurrences {
-    /// Those kernels and transposes that lose more than 1e-10 on a random input, at an order up to `max_order`.
-    pub fn rounding_losses(&self, max_order: usize) -> Result<Vec<RoundingLoss>> {
-        let measured = self.maps.par_iter().map(|map| Ok(measure(self, map, &self.kernel(&map.name, max_order)?)?.1));
-        measured.collect::<Vec<Result<_>>>().into_iter().flatten_ok().collect()
+    /// [`Self::kernels`], and a warning for each that loses more than 1e-10 on a random input.
+    pub fn kernels_with_losses(&self, max_order: usize) -> Result<(Vec<Kernel>, Vec<RoundingLoss>)> {
+        let kernels = self.kernels(max_order)?;
+        let pairs = self.maps.par_iter().zip(kernels.par_chunks(2));
+        let measured = pairs.map(|(map, pair)| Ok(measure(self, map, &pair[0], &pair[1])?.1));
+        let losses = measured.collect::<Vec<Result<_>>>().into_iter().flatten_ok().try_collect()?;
+        Ok((kernels, losses))
     }
 }
 
-pub(super) fn measure(all: &Recurrences, map: &Map, kernel: &Kernel) -> Result<(Vec<KernelAudit>, Vec<RoundingLoss>)> {
-    let (bases, transposed) = ([all.basis(), &all.bases[map.target]], kernel.transposed()?);
+pub(super) fn measure(
+    all: &Recurrences,
+    map: &Map,
+    kernel: &Kernel,
+    transposed: &Kernel,
+) -> Result<(Vec<KernelAudit>, Vec<RoundingLoss>)> {
+    let bases = [all.basis(), &all.bases[map.target]];
     let orders = (0..=kernel.max_order()).collect_vec();
     let spaces = |order: usize| {
         let outputs = kernel.output_orders[order].map(|reached| bases[1].space(reached));
@@ -97,7 +105,7 @@ pub(super) fn measure(all: &Recurrences, map: &Map, kernel: &Kernel) -> Result<(
     };
     Ok((
         orders[1..].iter().map(audit).collect(),
-        [kernel, &transposed].into_iter().enumerate().filter_map(loss).collect(),
+        [kernel, transposed].into_iter().enumerate().filter_map(loss).collect(),
     ))
 }
 

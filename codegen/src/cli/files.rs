@@ -72,10 +72,9 @@ pub fn emit(
         }
         _ => Language::Rust,
     };
-    let kernels = recurrences.kernels(max_order).map_err(|error| error.within(file.display()))?;
+    let (kernels, losses) = recurrences.kernels_with_losses(max_order).map_err(|error| error.within(file.display()))?;
     let kernels = kernels.into_iter().map(|kernel| kernel.unrolled_up_to(unroll)).collect_vec();
     let source = holomax_codegen::emit(&kernels, language).map_err(|error| error.within(file.display()))?;
-    let losses = recurrences.rounding_losses(max_order).map_err(|error| error.within(file.display()))?;
     let summary = format!("{} and their transposes, up to order {max_order}", recurrences.operators().join(", "));
     let mut answer = deliver(source, out, &summary)?;
     answer.json["warnings"] = json!(warn(file, &losses));

@@ -54,7 +54,17 @@ impl Recurrences {
     /// # Ok::<(), holomax_codegen::Error>(())
     /// ```
     pub fn kernel(&self, operator: &str, max_order: usize) -> Result<Kernel> {
-        let (map, basis) = (self.map(operator)?, self.basis());
+        let map = self.map(operator)?;
+        self.lower(map, max_order, || {
+            #[cfg(feature = "exact")]
+            self.prove(map)?;
+            Ok(())
+        })
+    }
+
+    /// `prove` is called if a random point cannot settle the relations.
+    pub(crate) fn lower(&self, map: &Map, max_order: usize, prove: impl FnOnce() -> Result<()>) -> Result<Kernel> {
+        let (operator, basis) = (&map.name, self.basis());
         if max_order > MAX_ORDER {
             refuse!("the order may be at most {MAX_ORDER}");
         }
@@ -65,7 +75,7 @@ impl Recurrences {
                 refuse!("the kernels of `{}` must stay below order {order}, or they would be too large", basis.name);
             }
         }
-        self.check_relations(map, used)?;
+        self.check_relations(map, used, prove)?;
         let sweeps =
             lower::sweeps(self, map, max_order).map_err(|error| error.within(format_args!("operator `{operator}`")))?;
         // A sum of the transpose holds the terms of one relation, so that is where its factors show.
@@ -76,7 +86,7 @@ impl Recurrences {
         Ok(Kernel { output_orders, ..Kernel::new(operator.into(), basis.name.clone(), self.summary(map), programs)? })
     }
 
-    fn check_relations(&self, map: &Map, used: Vec<Vec<i64>>) -> Result<()> {
+    fn check_relations(&self, map: &Map, used: Vec<Vec<i64>>, prove: impl FnOnce() -> Result<()>) -> Result<()> {
         self.check_sweep(map)?;
         let indices = self.corner_indices(map, CHECKED_MARGIN)?.into_iter().chain(used).unique().collect_vec();
         if self.families.is_empty() && self.first_modular_failure(map, &indices)?.is_none() {
@@ -86,9 +96,7 @@ impl Recurrences {
             return Err(relation.refuted(format_args!("does not hold at {}", self.basis().describe(&index))));
         }
         // One point shows neither the other branches of a root, nor whether the operators of a family agree.
-        #[cfg(feature = "exact")]
-        self.prove(map)?;
-        Ok(())
+        prove()
     }
 
     /// The indices of the coefficients that a kernel of this order takes, in their order. Empty beyond order 100.

@@ -49,8 +49,8 @@ fn a_loss_to_rounding_is_reported_with_its_first_order() {
     let target = "[[target]]\nname = 't'\n".to_string() + &in_one_index("LaguerreL(n,0,x)");
     let lossy = derive(&(in_one_index("LaguerreL(n,10,x)") + &target), "target = 't'").unwrap();
     std::fs::write(&path, lossy.to_string()).unwrap();
-    let first = lossy.rounding_losses(100).unwrap().iter().map(|loss| loss.order).min().unwrap();
-    assert!(lossy.rounding_losses(first - 1).unwrap().is_empty());
+    let first = lossy.kernels_with_losses(100).unwrap().1.iter().map(|loss| loss.order).min().unwrap();
+    assert!(lossy.kernels_with_losses(first - 1).unwrap().1.is_empty());
     for command in ["emit", "audit"] {
         let outcome = codegen(&[command, path.to_str().unwrap(), "--max-order", "100"]);
         assert!(outcome.status == 0 && outcome.stderr.contains(&format!("from order {first},")), "{}", outcome.stderr);
