@@ -9,7 +9,7 @@ mod quadrature;
 pub(crate) use collapsed::{Collapsed, Planes};
 #[cfg(test)]
 pub(crate) use quadrature::gauss_jacobi;
-pub(crate) use quadrature::{tetrahedron_rule, triangle_rule};
+pub(crate) use quadrature::{segment_rule, tetrahedron_rule, triangle_rule};
 
 /// Barycentric coordinates in a tetrahedron, by its sorted corners.
 pub(crate) type Barycentric = [f64; 4];

@@ -26,6 +26,11 @@ pub(crate) fn gauss_jacobi(count: usize, alpha: usize) -> Vec<(f64, f64)> {
     points.into_iter().map(|t| (t, christoffel(t))).collect()
 }
 
+/// `count` points on `[0, 1]`, each with its weight and the first `count` orthonormal polynomials.
+pub(crate) fn segment_rule(count: usize) -> impl Iterator<Item = (f64, f64, Vec<f64>)> {
+    gauss_jacobi(count, 0).into_iter().map(move |(at, weight)| (at, weight, factors(count, 0, at, 1.0)))
+}
+
 /// `count^2` points, exact below degree `2 count`. The weights add up to 1/2.
 pub(crate) fn triangle_rule(count: usize) -> Vec<([f64; 3], f64)> {
     let rule = iproduct!(gauss_jacobi(count, 1), gauss_jacobi(count, 0));

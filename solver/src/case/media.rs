@@ -11,7 +11,7 @@ use super::reader::Reader;
 use super::schema::{self, BoundaryType, Key};
 use crate::error::Result;
 use crate::mesh::{self, Point, Side};
-use crate::physics::{Expression, Layers, Material, Tensor, Wall};
+use crate::physics::{Expression, Layers, Material, SharpEdges, Tensor, Wall};
 
 const DEFAULT_REFLECTION: f64 = 1e-5;
 /// Order p resolves a skin of about the height of an element over (p + 1)². This is about that of order 10.
@@ -99,6 +99,15 @@ impl Case {
                 self.walls.entry(outside).or_insert(wall);
             }
         }
+    }
+
+    /// To be called once all walls, ports and sources are known.
+    pub(super) fn find_sharp_edges(&mut self) {
+        let named = self.walls.iter().filter(|(_, wall)| wall.conducts()).map(|(&side, _)| side);
+        let conductors = named.chain(self.default_walls()).filter(|side| self.material(side.element()).metal.is_none());
+        let hold_one_field =
+            |a: usize, b: usize| self.plane_waves.iter().all(|wave| wave.surface.inside[a] == wave.surface.inside[b]);
+        self.sharp_edges = SharpEdges::find(&self.mesh, conductors, |side| self.wall(side), hold_one_field);
     }
 
     fn read_layers(&mut self, reader: &Reader, table: &schema::Pml) -> Result<()> {

@@ -17,7 +17,7 @@ pub(crate) use settings::{Integrator, Recording, Sweep, Timing};
 use crate::error::{Error, Result, refuse};
 use crate::kernels::MAX_ORDER;
 use crate::mesh::{Mesh, Side};
-use crate::physics::{Dipole, Expression, Layers, Material, PlaneWave, Port, Probe, Radiation, Wall, Waveform};
+use crate::physics::{Dipole, EdgeScheme, Expression, Layers, Marks, Material, PlaneWave, Port, Probe, Radiation, SharpEdges, Wall, Waveform};
 use crate::units::Units;
 
 /// The newest format of case files. A file without the key `format` has format 1.
@@ -32,11 +32,14 @@ pub struct Case {
     pub(crate) units: Units,
     pub(crate) order: usize,
     pub(crate) penalty: f64,
+    /// `None` if the case leaves it open.
+    pub(crate) chosen_edges: Option<EdgeScheme>,
     /// The first is the vacuum.
     pub(crate) materials: Vec<Material>,
     pub(crate) material_of: Vec<u32>,
     /// Those that the case names.
     pub(crate) walls: BTreeMap<Side, Wall>,
+    pub(crate) sharp_edges: SharpEdges,
     pub(crate) layers: Layers,
     pub(crate) ports: Vec<Port>,
     pub(crate) dipoles: Vec<Dipole>,
@@ -89,7 +92,8 @@ impl Case {
             Reader { text, folder: folder.as_ref(), units: Units { metres: 1.0 }, fingerprint: Default::default() };
         reader.within(&file.format, "format", 1..=FORMAT)?;
         reader.units = settings::units(&reader, &file)?;
-        table.remove("mesh");
+        // A checkpoint names these two by itself.
+        table.retain(|key, _| !["mesh", "edges"].contains(&key));
         settings::fingerprint(&table.into(), &mut reader.fingerprint);
         let Some(name) = &file.mesh else {
             refuse!("the key `mesh` is missing; `holomax init MESH` writes a case to start from")
@@ -104,9 +108,11 @@ impl Case {
             units: reader.units,
             order: DEFAULT_ORDER,
             penalty: reader.within(&file.penalty, "penalty", 0.0..=1e3)?.unwrap_or(DEFAULT_PENALTY),
+            chosen_edges: file.edges,
             materials: vec![Material::VACUUM],
             material_of: vec![0; mesh.elements.len()],
             walls: BTreeMap::new(),
+            sharp_edges: SharpEdges::default(),
             layers: Layers::default(),
             ports: Vec::new(),
             dipoles: Vec::new(),
@@ -140,6 +146,7 @@ impl Case {
             let message = "the fourth-order integrator takes no conductivity, absorbing wall, PML, port or plane wave; use \"leapfrog\"";
             return Err(reader.blame(key, message));
         }
+        case.find_sharp_edges();
         case.checksum = reader.fingerprint.finalize();
         Ok(case)
     }
@@ -177,6 +184,15 @@ impl Case {
     /// `None` where the face joins two elements.
     pub(crate) fn wall(&self, side: Side) -> Option<Wall> {
         self.walls.get(&side).copied().or_else(|| self.mesh.across(side).is_none().then_some(Wall::PERFECT))
+    }
+
+    pub(crate) fn edges(&self) -> EdgeScheme {
+        self.chosen_edges.unwrap_or(EdgeScheme::Strong)
+    }
+
+    /// `None` unless the element is at a strong edge.
+    pub(crate) fn marks(&self, element: usize) -> Option<Marks> {
+        self.sharp_edges.marks.get(&element).copied().filter(|_| self.edges() == EdgeScheme::Strong)
     }
 
     /// The outer faces that conduct because the case does not name them.

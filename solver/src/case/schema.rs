@@ -5,6 +5,7 @@ use toml::{Spanned, Value};
 
 use super::Integrator;
 use super::quantity::{Conductivity, FieldStrength, Frequency, Length, Moment, Quantity, Resistance, Time, Voltage};
+use crate::physics::EdgeScheme;
 
 /// An optional key, with its place in the file.
 pub(super) type Key<T> = Option<Spanned<T>>;
@@ -22,6 +23,7 @@ pub(super) struct File {
     pub length_unit: Key<Value>,
     pub order: Key<i64>,
     pub penalty: Key<f64>,
+    pub edges: Option<EdgeScheme>,
     pub material: Vec<Material>,
     pub boundary: Vec<Boundary>,
     pub pml: Option<Pml>,

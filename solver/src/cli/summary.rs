@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::console::Console;
 use crate::case::{Case, Integrator};
-use crate::mesh::describe;
+use crate::mesh::{EDGES, describe};
 use crate::operator::Census;
 use crate::output::Report;
 use crate::parallel;
@@ -59,8 +59,8 @@ pub(super) fn highest_wavenumber(case: &Case) -> Option<f64> {
 /// The points in a wavelength at the wavenumber 1, in the element that has the fewest: the order for each mean edge.
 pub(super) fn resolution(case: &Case) -> f64 {
     let optical_edge = |element: usize| {
-        let (shape, edges) = (case.mesh.shape(element), [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]]);
-        edges.iter().map(|&[a, b]| (shape.corners[a] - shape.corners[b]).norm() / 6.0).sum::<f64>()
+        let shape = case.mesh.shape(element);
+        EDGES.iter().map(|&[a, b]| (shape.corners[a] - shape.corners[b]).norm() / 6.0).sum::<f64>()
             * case.material(element).index(&shape.centre())
     };
     let outside_layers = (0..case.elements()).filter(|element| !case.layers.rates.contains_key(element));

@@ -16,7 +16,7 @@ use std::sync::OnceLock;
 
 use itertools::Itertools;
 use nalgebra::Vector3;
-pub(crate) use shape::{FacePoint, lagrange, lattice, nested_nodes};
+pub(crate) use shape::{EDGES, FacePoint, dihedral, lagrange, lattice, nested_nodes};
 
 use crate::error::{Error, Result, refuse};
 

@@ -7,6 +7,7 @@ use std::sync::Mutex;
 use nalgebra::Matrix3;
 use rayon::prelude::*;
 
+use super::constraint::Constraints;
 use super::layer::Layer;
 use super::layout::Class;
 use super::mass::{InverseMass, Symmetric2, Symmetric3};
@@ -27,6 +28,7 @@ const CENTRE: Barycentric = [0.25; 4];
 
 struct Assembler<'a> {
     case: &'a Case,
+    order: usize,
     layout: &'a Layout,
     rules: [Vec<(Barycentric, f64)>; 2],
     face_rule: FaceRule,
@@ -38,7 +40,12 @@ struct Assembler<'a> {
 
 impl Operator {
     pub fn new(case: &Case) -> Result<Self> {
-        let (isa, census, mesh) = (parallel::agree(Isa::chosen())?, Census::new(case), &case.mesh);
+        Self::at_order(case, case.order)
+    }
+
+    /// The elements have the same ranks, batches and lanes at every order.
+    pub fn at_order(case: &Case, order: usize) -> Result<Self> {
+        let (isa, census, mesh) = (parallel::agree(Isa::chosen())?, Census::at_order(case, order), &case.mesh);
         let layout = Layout::new(&census)?;
         let lit = case
             .plane_waves
@@ -52,9 +59,10 @@ impl Operator {
         let injections: Vec<_> = lit.into_iter().map(|(side, other)| (side, layout.record(other))).collect();
         let assembler = Assembler {
             case,
+            order,
             layout: &layout,
-            rules: Kind::BOTH.map(|kind| tetrahedron_rule(kind.degree(case.order) + 1)),
-            face_rule: FaceRule::new(case.order),
+            rules: Kind::BOTH.map(|kind| tetrahedron_rule(kind.degree(order) + 1)),
+            face_rule: FaceRule::new(order),
             ports: case
                 .ports
                 .iter()
@@ -79,17 +87,19 @@ impl Operator {
         parallel::agree(
             batches.par_iter_mut().enumerate().find_map_first(|batch| fill(batch).err()).map_or(Ok(()), Err),
         )?;
-        Ok(Self {
-            order: case.order,
+        let mut operator = Self {
+            order,
             isa,
             batches,
-            quadrature: Kind::BOTH.map(|kind| kind.degree(case.order)).map(|degree| Collapsed::new(degree, degree + 1)),
+            quadrature: Kind::BOTH.map(|kind| kind.degree(order)).map(|degree| Collapsed::new(degree, degree + 1)),
             face_rule: assembler.face_rule,
             injections,
             prefetches: census.field_bytes() + census.operator_bytes() > CACHED_BYTES,
-            scratch: (0..rayon::current_num_threads()).map(|_| Mutex::new(Scratch::new(case.order))).collect(),
+            scratch: (0..rayon::current_num_threads()).map(|_| Mutex::new(Scratch::new(order))).collect(),
             layout,
-        })
+        };
+        operator.orthonormalize_constraints(None);
+        Ok(operator)
     }
 }
 
@@ -108,6 +118,10 @@ impl Assembler<'_> {
             }),
             relaxation: class.lossy.then(Box::default),
             layer: class.layer.then(Box::<Layer>::default),
+            constraints: class.constrained.then(|| {
+                let marks = self.layout.lanes(index).map(|element| self.case.marks(element?));
+                Box::new(Constraints::new(marks.map(Option::unwrap_or_default)))
+            }),
             sheets: Vec::new(),
             drives: Vec::new(),
         }
@@ -205,6 +219,6 @@ impl Assembler<'_> {
         let (case, mesh) = (self.case, &self.case.mesh);
         let [a, b] = sides
             .map(|side| case.material(side.element()).permeability.largest(&mesh.shape(side.element()).map(CENTRE).0));
-        case.penalty * ((case.order + 1) as f64).powi(2) / (a.max(b) * mesh.height(sides[0]).min(mesh.height(sides[1])))
+        case.penalty * ((self.order + 1) as f64).powi(2) / (a.max(b) * mesh.height(sides[0]).min(mesh.height(sides[1])))
     }
 }

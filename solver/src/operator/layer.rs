@@ -37,8 +37,13 @@ impl Section {
         Self { direct: (one + a) * share, feed: Lanes::splat(2.0) * (a - b) * share * share, decay: (one - b) * share }
     }
 
+    /// If it `amends`, the input is an addition to the last one, and the output to the last output.
     #[inline(always)]
-    fn apply<S: Simd>(&self, s: S, input: Lanes, state: &mut Lanes) -> Lanes {
+    fn apply<S: Simd>(&self, s: S, amends: bool, input: Lanes, state: &mut Lanes) -> Lanes {
+        if amends {
+            *state = s.add(*state, input);
+            return s.mul(self.direct, input);
+        }
         let output = s.mul_add(self.direct, input, s.mul(self.feed, *state));
         *state = s.mul_add(self.decay, *state, input);
         output
@@ -83,12 +88,23 @@ impl Layer {
 
 impl Filter<'_> {
     #[inline(always)]
-    pub fn apply<S: Simd>(&self, s: S, rate: Triple, [first, second]: &mut [Triple; 2]) -> Triple {
+    pub fn apply<S: Simd>(&self, s: S, rate: Triple, memory: &mut [Triple; 2]) -> Triple {
+        self.pass(s, false, rate, memory)
+    }
+
+    /// Adds to the rate that was last filtered, and returns what that adds to the result.
+    #[inline(always)]
+    pub fn amend<S: Simd>(&self, s: S, rate: Triple, memory: &mut [Triple; 2]) -> Triple {
+        self.pass(s, true, rate, memory)
+    }
+
+    #[inline(always)]
+    fn pass<S: Simd>(&self, s: S, amends: bool, rate: Triple, [first, second]: &mut [Triple; 2]) -> Triple {
         let mut filtered = [Lanes::ZERO; 3];
         for axis in 0..3 {
             let cartesian = s.dot(&self.layer.to_cartesian[axis], &rate);
-            let between = self.sections[axis][0].apply(s, cartesian, &mut first[axis]);
-            filtered[axis] = self.sections[axis][1].apply(s, between, &mut second[axis]);
+            let between = self.sections[axis][0].apply(s, amends, cartesian, &mut first[axis]);
+            filtered[axis] = self.sections[axis][1].apply(s, amends, between, &mut second[axis]);
         }
         let [x, y, z] = &self.layer.from_cartesian;
         [s.dot(x, &filtered), s.dot(y, &filtered), s.dot(z, &filtered)]

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use itertools::Itertools;
 
 use super::Kind;
+use super::constraint::Constraints;
 use super::records::record_size;
 use crate::basis::{Collapsed, face_size, volume_size};
 use crate::case::Case;
@@ -24,16 +25,22 @@ pub(super) struct Class {
     pub layer: bool,
     pub sheet: bool,
     pub lossy: bool,
+    pub constrained: bool,
 }
 
 /// The class of each element, and what follows from it before anything is allocated.
 pub(crate) struct Census<'a> {
     case: &'a Case,
+    order: usize,
     pub(super) classes: Vec<Class>,
 }
 
 impl<'a> Census<'a> {
     pub fn new(case: &'a Case) -> Self {
+        Self::at_order(case, case.order)
+    }
+
+    pub fn at_order(case: &'a Case, order: usize) -> Self {
         let absorbing = case.walls.iter().filter(|(_, wall)| **wall == Wall::Absorbing).map(|(side, _)| side);
         let sheets: HashSet<_> =
             absorbing.chain(case.ports.iter().flat_map(|port| &port.sides)).map(|side| side.element()).collect();
@@ -45,9 +52,10 @@ impl<'a> Census<'a> {
                 layer: case.layers.rates.contains_key(&element),
                 sheet: sheets.contains(&element),
                 lossy: material.relaxation > 0.0,
+                constrained: case.marks(element).is_some(),
             }
         };
-        Self { case, classes: (0..case.elements()).map(class).collect() }
+        Self { case, order, classes: (0..case.elements()).map(class).collect() }
     }
 
     fn sum(&self, each: impl Fn(Class, Kind) -> usize) -> usize {
@@ -62,13 +70,13 @@ impl<'a> Census<'a> {
 
     /// Those of `E` and `H`.
     pub fn unknowns(&self) -> usize {
-        self.sum(|_, kind| 3 * volume_size(kind.degree(self.case.order)))
+        self.sum(|_, kind| 3 * volume_size(kind.degree(self.order)))
     }
 
     /// Of one `E` and one `H`, with their records.
     pub fn field_bytes(&self) -> usize {
         self.sum(|class, kind| {
-            let degree = kind.degree(self.case.order);
+            let degree = kind.degree(self.order);
             let copies = 1 + usize::from(class.varies[kind as usize]) + 2 * usize::from(class.layer);
             let face = if kind == Kind::Magnetic { 8 * face_size(degree + 1) } else { 0 };
             8 * (3 * copies * volume_size(degree) + 4 * LANES * record_size(degree) + face)
@@ -77,7 +85,7 @@ impl<'a> Census<'a> {
 
     /// Of the records of one side, for `E` and `H` together.
     pub fn record_bytes(&self) -> usize {
-        Kind::BOTH.iter().map(|kind| 8 * LANES * record_size(kind.degree(self.case.order))).sum()
+        Kind::BOTH.iter().map(|kind| 8 * LANES * record_size(kind.degree(self.order))).sum()
     }
 
     /// The bytes that a step reads and writes, if nothing stays in a cache from one half step to the next: each field is
@@ -88,18 +96,22 @@ impl<'a> Census<'a> {
 
     pub fn operator_bytes(&self) -> usize {
         let weights = self.sum(|class, kind| {
-            usize::from(class.varies[kind as usize]) * 48 * (kind.degree(self.case.order) + 1).pow(3)
+            usize::from(class.varies[kind as usize]) * 48 * (kind.degree(self.order) + 1).pow(3)
         });
-        weights + self.classes.len() * size_of::<super::Batch>() / LANES
+        let constraints = self.classes.iter().enumerate().filter_map(|(element, class)| {
+            let weights = Constraints::weights(self.case.marks(element)?, self.order, class.varies[0]);
+            Some(8 * weights * (1 + usize::from(class.layer)))
+        });
+        weights + constraints.sum::<usize>() + self.classes.len() * size_of::<super::Batch>() / LANES
     }
 
     /// The multiply-adds of one step.
     pub fn operations(&self) -> usize {
-        let costs = Costs::new(self.case.order);
+        let costs = Costs::new(self.order);
         self.sum(|class, kind| costs.of(class, kind))
     }
 
-    /// The rank of each element, if there were so many ranks.
+    /// The rank of each element, if there were so many ranks. It follows the case's own order.
     pub fn partition(&self, ranks: usize) -> Result<Vec<u32>> {
         let (mesh, costs) = (&self.case.mesh, Costs::new(self.case.order));
         let mut graph = Graph { starts: vec![0], neighbours: Vec::new(), costs: Vec::new() };
@@ -134,7 +146,9 @@ impl Costs {
         let core =
             self.plain[kind as usize] + usize::from(class.varies[kind as usize]) * self.quadrature[kind as usize];
         let layer = usize::from(class.layer) * 48 * volume_size(kind.degree(self.order));
-        core + layer + usize::from(class.sheet && kind == Kind::Electric) * core
+        // The constraints take about one trace and one lift in four, and the mass once more.
+        let constraints = usize::from(class.constrained) * (core - 3 * self.plain[kind as usize] / 4);
+        core + layer + usize::from(kind == Kind::Electric) * (usize::from(class.sheet) * core + constraints)
     }
 }
 
@@ -174,7 +188,8 @@ impl Layout {
         let key = |element: usize| {
             let is_interior = (0..4).all(|face| foreign(Side::new(element, face)).is_none());
             let place = morton(((mesh.shape(element).centre() - low) / (high - low).max()).into());
-            ((is_interior, census.classes[element]), place, element as u32)
+            // With like marks side by side, a batch is constrained through few of its faces.
+            ((is_interior, census.classes[element]), (case.marks(element), place), element as u32)
         };
         let sorted =
             (0..case.elements()).filter(|&element| owners[element] == rank).map(key).sorted_unstable().collect_vec();
@@ -203,7 +218,7 @@ impl Layout {
                 layout.outgoing.push(layout.record(side));
             }
             for kind in Kind::BOTH {
-                let numbers = LANES * record_size(kind.degree(case.order));
+                let numbers = LANES * record_size(kind.degree(census.order));
                 layout.peers[kind as usize]
                     .push(Peer { rank: group[0].0 as usize, range: start * numbers..layout.outgoing.len() * numbers });
             }

@@ -15,6 +15,7 @@
 
 mod access;
 mod assemble;
+mod constraint;
 mod field;
 mod layer;
 mod layout;
@@ -60,6 +61,7 @@ struct Batch {
     faces: [Face; 4],
     relaxation: Option<Box<Lanes>>,
     layer: Option<Box<layer::Layer>>,
+    constraints: Option<Box<constraint::Constraints>>,
     sheets: Vec<sheet::Sheet>,
     drives: Vec<load::Drive>,
 }

@@ -3,7 +3,7 @@
 use super::mass::InverseMass;
 use super::records::{View, publish, record_size};
 use super::sweep::Target;
-use super::{Field, Kind, Measure, Operator, sheet};
+use super::{Field, Kind, Measure, Operator, constraint, sheet};
 use crate::basis::{Planes, face_size, volume_size};
 use crate::kernels::{Buffer, LANES, Lanes, Pair, Simd, Triple, add_lift, dispatch, trace, vectorize_sized, weak_curl};
 use crate::parallel;
@@ -42,6 +42,7 @@ pub(super) struct Scratch {
     pub previous: Vec<Triple>,
     pub previous_face: Vec<Pair>,
     pub sheets: sheet::Work,
+    pub constraints: constraint::Work,
 }
 
 impl Scratch {
@@ -54,6 +55,7 @@ impl Scratch {
             previous: bytemuck::zeroed_vec(volume_size(order)),
             previous_face: bytemuck::zeroed_vec(4 * face_size(order)),
             sheets: sheet::Work::new(order),
+            constraints: constraint::Work::new(order),
         }
     }
 }
@@ -125,6 +127,9 @@ impl Operator {
         };
         integrate(s, target, keep, gain, update, &mut scratch.rate[..size]);
         self.find_values(s, target, scratch);
+        if is_electric && batch.constraints.is_some() {
+            self.constrain(s, target, update, scratch);
+        }
         if has_sheets {
             self.drain(s, target, gain, scratch);
         }

@@ -9,7 +9,8 @@
 //!
 //! Conjugate gradients solve this in each lane. On one face of a flat element, `T M⁻¹ Tᵀ` is a 2 x 2 matrix times a
 //! number for each degree. That is the preconditioner, so one iteration is the rule. On a curved face the metric `W`
-//! varies, and its inverse is taken point by point, as that of the mass is.
+//! varies, and its inverse is taken point by point, as that of the mass is. At a strong edge, `M⁻¹` is the constrained
+//! one.
 
 use nalgebra::Matrix2;
 
@@ -132,6 +133,7 @@ impl Operator {
                     rate: response,
                     previous: mean,
                     sheets: Work { faces: [a, b, c, d], lifted },
+                    constraints: work,
                     ..
                 } = scratch;
                 let all = sheets.len() * count;
@@ -179,6 +181,11 @@ impl Operator {
                         add_lift(s, sheet.face, order, direction, lifted, buffer);
                     }
                     mass.apply(s, &self.quadrature[0], lifted, response, planes);
+                    if let Some(constraints) = &target.batch.constraints {
+                        let reaction = constraints.reaction(s, order, false, response, work, buffer);
+                        s.accumulate(lifted.as_flattened_mut(), Lanes::splat(1.0), reaction.as_flattened());
+                        mass.apply(s, &self.quadrature[0], lifted, response, planes);
+                    }
                     for (at, sheet) in sheets.iter().enumerate() {
                         trace(s, sheet.face, order, response, &mut image[at * count..], buffer);
                         let image = &mut image[at * count..][..count];

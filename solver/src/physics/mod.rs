@@ -1,5 +1,6 @@
 //! What a problem consists of, in the solver's units. Nothing here knows how fields are stored.
 
+mod edges;
 mod enclosure;
 mod expression;
 mod guide;
@@ -8,6 +9,7 @@ mod material;
 mod port;
 mod waveform;
 
+pub(crate) use edges::{EdgeScheme, Marks, SharpEdges};
 pub(crate) use enclosure::Enclosure;
 pub(crate) use expression::Expression;
 pub(crate) use layers::Layers;

@@ -82,6 +82,7 @@ impl<'a> Simulation<'a> {
             return Err(Error::Input("the mesh and its materials are too extreme in scale to find a time step".into()));
         }
         let (step, planned) = case.timing.schedule(limit)?;
+        operator.orthonormalize_constraints(Some(step));
         for (source, dipole) in case.dipoles.iter().enumerate() {
             operator
                 .add_source(source, &operator.point_load(&case.mesh, Kind::Electric, &dipole.position, &dipole.moment));

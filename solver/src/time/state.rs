@@ -62,6 +62,7 @@ impl Simulation<'_> {
                 if step != self.step {
                     self.planned = self.planned.map(|planned| self.case.timing.steps_like(planned, self.step, step));
                     self.step = step;
+                    self.operator.orthonormalize_constraints(Some(step));
                     self.collector = self
                         .case
                         .radiation

@@ -1,0 +1,270 @@
+//! Strong edges: the inverse mass `W` of an element at a sharp edge becomes `W - W Bᵀ (B W Bᵀ)⁺ B W`, where `B E = 0`
+//! says that the tangential `E` vanishes on its marked edges and faces.
+//!
+//! Each row of `B` is a combination of the coefficients of the traces, so the generated kernels do most of the work.
+//! The rows are made orthonormal in `W` once, which turns the pseudo-inverse into the identity. On a flat element they
+//! stay sparse: one for a face has two entries at most.
+
+use std::ops::Range;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::mass::{InverseMass, quotient};
+use super::pass::Scratch;
+use super::sweep::Target;
+use super::{Batch, Operator, Update};
+use crate::basis::{face_size, segment_rule, triangle, volume_size};
+use crate::kernels::{Buffer, LANES, Lanes, Pair, Simd, Triple, add_lift, dispatch, trace};
+use crate::physics::Marks;
+
+/// Two marked faces both hold their common edge. A row of which so small a share of the square is new is such a repeat.
+const REPEATED: f64 = 1e-14;
+/// Relative to its row, a number this small is a zero that was rounded.
+const ROUNDED_ZERO: f64 = 1e-14;
+
+/// The face through whose trace an edge is reached.
+fn host(ends: [usize; 2]) -> usize {
+    (0..4).find(|face| !ends.contains(face)).unwrap_or(0)
+}
+
+/// The rows of `B` for one element, as weights on the traces of its four faces.
+fn raw_rows(marks: Marks, order: usize) -> Vec<Vec<(usize, f64)>> {
+    let size = 2 * face_size(order);
+    let on_faces = marks.faces().flat_map(|face| face * size..(face + 1) * size).map(|column| vec![(column, 1.0)]);
+    let on_edge = |ends: [usize; 2]| {
+        let face = host(ends);
+        let [from, to] = ends.map(|corner| corner - usize::from(corner > face));
+        let along = [0, 1].map(|part| f64::from(part == to) - f64::from(part == from));
+        // Moments against Legendre's polynomials, as those are orthogonal from the start on a flat element.
+        let mut moments = vec![vec![0.0; face_size(order)]; order + 1];
+        for (at, weight, legendre) in segment_rule(order + 1) {
+            let mut point = [0.0; 3];
+            (point[from], point[to]) = (1.0 - at, at);
+            let functions = triangle(order, point);
+            for (moments, test) in moments.iter_mut().zip(legendre) {
+                moments.iter_mut().zip(&functions).for_each(|(moment, value)| *moment += weight * test * value);
+            }
+        }
+        moments.into_iter().map(move |moments| {
+            let weights = moments.into_iter().flat_map(|moment| along.map(|part| part * moment));
+            (face * size..).zip(weights).collect()
+        })
+    };
+    on_faces.chain(marks.lone_edges().flat_map(on_edge)).collect()
+}
+
+/// Sparse rows, with other weights in each lane.
+#[derive(Default)]
+struct Rows {
+    ranges: Vec<Range<usize>>,
+    columns: Vec<u32>,
+    weights: Vec<Lanes>,
+}
+
+impl Rows {
+    fn push(&mut self, row: &[Lanes], scale: Lanes) {
+        let (start, largest) = (self.columns.len(), Lanes::from_fn(|lane| largest(row, lane)));
+        for (column, entry) in (0..).zip(row) {
+            let is_real = |lane: usize| entry.0[lane].abs() > ROUNDED_ZERO * largest.0[lane];
+            let weight = Lanes::from_fn(|lane| if is_real(lane) { entry.0[lane] * scale.0[lane] } else { 0.0 });
+            if weight != Lanes::ZERO {
+                self.columns.push(column);
+                self.weights.push(weight);
+            }
+        }
+        self.ranges.push(start..self.columns.len());
+    }
+
+    /// `result -= Bᵀ B traces`.
+    #[inline(always)]
+    fn subtract<S: Simd>(&self, s: S, traces: &[Lanes], result: &mut [Lanes]) {
+        for range in &self.ranges {
+            let (columns, weights) = (&self.columns[range.clone()], &self.weights[range.clone()]);
+            let mut value = Lanes::ZERO;
+            for (&column, weight) in columns.iter().zip(weights) {
+                value = s.mul_add(*weight, traces[column as usize], value);
+            }
+            let opposite = s.sub(Lanes::ZERO, value);
+            for (&column, weight) in columns.iter().zip(weights) {
+                result[column as usize] = s.mul_add(*weight, opposite, result[column as usize]);
+            }
+        }
+    }
+}
+
+fn largest(row: &[Lanes], lane: usize) -> f64 {
+    row.iter().map(|entry| entry.0[lane].abs()).fold(0.0, f64::max)
+}
+
+/// Those of one batch.
+pub(super) struct Constraints {
+    marks: [Marks; LANES],
+    /// Those whose traces the rows read.
+    faces: Vec<usize>,
+    rows: Rows,
+    /// In a PML the stretch multiplies `W` during a step, so a step has rows of its own.
+    stretched: Rows,
+}
+
+pub(super) struct Work {
+    traces: Vec<Pair>,
+    fluxes: Vec<Pair>,
+    load: Vec<Triple>,
+    response: Vec<Triple>,
+}
+
+impl Work {
+    pub fn new(order: usize) -> Self {
+        let [traces, fluxes] = [(); 2].map(|()| bytemuck::zeroed_vec(4 * face_size(order)));
+        let [load, response] = [(); 2].map(|()| bytemuck::zeroed_vec(volume_size(order)));
+        Self { traces, fluxes, load, response }
+    }
+}
+
+impl Constraints {
+    /// Without rows, until [`Operator::orthonormalize_constraints`].
+    pub fn new(marks: [Marks; LANES]) -> Self {
+        let faces = marks.iter().flat_map(|marks| marks.faces().chain(marks.lone_edges().map(host)));
+        Self { marks, faces: faces.sorted().dedup().collect(), rows: Rows::default(), stretched: Rows::default() }
+    }
+
+    /// About the number of weights of one element.
+    pub fn weights(marks: Marks, order: usize, mass_varies: bool) -> usize {
+        let (size, faces, edges) = (2 * face_size(order), marks.faces().count(), marks.lone_edges().count());
+        let on_faces = if mass_varies || faces > 1 { (faces * size).pow(2) / 2 } else { 2 * faces * size };
+        on_faces + edges * (order + 1) * (faces + edges) * size
+    }
+
+    #[inline(always)]
+    fn trace<S: Simd>(&self, s: S, order: usize, field: &[Triple], traces: &mut [Pair], buffer: &mut Buffer) {
+        for &face in &self.faces {
+            trace(s, face, order, field, &mut traces[face * face_size(order)..], buffer);
+        }
+    }
+
+    #[inline(always)]
+    fn lift<S: Simd>(&self, s: S, order: usize, fluxes: &[Pair], load: &mut [Triple], buffer: &mut Buffer) {
+        load.fill([Lanes::ZERO; 3]);
+        for &face in &self.faces {
+            add_lift(s, face, order, &fluxes[face * face_size(order)..], load, buffer);
+        }
+    }
+
+    /// The currents on the edges and faces that bring `field` back to its constraints: `-Bᵀ B field`.
+    #[inline(never)]
+    pub fn reaction<'w, S: Simd>(
+        &self,
+        s: S,
+        order: usize,
+        is_stretched: bool,
+        field: &[Triple],
+        work: &'w mut Work,
+        buffer: &mut Buffer,
+    ) -> &'w [Triple] {
+        s.vectorize(
+            #[inline(always)]
+            || {
+                self.trace(s, order, field, &mut work.traces, buffer);
+                for &face in &self.faces {
+                    work.fluxes[face * face_size(order)..][..face_size(order)].fill([Lanes::ZERO; 2]);
+                }
+                let rows = if is_stretched { &self.stretched } else { &self.rows };
+                rows.subtract(s, work.traces.as_flattened(), work.fluxes.as_flattened_mut());
+                self.lift(s, order, &work.fluxes, &mut work.load, buffer);
+            },
+        );
+        &work.load
+    }
+}
+
+impl Operator {
+    /// Projects a batch of `E` that has just been updated without its constraints.
+    #[inline(never)]
+    pub(super) fn constrain<S: Simd>(&self, s: S, target: &mut Target, update: &Update, scratch: &mut Scratch) {
+        let Batch { constraints: Some(constraints), inverse_mass: [mass, _], layer, .. } = target.batch else { return };
+        let (layer, values) = (layer.as_ref().filter(|_| update.dissipates), target.block.values(target.state));
+        let load =
+            constraints.reaction(s, self.order, layer.is_some(), values, &mut scratch.constraints, &mut scratch.buffer);
+        s.vectorize(
+            #[inline(always)]
+            || match (mass, layer) {
+                (InverseMass::Pointwise(_), _) => {
+                    s.accumulate(target.state.as_flattened_mut(), Lanes::splat(1.0), load.as_flattened());
+                }
+                (InverseMass::Uniform(matrix), None) => {
+                    for (state, load) in target.state.iter_mut().zip(load) {
+                        s.accumulate(state, Lanes::splat(1.0), &matrix.apply(s, *load));
+                    }
+                }
+                (InverseMass::Uniform(matrix), Some(layer)) => {
+                    let stretch = layer.filter(update.scale);
+                    for ((state, load), memory) in target.state.iter_mut().zip(load).zip(&mut target.block.memory) {
+                        s.accumulate(state, Lanes::splat(1.0), &stretch.amend(s, matrix.apply(s, *load), memory));
+                    }
+                }
+            },
+        );
+        self.find_values(s, target, scratch);
+    }
+
+    /// Works out the rows of all batches; or, for a time step, those that the batches of the PML need in it.
+    pub fn orthonormalize_constraints(&mut self, step: Option<f64>) {
+        let rows = |batch: &Batch| {
+            let constraints = batch.constraints.as_ref().filter(|_| step.is_none() || batch.layer.is_some())?;
+            Some(dispatch!(self.isa, |s| self.orthonormal_rows(s, batch, constraints, step, &mut self.scratch())))
+        };
+        let rows: Vec<_> = self.batches.par_iter().map(rows).collect();
+        for (constraints, rows) in self.batches.iter_mut().map(|batch| &mut batch.constraints).zip(rows) {
+            if let (Some(constraints), Some(rows)) = (constraints, rows) {
+                *if step.is_some() { &mut constraints.stretched } else { &mut constraints.rows } = rows;
+            }
+        }
+    }
+
+    /// By Gram and Schmidt, twice over, and in all lanes at once.
+    fn orthonormal_rows<S: Simd>(
+        &self,
+        s: S,
+        batch: &Batch,
+        constraints: &Constraints,
+        step: Option<f64>,
+        scratch: &mut Scratch,
+    ) -> Rows {
+        let (order, raw) = (self.order, constraints.marks.map(|marks| raw_rows(marks, self.order)));
+        let stretch = batch.layer.as_ref().zip(step).map(|(layer, step)| layer.filter(step));
+        let Scratch { buffer, planes, constraints: Work { traces, fluxes: row, load, response }, .. } = scratch;
+        // Sets the traces to those that a row causes as a load, and returns its square.
+        let mut respond = |row: &[Pair], traces: &mut [Pair]| {
+            constraints.lift(s, order, row, load, buffer);
+            batch.inverse_mass[0].apply(s, &self.quadrature[0], load, response, planes);
+            if let Some(stretch) = &stretch {
+                response.iter_mut().for_each(|value| *value = stretch.amend(s, *value, &mut Default::default()));
+            }
+            constraints.trace(s, order, response, traces, buffer);
+            s.dot(load.as_flattened(), response.as_flattened())
+        };
+        let mut rows = Rows::default();
+        for number in 0..raw.iter().map(Vec::len).max().unwrap_or(0) {
+            row.fill([Lanes::ZERO; 2]);
+            for (lane, raw) in raw.iter().enumerate() {
+                for &(column, weight) in raw.get(number).into_iter().flatten() {
+                    row.as_flattened_mut()[column].0[lane] = weight;
+                }
+            }
+            let whole = respond(row, traces);
+            let mut new = whole;
+            for _ in 0..2 {
+                s.vectorize(
+                    #[inline(always)]
+                    || rows.subtract(s, traces.as_flattened(), row.as_flattened_mut()),
+                );
+                new = respond(row, traces);
+            }
+            let is_new = |lane: usize| new.0[lane] > REPEATED * whole.0[lane];
+            let length = Lanes::from_fn(|lane| if is_new(lane) { new.0[lane].sqrt() } else { 0.0 });
+            rows.push(row.as_flattened(), quotient(Lanes::splat(1.0), length));
+        }
+        rows
+    }
+}

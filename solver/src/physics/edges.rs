@@ -1,0 +1,136 @@
+//! The edges of conductors at which the field is singular.
+//!
+//! Around an edge of a conducting wall, the elements form a *fan* that ends at the next wall. If the fan opens by the
+//! angle `α`, the field grows like `r^(π/α - 1)` towards the edge. A fan that ends at a magnetic wall is half of one
+//! that opens twice as wide.
+
+use std::collections::{BTreeMap, HashSet};
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use super::Wall;
+use crate::mesh::{EDGES, Mesh, Side, dihedral};
+
+/// A fan that opens by more degrees than this is sharp. The margin keeps rounding from deciding on a regular polygon.
+const SHARP: f64 = 200.0 + 1e-6;
+/// At 360 degrees the square of the surface current has no integral, and from here on no mesh comes near it.
+const KNIFE: f64 = 330.0;
+/// Curved elements leave kinks in a smooth wall. They are below this share of what the curvature takes out of the angle
+/// between the flat elements.
+const KINK: f64 = 0.25;
+
+/// How `E` is made to vanish along a sharp edge.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum EdgeScheme {
+    /// Exactly, in the elements at the edge.
+    Strong,
+    /// By the penalty alone, as on the rest of the wall.
+    Weak,
+}
+
+impl EdgeScheme {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Strong => "strong",
+            Self::Weak => "weak",
+        }
+    }
+}
+
+/// Where the tangential `E` of an element vanishes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Marks {
+    faces: [bool; 4],
+    /// In the order of [`EDGES`].
+    edges: [bool; 6],
+}
+
+impl Marks {
+    pub fn faces(self) -> impl Iterator<Item = usize> {
+        self.faces.into_iter().positions(|is_marked| is_marked)
+    }
+
+    /// The corners of those that lie in no marked face.
+    pub fn lone_edges(self) -> impl Iterator<Item = [usize; 2]> {
+        let marked = self.edges.into_iter().positions(|is_marked| is_marked).map(|edge| EDGES[edge]);
+        marked.filter(move |ends| self.faces().all(|face| ends.contains(&face)))
+    }
+}
+
+/// The elements around an edge, from one wall to the next.
+struct Fan {
+    /// Each with the number that the edge has in it.
+    members: Vec<(usize, usize)>,
+    end: Wall,
+}
+
+impl Fan {
+    fn from(mesh: &Mesh, wall: impl Fn(Side) -> Option<Wall>, mut entry: Side, nodes: [u32; 2]) -> Self {
+        let mut members = Vec::new();
+        loop {
+            let (element, corners) = (entry.element(), mesh.elements[entry.element()].corners);
+            let edge = EDGES.iter().position(|ends| ends.map(|end| corners[end]) == nodes).expect("the side holds it");
+            members.push((element, edge));
+            let exit = Side::new(element, 6 - EDGES[edge].iter().sum::<usize>() - entry.face());
+            match wall(exit) {
+                Some(end) => return Self { members, end },
+                None => entry = mesh.across(exit).expect("an outer face is a wall"),
+            }
+        }
+    }
+
+    /// In degrees, at the middle of the edge, and with the mirror image in a wall that does not conduct.
+    fn opening(&self, mesh: &Mesh) -> f64 {
+        let (mut flat, mut curved) = (0.0, 0.0);
+        for &(element, edge) in &self.members {
+            let (shape, ends) = (mesh.shape(element), EDGES[edge]);
+            let middle = std::array::from_fn(|corner| 0.5 * f64::from(ends.contains(&corner)));
+            flat += dihedral(&shape.flat_jacobian(), edge);
+            curved += dihedral(&shape.map(middle).1, edge);
+        }
+        (curved - KINK * f64::max(flat - curved, 0.0)).to_degrees() * if self.end.conducts() { 1.0 } else { 2.0 }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct SharpEdges {
+    /// Of edges of the mesh.
+    pub count: usize,
+    /// For each element at one.
+    pub marks: BTreeMap<usize, Marks>,
+    /// A lossy face that ends in an edge of no thickness.
+    pub lossy_knife: Option<Side>,
+}
+
+impl SharpEdges {
+    /// `conductors` are the conducting sides that face a field. `hold_one_field` tells whether two elements both hold
+    /// the total field, or both the scattered one.
+    pub fn find(
+        mesh: &Mesh,
+        conductors: impl Iterator<Item = Side>,
+        wall: impl Fn(Side) -> Option<Wall>,
+        hold_one_field: impl Fn(usize, usize) -> bool,
+    ) -> Self {
+        let (mut found, mut edges) = (Self::default(), HashSet::new());
+        for side in conductors {
+            for nodes in mesh.face_corners(side).into_iter().array_combinations() {
+                let fan = Fan::from(mesh, &wall, side, nodes);
+                let opening = fan.opening(mesh);
+                if opening > SHARP {
+                    edges.insert(nodes);
+                    found.marks.entry(side.element()).or_default().faces[side.face()] = true;
+                    for &(element, edge) in fan.members.iter().filter(|member| hold_one_field(member.0, side.element()))
+                    {
+                        found.marks.entry(element).or_default().edges[edge] = true;
+                    }
+                }
+                if opening > KNIFE && wall(side) != Some(Wall::PERFECT) {
+                    found.lossy_knife.get_or_insert(side);
+                }
+            }
+        }
+        Self { count: edges.len(), ..found }
+    }
+}
