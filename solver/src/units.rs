@@ -58,6 +58,35 @@ pub(crate) fn with_prefix(value: f64, digits: usize, unit: &str) -> String {
     }
 }
 
+/// The digits of a value up to the first that a relative error touches, from 2 to 10.
+pub(crate) fn meaningful_digits(value: f64, error: f64) -> usize {
+    let [first, last] = [value, value * error].map(|value| value.abs().log10().floor());
+    ((first - last + 1.0) as usize).clamp(2, 10)
+}
+
+/// To its [`meaningful_digits`].
+pub(crate) fn rounded(value: f64, error: f64) -> String {
+    let digits = meaningful_digits(value, error);
+    let text = format!("{value:.0$e}", digits - 1);
+    match text.split_once('e').and_then(|(_, exponent)| exponent.parse::<i32>().ok()) {
+        // Zeros before the point would pass for digits.
+        Some(exponent @ -4..) if exponent < digits as i32 => {
+            format!("{value:.0$}", (digits as i32 - 1 - exponent) as usize)
+        }
+        _ => text,
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn rounding() {
+    let cases =
+        [(3.27081, 4e-3, "3.27"), (0.068551, 1e-3, "0.06855"), (23456.7, 0.02, "2.35e4"), (9.996, 2e-3, "10.0")];
+    for (value, error, expected) in cases {
+        assert_eq!(rounded(value, error), expected);
+    }
+}
+
 #[cfg(test)]
 #[test]
 fn prefixes() {

@@ -17,7 +17,10 @@ pub(crate) use settings::{Integrator, Recording, Sweep, Timing};
 use crate::error::{Error, Result, refuse};
 use crate::kernels::MAX_ORDER;
 use crate::mesh::{Mesh, Side};
-use crate::physics::{Dipole, EdgeScheme, Expression, Layers, Marks, Material, PlaneWave, Port, Probe, Radiation, SharpEdges, Wall, Waveform};
+use crate::physics::{
+    Dipole, EdgeScheme, Expression, Layers, Marks, Material, PlaneWave, Port, Probe, Radiation, SharpEdges, Wall,
+    Waveform,
+};
 use crate::units::Units;
 
 /// The newest format of case files. A file without the key `format` has format 1.
@@ -165,6 +168,11 @@ impl Case {
     pub fn set_order(&mut self, order: usize) -> Result<()> {
         self.order = Self::checked_order(Some(order))?;
         Ok(())
+    }
+
+    /// The order that results are compared with: the next, or the one before if this build has no next.
+    pub(crate) fn neighbouring_order(&self) -> usize {
+        if self.order < MAX_ORDER { self.order + 1 } else { (self.order - 1).max(1) }
     }
 
     pub(crate) fn checked_order(order: Option<usize>) -> Result<usize> {

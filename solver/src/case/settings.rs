@@ -69,6 +69,16 @@ impl Timing {
         if matches!(self.span, Some(Span::Duration(_))) { (steps as f64 * step / other).round() as u64 } else { steps }
     }
 
+    /// Trades `step` and `steps` for a share of the limit and a duration, which suit any order.
+    pub fn generalize(&mut self, step: f64, limit: f64) {
+        if self.step.take().is_some() {
+            self.courant = step / limit;
+        }
+        if let Some(Span::Steps(steps)) = self.span {
+            self.span = Some(Span::Duration(steps as f64 * step));
+        }
+    }
+
     /// The step, and the number of steps if the case gives a span. A duration shortens the step so that it fits.
     pub fn schedule(&self, limit: f64) -> Result<(f64, Option<u64>)> {
         // Four digits, so that the last bits of the estimate, which depend on the partition, do not reach the results.

@@ -36,8 +36,10 @@ impl Console {
 
     pub fn warn(&mut self, text: impl Into<String>) {
         let text = text.into();
-        self.note(&format!("warning: {text}"));
-        self.warnings.push(text);
+        if !self.warnings.contains(&text) {
+            self.note(&format!("warning: {text}"));
+            self.warnings.push(text);
+        }
     }
 
     /// `unit` names what is counted. Without `shows_time_left`, the count says little about the time.

@@ -1,25 +1,29 @@
 //! What keeps a long run safe: CSV files that grow, and checkpoints that know how far they had grown.
 
-use std::sync::Arc;
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
 use itertools::Itertools;
 use serde_json::json;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+use super::Answer;
 use super::console::Console;
-use super::{Answer, Stepping};
 use crate::case::Case;
 use crate::error::{Error, Result};
-use crate::output::Folder;
 use crate::output::checkpoint::{self, Checkpoint, Header};
 use crate::output::table::Table;
+use crate::output::{Folder, Reuse};
 use crate::parallel;
 use crate::time::{Record, Simulation};
 
 /// With several ranks, asking all whether to stop costs a message, so it is done every so many steps.
 const CONFER_EVERY: u64 = 10;
+
+/// The signal that asks for a stop, or 0. One that comes between two runs stops the second.
+static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 /// A CSV file's name and its columns.
 pub(super) type Layout = (&'static str, Vec<String>);
@@ -27,36 +31,39 @@ pub(super) type Layout = (&'static str, Vec<String>);
 pub(super) struct Journal<'a> {
     pub folder: Folder,
     command: &'static str,
-    case: &'a Case,
+    pub case: &'a Case,
     earlier: Option<Checkpoint>,
     /// On the root.
     tables: Vec<Table>,
     /// The first failure to write a row, until all ranks can be told.
     failure: Option<Error>,
     saved: Instant,
-    /// The signal that asks for a stop, or 0.
-    signal: Arc<AtomicUsize>,
 }
 
 impl<'a> Journal<'a> {
-    /// Checks the folder and its checkpoint, before the set-up takes its time.
-    pub fn claim(command: &'static str, case: &'a Case, options: &Stepping) -> Result<Self> {
-        let folder = Folder::claim(&options.out, options.reuse())?;
-        let earlier = if options.resume {
-            parallel::agree(Checkpoint::open(&folder, &Header::new(command, case, Vec::new())))?
-        } else {
-            None
-        };
-        Ok(Self {
-            folder,
-            command,
-            case,
-            earlier,
-            tables: Vec::new(),
-            failure: None,
-            saved: Instant::now(),
-            signal: Arc::default(),
-        })
+    /// Checks the folder and its checkpoint, before the set-up takes its time. A case that does not choose its edges
+    /// takes those of the checkpoint.
+    pub fn claim(
+        command: &'static str,
+        case: &'a mut Case,
+        out: &Path,
+        reuse: Reuse,
+        console: &mut Console,
+    ) -> Result<Self> {
+        let folder = Folder::claim(out, reuse)?;
+        let earlier =
+            if reuse == Reuse::Resume { parallel::agree(Checkpoint::open(&folder, command, case))? } else { None };
+        if let Some(edges) = earlier.as_ref().map(|earlier| earlier.header.edges).filter(|&edges| edges != case.edges())
+        {
+            case.chosen_edges = Some(edges);
+            let message =
+                format!("the run goes on with edges = \"{}\", the scheme that wrote its checkpoint", edges.name());
+            match case.sharp_edges.count {
+                0 => console.note(&format!("Note: {message}; without sharp edges, both are the same.")),
+                _ => console.warn(message + "; strong edges are more accurate, and --force starts again with them"),
+            }
+        }
+        Ok(Self { folder, command, case, earlier, tables: Vec::new(), failure: None, saved: Instant::now() })
     }
 
     /// Opens the tables. Returns whether the simulation goes on from a checkpoint, whose other records go to `progress`.
@@ -81,7 +88,7 @@ impl<'a> Journal<'a> {
                 _ => simulation.restore(record, numbers),
             }))?;
         }
-        self.listen().map_err(|error| Error::Failed(format!("cannot listen for signals: {error}")))?;
+        Self::listen().map_err(|error| Error::Failed(format!("cannot listen for signals: {error}")))?;
         if is_resumed {
             simulation.resume();
             console.note(&format!("Resuming at step {}.", simulation.steps));
@@ -97,7 +104,7 @@ impl<'a> Journal<'a> {
         Ok(is_resumed)
     }
 
-    fn listen(&self) -> std::io::Result<()> {
+    fn listen() -> std::io::Result<()> {
         // A second Ctrl-C does not wait for the checkpoint.
         let is_impatient = Arc::new(AtomicBool::new(false));
         signal_hook::flag::register_conditional_shutdown(SIGINT, 128 + SIGINT, is_impatient.clone())?;
@@ -105,9 +112,9 @@ impl<'a> Journal<'a> {
         // A limit on the size of files then shows as an error from `write`, like a full disk.
         #[cfg(unix)]
         signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
-        [SIGINT, SIGTERM].into_iter().try_for_each(|signal| {
-            signal_hook::flag::register_usize(signal, self.signal.clone(), signal as usize).map(drop)
-        })
+        [SIGINT, SIGTERM]
+            .into_iter()
+            .try_for_each(|signal| signal_hook::flag::register_usize(signal, SIGNAL.clone(), signal as usize).map(drop))
     }
 
     pub fn push(&mut self, table: usize, values: impl IntoIterator<Item = f64>) {
@@ -126,7 +133,7 @@ impl<'a> Journal<'a> {
             return Ok(None);
         }
         let (signal, is_due) =
-            (self.signal.load(Ordering::Relaxed), self.saved.elapsed() >= self.case.recording.checkpoint_every);
+            (SIGNAL.load(Ordering::Relaxed), self.saved.elapsed() >= self.case.recording.checkpoint_every);
         let mut votes =
             [signal == SIGINT as usize, signal == SIGTERM as usize, is_due || self.failure.is_some()].map(f64::from);
         parallel::sum(&mut votes);

@@ -7,6 +7,7 @@ mod init;
 mod journal;
 mod modes;
 mod radiation;
+mod refinement;
 mod run;
 mod signals;
 mod sparams;
@@ -56,7 +57,7 @@ enum Command {
     /// Find the resonances of a closed cavity
     Modes(modes::Options),
     /// Drive each port in turn, and write the S-parameters
-    Sparams(Stepping),
+    Sparams(sparams::Options),
     /// Time the step that `run` uses
     Bench(bench::Options),
 }
@@ -111,9 +112,9 @@ fn execute(arguments: &Arguments, console: &mut Console) -> Result<Answer> {
     // With the main thread in the pool, a step hands no work over from outside, and so allocates nothing.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
     parallel::agree(pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}"))))?;
-    let with_case = |path: &Path, command: &mut dyn FnMut(&Case) -> Result<Answer>| {
+    let with_case = |path: &Path, command: &mut dyn FnMut(&mut Case) -> Result<Answer>| {
         // What is found wrong with a case later on names its file too.
-        command(&read_case(path, arguments.order)?).map_err(|error| match error {
+        command(&mut read_case(path, arguments.order)?).map_err(|error| match error {
             Error::Input(_) => error.within(path.display()),
             _ => error,
         })
@@ -123,7 +124,9 @@ fn execute(arguments: &Arguments, console: &mut Console) -> Result<Answer> {
         Command::Check(options) => with_case(&options.input, &mut |case| check::execute(case, options, console)),
         Command::Run(options) => with_case(&options.case, &mut |case| run::execute(case, options, console)),
         Command::Modes(options) => with_case(&options.input, &mut |case| modes::execute(case, options, console)),
-        Command::Sparams(options) => with_case(&options.case, &mut |case| sparams::execute(case, options, console)),
+        Command::Sparams(options) => {
+            with_case(&options.stepping.case, &mut |case| sparams::execute(case, options, console))
+        }
         Command::Bench(options) => bench::execute(options, arguments.order),
     }
 }

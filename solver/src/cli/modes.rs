@@ -6,19 +6,22 @@ use itertools::Itertools;
 use serde_json::json;
 
 use super::console::{self, Console};
+use super::refinement::Refinement;
 use super::{Answer, summary};
 use crate::case::Case;
 use crate::case::quantity::{Frequency, Quantity};
 use crate::error::Result;
 use crate::modes::{Mode, ModeSearch, Spectrum};
 use crate::output::{Folder, Reuse, Slice, table, vtk};
-use crate::units::with_prefix;
+use crate::physics::EdgeScheme;
+use crate::units::{meaningful_digits, rounded, with_prefix};
 
 const MAX_PICTURES: usize = 8;
 /// Below this, losses are no small perturbation.
 const LOWEST_Q: f64 = 10.0;
 /// Below this, a mode does not oscillate.
 const OVERDAMPED_Q: f64 = 0.5;
+const BLIND_SPOTS: &str = "The errors are relative. They do not see flat facets in place of a curved surface, or the shift that losses cause.";
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -41,9 +44,13 @@ pub(super) struct Options {
     max_iterations: Option<usize>,
 }
 
+fn frequency(mode: &Mode) -> String {
+    with_prefix(mode.frequency_hz, meaningful_digits(mode.frequency_hz, mode.estimated_error), "Hz")
+}
+
 fn rows(modes: &[Mode]) -> Vec<Vec<String>> {
     let has_losses = modes.iter().any(|mode| mode.q.is_some());
-    let head = ["mode", "frequency", "wavenumber", "residual", "face share"]
+    let head = ["mode", "frequency", "wavenumber", "estimated error", "residual", "face share"]
         .into_iter()
         .chain(has_losses.then_some("Q"))
         .chain([""]);
@@ -54,14 +61,16 @@ fn rows(modes: &[Mode]) -> Vec<Vec<String>> {
             (_, true) => "not resolved, likely spurious",
         };
         let numbers = [
-            format!("{:.10}", mode.wavenumber),
+            rounded(mode.wavenumber, mode.estimated_error),
+            format!("{:.1e}", mode.estimated_error),
             format!("{:.1e}", mode.residual),
             format!("{:.1e}", mode.face_energy_share),
         ];
-        [number.to_string(), with_prefix(mode.frequency_hz, 10, "Hz")]
+        [number.to_string(), frequency(mode)]
             .into_iter()
             .chain(numbers)
-            .chain(mode.q.map(|q| format!("{q:.2}")))
+            // A loss is linear in the error of the field, and a frequency quadratic.
+            .chain(mode.q.map(|q| rounded(q, mode.estimated_error.sqrt())))
             .chain([flag.into()])
             .collect()
     };
@@ -92,9 +101,20 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
     if !unresolved.is_empty() {
         let spurious =
             if modes.iter().any(Mode::is_spurious) { "; a higher `penalty` also moves spurious modes up" } else { "" };
+        let is_weak = case.edges() == EdgeScheme::Weak && case.sharp_edges.count > 0;
         console.warn(format!(
-            "the mesh does not resolve mode {}; raise --order or refine the mesh{spurious}",
-            unresolved.iter().join(", ")
+            "the mesh does not resolve mode {}: the estimated error is up to {:.1}%; {}raise --order, or refine the mesh \
+             where the report of --out shows{spurious}",
+            unresolved.iter().join(", "),
+            100.0 * modes.iter().map(|mode| mode.estimated_error).fold(0.0, f64::max),
+            if is_weak { "set edges = \"strong\", " } else { "" }
+        ));
+    }
+    if let Some(side) = case.sharp_edges.lossy_knife {
+        console.warn(format!(
+            "the Q does not converge, because a lossy conductor has an edge of no thickness at {}: the loss there grows \
+             without end with the order and on finer meshes; give the strip its thickness",
+            case.mesh.describe_face(side)
         ));
     }
     if modes.iter().any(|mode| mode.q.is_some_and(|q| q < LOWEST_Q)) {
@@ -102,8 +122,9 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
             "a Q is below {LOWEST_Q}, and these are the modes without loss; `run` takes the loss in full"
         ));
     }
-    let mut text = console::columns(&rows(modes));
-    let json = json!({"modes": modes, "converged": spectrum.failure.is_none(), "order": case.order, "steps": spectrum.steps()});
+    let (mut text, [steps, estimate_steps]) =
+        (format!("{}{BLIND_SPOTS}\n", console::columns(&rows(modes))), spectrum.steps());
+    let json = json!({"modes": modes, "converged": spectrum.failure.is_none(), "order": case.order, "steps": steps, "estimate_steps": estimate_steps});
     if let Some(folder) = folder {
         write(case, options, &mut spectrum, &folder, console)?;
         text += &format!("\nResults: {}\n", folder.file("report.html").display());
@@ -120,7 +141,8 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
 
 fn write(case: &Case, options: &Options, spectrum: &mut Spectrum, folder: &Folder, console: &Console) -> Result<()> {
     folder.clear()?;
-    let columns = ["mode", "frequency_hz", "wavenumber", "residual", "face_energy_share", "resolved", "q"];
+    let columns =
+        ["mode", "frequency_hz", "wavenumber", "residual", "face_energy_share", "resolved", "q", "estimated_error"];
     let row = |(mode, number): (&Mode, u32)| {
         [
             number.into(),
@@ -130,6 +152,7 @@ fn write(case: &Case, options: &Options, spectrum: &mut Spectrum, folder: &Folde
             mode.face_energy_share,
             mode.resolved.into(),
             mode.q.unwrap_or(f64::NAN),
+            mode.estimated_error,
         ]
     };
     folder.write("modes.csv", |file| table::write(file, &columns, spectrum.modes.iter().zip(1..).map(row)))?;
@@ -137,17 +160,22 @@ fn write(case: &Case, options: &Options, spectrum: &mut Spectrum, folder: &Folde
     spectrum.failure.iter().for_each(|failure| report.warning(&failure.to_string()));
     report.heading("Resonances");
     report.table(&rows(&spectrum.modes));
+    report.paragraph(BLIND_SPOTS);
+    let mut refinement = Refinement::new(case);
     report.heading("Fields, each holding one joule");
     let (slice, scale) = (Slice::new(case), case.units.joules(0.5).sqrt().recip());
     for mode in 0..spectrum.modes.len() {
-        let caption =
-            format!("|E| of mode {} at {}", mode + 1, with_prefix(spectrum.modes[mode].frequency_hz, 6, "Hz"));
+        let caption = format!("|E| of mode {} at {}", mode + 1, frequency(&spectrum.modes[mode]));
+        let indicator = spectrum.indicator(case, mode);
+        refinement.add(&indicator);
         let (operator, fields) = spectrum.fields(mode);
-        vtk::write_fields(folder, &format!("mode_{:03}", mode + 1), case, operator, fields, scale)?;
+        let content = vtk::Content { operator, fields, scale, indicator: Some(&indicator) };
+        vtk::write_fields(folder, &format!("mode_{:03}", mode + 1), case, content)?;
         if mode < MAX_PICTURES {
             let values = slice.sample(case, operator, fields[0]).into_iter().map(|value| value * scale).collect_vec();
             report.slice(&caption, &slice, case, &values);
         }
     }
+    refinement.illustrate(&mut report);
     report.write(folder)
 }

@@ -82,19 +82,22 @@ impl<'a> Plan<'a> {
 
     fn snapshot(&self, simulation: &Simulation, folder: &Folder, at: usize) -> Result<()> {
         let stem = |at: usize| format!("fields_{:05}", at + 1);
-        vtk::write_fields(folder, &stem(at), self.case, &simulation.operator, [&simulation.e, &simulation.h], 1.0)?;
+        let Simulation { operator, e, h, .. } = simulation;
+        let content = vtk::Content { operator, fields: [e, h], scale: 1.0, indicator: None };
+        vtk::write_fields(folder, &stem(at), self.case, content)?;
         vtk::write_series(folder, (0..=at).map(|at| (stem(at), self.snapshots[at] as f64 * simulation.time_step())))
     }
 }
 
-pub(super) fn execute(case: &Case, options: &Stepping, console: &mut Console) -> Result<Answer> {
+pub(super) fn execute(case: &mut Case, options: &Stepping, console: &mut Console) -> Result<Answer> {
     let refuse = |message: &str| Err(Error::Input(format!("{}: {message}", options.case.display())));
     if case.timing.span.is_none() {
         return refuse(
             "a run needs a [time] table with a `duration` or a number of `steps`; `holomax init MESH` writes a case to start from",
         );
     }
-    let mut journal = Journal::claim("run", case, options)?;
+    let mut journal = Journal::claim("run", case, &options.out, options.reuse(), console)?;
+    let case = journal.case;
     let mut simulation = Simulation::new(case)?;
     summary::warn(&simulation, true, console);
     if case.waveforms().next().is_none() && case.initial.iter().all(Option::is_none) {

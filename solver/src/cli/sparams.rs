@@ -1,5 +1,7 @@
 //! `holomax sparams`.
 
+use std::path::Path;
+
 use itertools::{Itertools, iproduct};
 use nalgebra::DMatrix;
 use num_complex::Complex;
@@ -11,7 +13,7 @@ use super::signals::axis_unit;
 use super::{Answer, Stepping, radiation, summary};
 use crate::case::Case;
 use crate::error::Result;
-use crate::output::{Plot, Report, Slice, table, touchstone};
+use crate::output::{ESTIMATE, Folder, Plot, Report, Reuse, Slice, table, touchstone};
 use crate::parallel;
 use crate::time::Simulation;
 use crate::time::scattering::{Ending, Scattering};
@@ -22,6 +24,17 @@ const MAX_PLOTTED: usize = 8;
 const MAX_LISTED: usize = 11;
 /// With more of its peak energy left, a run that is cut off has failed.
 const MOST_LEFT: f64 = 1e-2;
+/// A larger change of S between two orders gets a warning.
+const MOST_CHANGE: f64 = 0.05;
+
+#[derive(clap::Args)]
+pub(super) struct Options {
+    #[command(flatten)]
+    pub stepping: Stepping,
+    /// Repeat the sweep at the next order, in DIR/estimate, and give the largest change of S
+    #[arg(long)]
+    estimate: bool,
+}
 
 type Matrix = DMatrix<Complex<f64>>;
 
@@ -48,14 +61,101 @@ impl Sweeping<'_> {
     }
 }
 
+fn touchstone_file(case: &Case) -> String {
+    format!("sparams.s{}p", case.ports.len())
+}
+
+fn entry_name(port: usize, driven: usize, ports: usize) -> String {
+    format!("S{}{}{}", port + 1, if ports > 9 { "," } else { "" }, driven + 1)
+}
+
 fn far_field_file(port: usize) -> String {
     format!("far_field_port{port}.csv")
 }
 
-pub(super) fn execute(case: &Case, options: &Stepping, console: &mut Console) -> Result<Answer> {
-    let (scattering, warnings) = Scattering::new(case)?;
-    warnings.into_iter().for_each(|warning| console.warn(warning));
-    let mut journal = Journal::claim("sparams", case, options)?;
+/// A sweep that has come to its end, and whose files are written.
+struct Finished {
+    folder: Folder,
+    report: Report,
+    hertz: Vec<f64>,
+    matrices: Vec<Matrix>,
+    /// The time step, and its limit.
+    step: [f64; 2],
+}
+
+pub(super) fn execute(case: &mut Case, options: &Options, console: &mut Console) -> Result<Answer> {
+    let Stepping { case: input, out, .. } = &options.stepping;
+    let (mut answer, own) = sweep(case, input, out, options.stepping.reuse(), console)?;
+    let Some(mut own) = own else { return Ok(answer) };
+    if options.estimate && answer.shortfall.is_none() {
+        let order = case.order;
+        case.order = case.neighbouring_order();
+        case.timing.generalize(own.step[0], own.step[1]);
+        console.note(&format!("The sweep at order {order} is written. Repeating it at order {}.", case.order));
+        // Results that are there already stay, unless they belong to the run that is resumed.
+        let reuse = if options.stepping.resume { Reuse::Resume } else { Reuse::Refuse };
+        let shortfall = match sweep(case, input, &out.join(ESTIMATE), reuse, console) {
+            Ok((Answer { shortfall: None, .. }, Some(other))) => {
+                compare(&mut own, &other, case.order, &mut answer, console)?;
+                None
+            }
+            Ok((other, _)) => other.shortfall,
+            Err(error) => Some((error.to_string(), 1)),
+        };
+        answer.shortfall =
+            shortfall.map(|(cause, status)| (format!("no estimate at order {}: {cause}", case.order), status));
+    }
+    let [touchstone, report] = [&touchstone_file(case), "report.html"].map(|name| own.folder.file(name));
+    answer.text += &format!("\nResults: {} and {}\n", touchstone.display(), report.display());
+    Ok(answer)
+}
+
+/// Adds the change of S from `own` to `other`, which is of that order, to the answer and the report.
+fn compare(
+    own: &mut Finished,
+    other: &Finished,
+    order: usize,
+    answer: &mut Answer,
+    console: &mut Console,
+) -> Result<()> {
+    let changes =
+        own.matrices.iter().zip(&other.matrices).map(|(own, other)| (own - other).map(Complex::norm)).collect_vec();
+    let at = changes.iter().map(DMatrix::max).position_max_by(f64::total_cmp).unwrap_or(0);
+    let (largest, (port, driven), hertz) = (changes[at].max(), changes[at].iamax_full(), own.hertz[at]);
+    let entry = entry_name(port, driven, changes[at].nrows());
+    let finding =
+        format!("at order {order}, S changes by up to {largest:.1e}, in {entry} at {}", with_prefix(hertz, 5, "Hz"));
+    own.report.heading("Estimated error");
+    if largest > MOST_CHANGE {
+        let warning = format!("the S-parameters have not converged: {finding}; raise --order or refine the mesh");
+        own.report.warning(&warning);
+        console.warn(warning);
+    }
+    let (unit, name) = axis_unit(own.hertz[own.hertz.len() - 1], "Hz");
+    let points = own.hertz.iter().zip(&changes).map(|(hertz, change)| (hertz / unit, decibels(change.max().into())));
+    own.report.plot(
+        &format!(
+            "The largest change of any entry: {finding}. At sharp edges, the error may be three times the change."
+        ),
+        &Plot::new(format!("frequency ({name})"), "change of S (dB)").with(String::new(), points),
+    );
+    answer.text += &format!("\nEstimate: {finding}\n");
+    answer.json["estimate"] = json!({"order": order, "largest_change": largest, "entry": entry, "frequency_hz": hertz});
+    own.report.write(&own.folder)
+}
+
+/// There is no finished sweep if a signal stopped it.
+fn sweep(
+    case: &mut Case,
+    input: &Path,
+    out: &Path,
+    reuse: Reuse,
+    console: &mut Console,
+) -> Result<(Answer, Option<Finished>)> {
+    Scattering::new(case)?.1.into_iter().for_each(|warning| console.warn(warning));
+    let mut journal = Journal::claim("sparams", case, out, reuse, console)?;
+    let case = journal.case;
+    let (scattering, _) = Scattering::new(case)?;
     let mut simulation = Simulation::new(case)?;
     summary::warn(&simulation, true, console);
     let (mut state, slice, ports) =
@@ -95,7 +195,7 @@ pub(super) fn execute(case: &Case, options: &Stepping, console: &mut Console) ->
             }
         }
         if let Some(interrupted) = journal.tend(&simulation, || state.save())? {
-            return Ok(interrupted);
+            return Ok((interrupted, None));
         }
     }
     drop(progress);
@@ -107,7 +207,7 @@ pub(super) fn execute(case: &Case, options: &Stepping, console: &mut Console) ->
     let (folder, hertz, matrices) =
         (&journal.folder, state.scattering.hertz(), state.scattering.matrices(&simulation)?);
     let (name, resistances) =
-        (format!("sparams.s{ports}p"), case.ports.iter().map(|port| Some(port.resistance? * IMPEDANCE)).collect_vec());
+        (touchstone_file(case), case.ports.iter().map(|port| Some(port.resistance? * IMPEDANCE)).collect_vec());
     folder.write(&name, |file| touchstone::write(file, &resistances, hertz, &matrices))?;
 
     let asymmetry = matrices.iter().map(|matrix| (matrix - matrix.transpose()).camax()).fold(0.0, f64::max);
@@ -117,7 +217,7 @@ pub(super) fn execute(case: &Case, options: &Stepping, console: &mut Console) ->
         (summary::of_simulation(&simulation), state.endings.iter().map(|ending| ending[0] as u64).collect_vec());
     facts.push(("steps", format!("{}, port by port", steps.iter().join(", "))));
     facts.push(("checks", format!("reciprocal to {asymmetry:.1e}; the largest gain is {gain:.6}")));
-    let mut report = summary::report("sparams", &options.case, case, facts.clone(), console);
+    let mut report = summary::report("sparams", input, case, facts.clone(), console);
     let mut text = format!("{}\n{}", console::facts(&facts), console::columns(&listing(hertz, &matrices)));
     illustrate(&mut report, hertz, &matrices);
     if let Some(energy) = parallel::on_root(|| table::read(&folder.file("energy.csv"), 4, usize::MAX))? {
@@ -144,8 +244,8 @@ pub(super) fn execute(case: &Case, options: &Stepping, console: &mut Console) ->
     let is_unfinished = state.endings.iter().any(|&[_, left]| left > MOST_LEFT);
     let shortfall =
         is_unfinished.then(|| ("the fields had not decayed, so the S-parameters are not to be trusted".into(), 1));
-    let text = format!("{text}\nResults: {} and {}\n", path.display(), folder.file("report.html").display());
-    Ok(Answer { json, text, shortfall })
+    let (hertz, step) = (hertz.to_vec(), [simulation.step, simulation.limit]);
+    Ok((Answer { json, text, shortfall }, Some(Finished { folder: journal.folder, report, hertz, matrices, step })))
 }
 
 fn decibels(entry: Complex<f64>) -> f64 {
@@ -176,7 +276,7 @@ fn illustrate(report: &mut Report, hertz: &[f64], matrices: &[Matrix]) {
     for (driven, (label, part)) in iproduct!(0..ports.min(MAX_PLOTTED), parts) {
         let add = |plot: Plot, port: usize| {
             let points = hertz.iter().zip(matrices).map(|(hertz, matrix)| (hertz / unit, part(matrix[(port, driven)])));
-            plot.with(format!("S{}{}{}", port + 1, if ports > 9 { "," } else { "" }, driven + 1), points)
+            plot.with(entry_name(port, driven, ports), points)
         };
         report.plot(
             &format!("Port {} driven.", driven + 1),

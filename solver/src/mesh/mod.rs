@@ -2,6 +2,7 @@
 
 mod assemble;
 mod cursor;
+mod fan;
 mod gmsh;
 mod gmsh_types;
 mod locate;
@@ -14,9 +15,10 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::OnceLock;
 
+pub(crate) use fan::EDGES;
 use itertools::Itertools;
 use nalgebra::Vector3;
-pub(crate) use shape::{EDGES, FacePoint, dihedral, lagrange, lattice, nested_nodes};
+pub(crate) use shape::{FacePoint, lagrange, lattice, nested_nodes};
 
 use crate::error::{Error, Result, refuse};
 

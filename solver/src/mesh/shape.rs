@@ -11,17 +11,6 @@ use crate::kernels::ORIENTATION;
 
 const CENTRE: Barycentric = [0.25; 4];
 
-/// The corners of the edges of an element. Edge `5 - n` lies opposite edge `n`.
-pub(crate) const EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]];
-
-/// The angle between the two faces at an edge, where the map has this Jacobian.
-pub(crate) fn dihedral(jacobian: &Matrix3<f64>, edge: usize) -> f64 {
-    let corner = |corner: usize| if corner < 3 { jacobian.column(corner).into() } else { Point::zeros() };
-    let [from, to] = EDGES[edge].map(corner);
-    let [a, b] = EDGES[5 - edge].map(|other| (to - from).cross(&(corner(other) - from)));
-    a.angle(&b)
-}
-
 /// The barycentric coordinates, times `order`, of equally spaced nodes, in lexicographic order.
 pub(crate) fn lattice(order: usize) -> impl Iterator<Item = [usize; 4]> {
     (0..=order).flat_map(move |a| {

@@ -10,6 +10,8 @@ use crate::case::Integrator;
 
 /// Below this gain the main lobe cannot be told from the side lobes.
 pub(super) const LOWEST_GAIN: f64 = 0.08;
+/// The step over the stability limit.
+pub(super) const COURANT: f64 = 0.98;
 const MAX_STEPS: f64 = 1e6;
 
 pub(super) struct Filter {
@@ -25,10 +27,21 @@ impl Filter {
         let (angle, steps) =
             (Integrator::Leapfrog.frequency(target, step) * step, (PI / (width * step)).clamp(2.0, MAX_STEPS).ceil());
         let weight = |n: f64| (1.0 + f64::from(n > 0.0)) * (PI * n / (2.0 * steps)).cos().powi(2) * (n * angle).cos();
-        let mut filter = Self { step, weights: (0..steps as usize).map(|n| weight(n as f64)).collect(), target };
-        let peak = filter.gain(target);
-        filter.weights.iter_mut().for_each(|weight| *weight /= peak);
-        filter
+        Self { step, weights: (0..steps as usize).map(|n| weight(n as f64)).collect(), target }.normalized()
+    }
+
+    /// Half a period long. It passes `target`, but neither static fields nor those of four times the frequency or more.
+    pub fn without_statics(step: f64, target: f64) -> Self {
+        let [mut filter, low] = [target, 0.0].map(|centre| Self::new(step, centre, target));
+        let leak = filter.gain(0.0);
+        filter.weights.iter_mut().zip(low.weights).for_each(|(weight, low)| *weight -= leak * low);
+        filter.normalized()
+    }
+
+    fn normalized(mut self) -> Self {
+        let peak = self.gain(self.target);
+        self.weights.iter_mut().for_each(|weight| *weight /= peak);
+        self
     }
 
     /// Whether no filter passes more.

@@ -1,12 +1,15 @@
 //! The resonances of a closed cavity, with no matrix and no shift: a filter made of time steps, inside Lanczos.
 
+mod estimate;
 mod filter;
+mod geometry;
 mod lanczos;
 mod quality;
 mod space;
 
 use std::f64::consts::PI;
 
+use estimate::Estimator;
 use itertools::Itertools;
 use lanczos::Lanczos;
 use nalgebra::DMatrix;
@@ -21,8 +24,9 @@ const MAX_COUNT: usize = 1000;
 /// Modes that are closer than this may be one degenerate mode that the mesh has split: from the least to the most.
 const TIGHTEST_CLUSTER: f64 = 1e-5;
 const WIDEST_CLUSTER: f64 = 5e-3;
-/// The shares of the face unknowns above which a mode is not resolved, and is likely one of the penalty itself.
+/// The estimated error from which on a mode is not resolved.
 const UNRESOLVED: f64 = 0.01;
+/// The share of the face unknowns above which a mode is likely one of the penalty itself.
 const SPURIOUS: f64 = 0.4;
 /// The largest residual of a mode that has converged.
 const CONVERGED: f64 = 1e-5;
@@ -47,10 +51,13 @@ pub struct Mode {
     pub residual: f64,
     /// The share of the magnetic energy that sits in the face unknowns. It grows with the error of the mode.
     pub face_energy_share: f64,
-    /// Whether that share is small enough to trust the mode.
+    /// Whether the estimated error is below 1%.
     pub resolved: bool,
     /// The quality factor by perturbation, if the case has losses.
     pub q: Option<f64>,
+    /// How far the frequency may be from the true one, relatively. It takes flat facets for the true geometry, and
+    /// leaves out the shift that losses cause.
+    pub estimated_error: f64,
 }
 
 impl Mode {
@@ -72,11 +79,19 @@ pub(crate) struct Spectrum {
     pub failure: Option<Error>,
     vectors: Vec<Vector>,
     space: Space,
+    estimator: Estimator,
 }
 
 impl Spectrum {
-    pub fn steps(&self) -> u64 {
-        self.space.steps
+    /// Those of the search, and those of the estimates at the neighbouring order.
+    pub fn steps(&self) -> [u64; 2] {
+        [self.space.steps, self.estimator.space.steps]
+    }
+
+    /// For every element, its part of the estimated error of a mode.
+    pub fn indicator(&mut self, case: &Case, mode: usize) -> Vec<f64> {
+        self.fields(mode);
+        self.estimator.indicator(case, &self.space, &self.modes[mode])
     }
 
     /// `E`, and `H` a quarter of a period later, each of unit norm.
@@ -120,7 +135,10 @@ impl ModeSearch {
             );
         }
         let vector = 24 * crate::basis::volume_size(case.order) * case.elements();
-        let bytes = census.operator_bytes() + census.field_bytes() + (lanczos::capacity(count) + count + 4) * vector;
+        // The estimates come after the search, and take its room. Their vectors are smaller than their fields.
+        let other = Census::at_order(case, case.neighbouring_order());
+        let work = (lanczos::capacity(count) * vector).max(other.operator_bytes() + 2 * other.field_bytes());
+        let bytes = census.operator_bytes() + census.field_bytes() + (count + 4) * vector + work;
         memory::check(bytes, "ask for fewer modes, lower the order, or coarsen the mesh")?;
         let mut space = Space::new(case, Operator::new(case)?);
         let limit = space.operator.step_limit(case, &mut space.e, &mut space.h);
@@ -130,7 +148,7 @@ impl ModeSearch {
         }
 
         let budget = self.iterations.unwrap_or(2000 + 100 * count);
-        let step = 0.98 * limit;
+        let step = filter::COURANT * limit;
         let mut search = Lanczos {
             space: &mut space,
             step,
@@ -145,8 +163,14 @@ impl ModeSearch {
         let mut vectors = search.locked;
         let modes = refine(case, &mut space, &mut vectors);
         let chosen = choose(&modes, target, count);
-        let (modes, vectors): (Vec<_>, Vec<_>) =
+        let (mut modes, vectors): (Vec<_>, Vec<_>) =
             modes.into_iter().zip(vectors).skip(chosen.start).take(chosen.len()).unzip();
+        let mut estimator = Estimator::new(case)?;
+        for (mode, vector) in modes.iter_mut().zip(&vectors) {
+            space.load(vector, mode.wavenumber.recip());
+            mode.estimated_error = estimator.error(case, &space, mode, 2.0 / limit);
+            mode.resolved = mode.estimated_error < UNRESOLVED;
+        }
         let failure = match modes.iter().all(|mode| mode.residual < CONVERGED) && is_complete {
             true if modes.len() >= count => None,
             true => Some(format!(
@@ -158,7 +182,7 @@ impl ModeSearch {
                 "the search did not converge in {budget} iterations, so modes may be missing or inexact; raise --max-iterations"
             )),
         };
-        Ok(Spectrum { modes, failure: failure.map(Error::Failed), vectors, space })
+        Ok(Spectrum { modes, failure: failure.map(Error::Failed), vectors, space, estimator })
     }
 }
 
@@ -203,8 +227,10 @@ fn refine(case: &Case, space: &mut Space, vectors: &mut Vec<Vector>) -> Vec<Mode
             wavenumber,
             residual,
             face_energy_share: share,
-            resolved: share < UNRESOLVED,
             q,
+            // Only the modes that are chosen get an estimate.
+            resolved: false,
+            estimated_error: 1.0,
         }
     };
     vectors.iter_mut().map(describe).collect()

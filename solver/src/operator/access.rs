@@ -111,6 +111,23 @@ impl Operator {
         state.chunks(size).zip(partner.chunks(size)).enumerate().flat_map(on_batch).collect()
     }
 
+    /// About the square of `field`, less `other`, in an element: with the weight of its centre, and without `G`. The
+    /// two may be of different orders. Zero if the element is on another rank.
+    pub fn distance(&self, case: &Case, element: usize, field: &Field, other: Option<&Field>) -> f64 {
+        let Some((batch, lane)) = self.layout.place(element) else { return 0.0 };
+        let ((position, jacobian), material) = (case.mesh.shape(element).map([0.25; 4]), case.material(element));
+        let tensor = [&material.permittivity, &material.permeability][field.kind as usize].at(&position);
+        let inverse = jacobian.try_inverse().unwrap_or_default();
+        let mass = inverse * tensor * inverse.transpose() * jacobian.determinant().abs();
+        let values = [field.values(batch), other.map_or(&[], |other| other.values(batch))];
+        let square = |at: usize| {
+            let [a, b] = values
+                .map(|values| values.get(at).map_or(Point::zeros(), |value| value.map(|axis| axis.0[lane]).into()));
+            (a - b).dot(&(mass * (a - b)))
+        };
+        (0..values[0].len().max(values[1].len())).map(square).sum()
+    }
+
     /// The Cartesian components in an element of this rank, from the basis functions and the Jacobian at a point.
     pub fn evaluate(&self, field: &Field, element: usize, basis: &[f64], jacobian: &Matrix3<f64>) -> Option<Point> {
         let (batch, lane) = self.layout.place(element)?;

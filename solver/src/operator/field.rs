@@ -90,6 +90,15 @@ impl Field {
         self.blocks.iter_mut().zip(&other.blocks).for_each(|(own, other)| own.face.copy_from_slice(&other.face));
     }
 
+    /// Takes the coefficients of a state of another degree, as far as both have them.
+    pub fn adopt(&mut self, state: &[Triple]) {
+        let (own, other) = (self.size(), state.len() / self.blocks.len().max(1));
+        self.clear();
+        for (to, from) in self.state.chunks_mut(own).zip(state.chunks(other.max(1))) {
+            to.iter_mut().zip(from).for_each(|(to, from)| *to = *from);
+        }
+    }
+
     pub fn clear(&mut self) {
         bytemuck::fill_zeroes(&mut self.state);
         bytemuck::fill_zeroes(&mut self.records);

@@ -95,9 +95,8 @@ impl<'a> Census<'a> {
     }
 
     pub fn operator_bytes(&self) -> usize {
-        let weights = self.sum(|class, kind| {
-            usize::from(class.varies[kind as usize]) * 48 * (kind.degree(self.order) + 1).pow(3)
-        });
+        let weights = self
+            .sum(|class, kind| usize::from(class.varies[kind as usize]) * 48 * (kind.degree(self.order) + 1).pow(3));
         let constraints = self.classes.iter().enumerate().filter_map(|(element, class)| {
             let weights = Constraints::weights(self.case.marks(element)?, self.order, class.varies[0]);
             Some(8 * weights * (1 + usize::from(class.layer)))

@@ -24,19 +24,24 @@ impl Operator {
         self.refresh(e);
     }
 
-    /// By Golub–Kahan bidiagonalisation, which needs no vector beyond the two fields, and leaves them zero. The estimate
-    /// approaches the limit from above.
-    pub fn step_limit(&self, case: &Case, e: &mut Field, h: &mut Field) -> f64 {
-        self.stir(case, e);
+    /// Golub–Kahan bidiagonalisation of the curl, which needs no vector beyond the two fields. Each step gives an entry of
+    /// the diagonal and the one beside it. The matrix times its transpose is that of Lanczos on the side of `H`, started
+    /// from the curl of `e`, so it sees no static field.
+    pub fn bidiagonalize(&self, e: &mut Field, h: &mut Field) -> impl Iterator<Item = [f64; 2]> {
         let (mut above, mut diagonal) =
             (self.advance(h, e, Update::new(1.0, 0.0).measured()).square.sqrt(), f64::INFINITY);
-        let (mut entries, mut estimates) = (Vec::new(), Vec::new());
-        for iteration in 0..ITERATIONS.end {
+        std::iter::from_fn(move || {
             diagonal = self.advance(e, h, Update::new(-above / diagonal, above.recip()).measured()).square.sqrt();
             above = self.advance(h, e, Update::new(-diagonal / above, -diagonal.recip()).measured()).square.sqrt();
-            if !(above * diagonal).is_finite() {
-                break;
-            }
+            (above * diagonal).is_finite().then_some([diagonal, above])
+        })
+    }
+
+    /// Leaves the fields zero. The estimate approaches the limit from above.
+    pub fn step_limit(&self, case: &Case, e: &mut Field, h: &mut Field) -> f64 {
+        self.stir(case, e);
+        let (mut entries, mut estimates) = (Vec::new(), Vec::new());
+        for (iteration, [diagonal, above]) in self.bidiagonalize(e, h).take(ITERATIONS.end).enumerate() {
             entries.push([diagonal, above]);
             let estimate = largest_singular_value(&entries);
             estimates.push(estimate);

@@ -17,6 +17,7 @@ use super::table::Mark;
 use crate::case::Case;
 use crate::error::{Error, Result, refuse};
 use crate::parallel;
+use crate::physics::EdgeScheme;
 use crate::time::Record;
 
 pub(crate) const NAME: &str = "checkpoint.bin";
@@ -31,21 +32,32 @@ pub(crate) struct Header {
     mesh: u32,
     case: u32,
     order: usize,
+    /// A checkpoint without this key is older than strong edges.
+    #[serde(default = "weak")]
+    pub edges: EdgeScheme,
     /// Of the CSV files that grow during the run.
     pub marks: Vec<Mark>,
 }
 
+fn weak() -> EdgeScheme {
+    EdgeScheme::Weak
+}
+
 impl Header {
     pub fn new(command: &str, case: &Case, marks: Vec<Mark>) -> Self {
-        Self { command: command.into(), mesh: case.mesh.checksum, case: case.checksum, order: case.order, marks }
+        let (mesh, order, edges) = (case.mesh.checksum, case.order, case.edges());
+        Self { command: command.into(), mesh, case: case.checksum, order, edges, marks }
     }
 
-    fn difference(&self, other: &Self) -> Option<String> {
+    fn difference(&self, command: &str, case: &Case) -> Option<String> {
         match self {
-            _ if self.command != other.command => Some(format!("it was written by `{}`", self.command)),
-            _ if self.mesh != other.mesh => Some("its mesh differs".into()),
-            _ if self.order != other.order => Some(format!("its order is {}", self.order)),
-            _ => (self.case != other.case).then(|| "its settings or waveforms differ".into()),
+            _ if self.command != command => Some(format!("it was written by `{}`", self.command)),
+            _ if self.mesh != case.mesh.checksum => Some("its mesh differs".into()),
+            _ if self.order != case.order => Some(format!("its order is {}", self.order)),
+            _ if case.chosen_edges.is_some_and(|edges| edges != self.edges) => {
+                Some(format!("its edges are \"{}\"", self.edges.name()))
+            }
+            _ => (self.case != case.checksum).then(|| "its settings or waveforms differ".into()),
         }
     }
 }
@@ -112,7 +124,7 @@ fn read_bytes(source: &mut impl Read, count: u64) -> io::Result<Vec<u8>> {
 
 impl Checkpoint {
     /// `None` if the folder has none.
-    pub fn open(folder: &Folder, expected: &Header) -> Result<Option<Self>> {
+    pub fn open(folder: &Folder, command: &str, case: &Case) -> Result<Option<Self>> {
         let path = folder.file(NAME);
         if !path.exists() {
             return Ok(None);
@@ -140,7 +152,7 @@ impl Checkpoint {
             Ok(Self { header: serde_json::from_slice(&read_bytes(&mut records, header_length.into())?)?, records })
         };
         let checkpoint: Self = read().map_err(|error| Error::reading(&path, error))?;
-        if let Some(difference) = checkpoint.header.difference(expected) {
+        if let Some(difference) = checkpoint.header.difference(command, case) {
             refuse!(
                 "{} belongs to another case: {difference}; resume with that case, or start again with --force",
                 path.display()

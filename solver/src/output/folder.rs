@@ -9,6 +9,8 @@ use crate::error::{Error, Result, refuse};
 use crate::parallel;
 
 const UNFINISHED: &str = ".unfinished";
+/// The folder within for the results at the neighbouring order.
+pub(crate) const ESTIMATE: &str = "estimate";
 
 /// The names of results, with `#` for each run of digits. Other files in the folder are left alone.
 const RESULTS: [&str; 17] = [
@@ -93,9 +95,22 @@ impl Folder {
 
     /// Removes earlier results, so that none is mistaken for a new one. To be called once the input has proved good.
     pub fn clear(&self) -> Result<()> {
+        parallel::on_root(|| {
+            let inner = Self { path: self.file(ESTIMATE), lock: None };
+            // A folder of that name without our checkpoint is the user's.
+            if inner.file(checkpoint::NAME).is_file() && !inner.path.is_symlink() {
+                inner.remove_results()?;
+                drop(fs::remove_dir(&inner.path));
+            }
+            self.remove_results()
+        })
+        .map(drop)
+    }
+
+    fn remove_results(&self) -> Result<()> {
         let remove =
             |name: &String| fs::remove_file(self.file(name)).map_err(|error| Error::writing(&self.file(name), error));
-        parallel::on_root(|| self.results()?.iter().try_for_each(remove)).map(drop)
+        self.results()?.iter().try_for_each(remove)
     }
 
     pub fn file(&self, name: &str) -> PathBuf {

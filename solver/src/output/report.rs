@@ -63,7 +63,13 @@ impl Report {
         self.body += &format!("<figure>{}<figcaption>{} {keys}</figcaption></figure>\n", plot.svg(), escape(caption));
     }
 
+    /// Of a field in V/m.
     pub fn slice(&mut self, caption: &str, slice: &Slice, case: &Case, values: &[f64]) {
+        self.picture(caption, slice, case, values, |top| with_prefix(top, 3, "V/m"));
+    }
+
+    /// `label` names the value at the end of the colour scale.
+    pub fn picture(&mut self, caption: &str, slice: &Slice, case: &Case, values: &[f64], label: fn(f64) -> String) {
         let Ok((png, top)) = slice.paint(values) else { return self.paragraph("The slice could not be drawn.") };
         // Rounding errors would otherwise show as attometres.
         let grain = 1e-9 * (slice.bounds[1] - slice.bounds[0]).norm();
@@ -84,10 +90,10 @@ impl Report {
             escape(caption),
             STANDARD.encode(png),
             name(2),
-            short(case.recording.slice.1),
+            short(slice.level),
             span(0),
             span(1),
-            with_prefix(top, 3, "V/m")
+            label(top)
         );
     }
 

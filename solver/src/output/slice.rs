@@ -1,4 +1,4 @@
-//! A picture of `|E|` on a plane through the mesh.
+//! A picture of `|E|`, or of a value for each element, on a plane through the mesh.
 
 use rayon::prelude::*;
 
@@ -16,6 +16,8 @@ const SATURATION: f64 = 0.998;
 pub(crate) struct Slice {
     /// Those of the picture's width and height, and the one across it.
     pub axes: [usize; 3],
+    /// The coordinate on the last of them.
+    pub level: f64,
     pub bounds: [Point; 2],
     size: [usize; 2],
     /// Row by row from the top. `None` outside the mesh.
@@ -24,7 +26,12 @@ pub(crate) struct Slice {
 
 impl Slice {
     pub fn new(case: &Case) -> Self {
-        let ((across, level), mesh) = (case.recording.slice, &case.mesh);
+        Self::at(case, case.recording.slice.1)
+    }
+
+    /// Parallel to the plane that the case asks for.
+    pub fn at(case: &Case, level: f64) -> Self {
+        let (across, mesh) = (case.recording.slice.0, &case.mesh);
         let (axes, [low, high]) = ([[1, 2, 0], [0, 2, 1], [0, 1, 2]][across], mesh.bounds(0..case.elements()));
         let sides = [0, 1].map(|side| (high - low)[axes[side]]);
         let size = sides.map(|side| (PIXELS * side / sides[0].max(sides[1])).ceil() as usize);
@@ -41,7 +48,13 @@ impl Slice {
                 Some(found)
             })
         };
-        Self { axes, bounds: [low, high], size, pixels: (0..size[1]).into_par_iter().flat_map_iter(row).collect() }
+        Self {
+            axes,
+            level,
+            bounds: [low, high],
+            size,
+            pixels: (0..size[1]).into_par_iter().flat_map_iter(row).collect(),
+        }
     }
 
     /// `|E|` at each pixel.
@@ -56,6 +69,11 @@ impl Slice {
         let mut values: Vec<f64> = self.pixels.par_iter().map(value).collect();
         parallel::sum(&mut values);
         values
+    }
+
+    /// At each pixel, the value of its element.
+    pub fn fill(&self, values: &[f64]) -> Vec<f64> {
+        self.pixels.iter().map(|pixel| pixel.map_or(0.0, |(element, _)| values[element])).collect()
     }
 
     /// A PNG, and the value of its brightest colour.

@@ -22,6 +22,18 @@ const POINTS: &str = r#"type="Float64" Name="Points" NumberOfComponents="3""#;
 const FIELDS: [&str; 2] =
     [r#"type="Float64" Name="E" NumberOfComponents="3""#, r#"type="Float64" Name="H" NumberOfComponents="3""#];
 const LABELS: [&str; 2] = [r#"type="Int64" Name="region""#, r#"type="Int64" Name="element""#];
+const INDICATOR: &str = r#"type="Float64" Name="error_indicator""#;
+
+/// What a file shows.
+#[derive(Clone, Copy)]
+pub(crate) struct Content<'a> {
+    pub operator: &'a Operator,
+    pub fields: [&'a Field; 2],
+    /// The factor on the fields.
+    pub scale: f64,
+    /// For every element of the mesh, its part of the estimated error.
+    pub indicator: Option<&'a [f64]>,
+}
 
 fn opening(kind: &str) -> String {
     format!(
@@ -47,16 +59,9 @@ pub(crate) fn file_name(stem: &str) -> String {
     format!("{stem}.{}", if parallel::size() == 1 { "vtu" } else { "pvtu" })
 }
 
-/// Writes `scale` times the fields, in V/m and A/m. Each rank writes its own piece.
-pub(crate) fn write_fields(
-    folder: &Folder,
-    stem: &str,
-    case: &Case,
-    operator: &Operator,
-    fields: [&Field; 2],
-    scale: f64,
-) -> Result<()> {
-    let piece = |file: &mut dyn Write| write_piece(file, case, operator, fields, scale);
+/// Writes the fields in V/m and A/m. Each rank writes its own piece.
+pub(crate) fn write_fields(folder: &Folder, stem: &str, case: &Case, content: Content) -> Result<()> {
+    let piece = |file: &mut dyn Write| write_piece(file, case, content);
     if parallel::size() == 1 {
         return folder.write_own(&file_name(stem), piece);
     }
@@ -69,20 +74,15 @@ pub(crate) fn write_fields(
             file,
             "<PPointData Vectors=\"E\">{}</PPointData>\n<PCellData>{}</PCellData>",
             declare(&FIELDS),
-            declare(&LABELS)
+            declare(&LABELS) + &declare(content.indicator.map(|_| INDICATOR).as_slice())
         )?;
         (0..parallel::size()).try_for_each(|rank| writeln!(file, "<Piece Source=\"{}\"/>", name(rank)))?;
         writeln!(file, "</PUnstructuredGrid>\n</VTKFile>")
     })
 }
 
-fn write_piece(
-    file: &mut dyn Write,
-    case: &Case,
-    operator: &Operator,
-    fields: [&Field; 2],
-    scale: f64,
-) -> io::Result<()> {
+fn write_piece(file: &mut dyn Write, case: &Case, content: Content) -> io::Result<()> {
+    let Content { operator, fields, scale, indicator } = content;
     let (mesh, elements) = (&case.mesh, operator.layout.elements());
     let order = (0..case.elements()).map(|element| mesh.shape(element).order()).fold(case.order, usize::max);
     // VTK wants its corners positively oriented, so there is one list of nodes for each orientation of ours.
@@ -131,6 +131,9 @@ fn write_piece(
     };
     array(file, LABELS[0], cells, elements.clone().map(|element| integer(region(element) as usize)))?;
     array(file, LABELS[1], cells, elements.clone().map(|element| mesh.elements[element].tag.to_le_bytes()))?;
+    if let Some(indicator) = indicator {
+        array(file, INDICATOR, cells, elements.clone().map(|element| indicator[element].to_le_bytes()))?;
+    }
     writeln!(file, "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>")
 }
 

@@ -10,15 +10,12 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::Wall;
-use crate::mesh::{EDGES, Mesh, Side, dihedral};
+use crate::mesh::{EDGES, Mesh, Side};
 
 /// A fan that opens by more degrees than this is sharp. The margin keeps rounding from deciding on a regular polygon.
 const SHARP: f64 = 200.0 + 1e-6;
 /// At 360 degrees the square of the surface current has no integral, and from here on no mesh comes near it.
 const KNIFE: f64 = 330.0;
-/// Curved elements leave kinks in a smooth wall. They are below this share of what the curvature takes out of the angle
-/// between the flat elements.
-const KINK: f64 = 0.25;
 
 /// How `E` is made to vanish along a sharp edge.
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
@@ -59,41 +56,6 @@ impl Marks {
     }
 }
 
-/// The elements around an edge, from one wall to the next.
-struct Fan {
-    /// Each with the number that the edge has in it.
-    members: Vec<(usize, usize)>,
-    end: Wall,
-}
-
-impl Fan {
-    fn from(mesh: &Mesh, wall: impl Fn(Side) -> Option<Wall>, mut entry: Side, nodes: [u32; 2]) -> Self {
-        let mut members = Vec::new();
-        loop {
-            let (element, corners) = (entry.element(), mesh.elements[entry.element()].corners);
-            let edge = EDGES.iter().position(|ends| ends.map(|end| corners[end]) == nodes).expect("the side holds it");
-            members.push((element, edge));
-            let exit = Side::new(element, 6 - EDGES[edge].iter().sum::<usize>() - entry.face());
-            match wall(exit) {
-                Some(end) => return Self { members, end },
-                None => entry = mesh.across(exit).expect("an outer face is a wall"),
-            }
-        }
-    }
-
-    /// In degrees, at the middle of the edge, and with the mirror image in a wall that does not conduct.
-    fn opening(&self, mesh: &Mesh) -> f64 {
-        let (mut flat, mut curved) = (0.0, 0.0);
-        for &(element, edge) in &self.members {
-            let (shape, ends) = (mesh.shape(element), EDGES[edge]);
-            let middle = std::array::from_fn(|corner| 0.5 * f64::from(ends.contains(&corner)));
-            flat += dihedral(&shape.flat_jacobian(), edge);
-            curved += dihedral(&shape.map(middle).1, edge);
-        }
-        (curved - KINK * f64::max(flat - curved, 0.0)).to_degrees() * if self.end.conducts() { 1.0 } else { 2.0 }
-    }
-}
-
 #[derive(Default)]
 pub(crate) struct SharpEdges {
     /// Of edges of the mesh.
@@ -115,11 +77,11 @@ impl SharpEdges {
     ) -> Self {
         let (mut found, mut edges) = (Self::default(), HashSet::new());
         for side in conductors {
-            for nodes in mesh.face_corners(side).into_iter().array_combinations() {
-                let fan = Fan::from(mesh, &wall, side, nodes);
-                let opening = fan.opening(mesh);
+            for fan in mesh.fans(side, |side| wall(side).is_some()) {
+                let ((angle, kink), is_half) = (fan.opening(mesh, 0.5), !wall(fan.end).is_some_and(Wall::conducts));
+                let opening = (angle - kink).to_degrees() * if is_half { 2.0 } else { 1.0 };
                 if opening > SHARP {
-                    edges.insert(nodes);
+                    edges.insert(fan.nodes);
                     found.marks.entry(side.element()).or_default().faces[side.face()] = true;
                     for &(element, edge) in fan.members.iter().filter(|member| hold_one_field(member.0, side.element()))
                     {
