@@ -1,7 +1,7 @@
 """The resonances of the cans in examples/, by conforming elements that are graded towards the sharp edges.
 
     pip install ngsolve
-    python ngsolve_conforming.py round_post|reentrant [--order 5] [--levels 4]
+    python ngsolve_conforming.py round_post|reentrant [--order 4] [--levels 4]
 
 Each result is one line of JSON. Raise the order and the levels to see how many digits hold.
 """
@@ -54,7 +54,7 @@ def gigahertz(mesh: ng.Mesh, order: int, conductors: str) -> list[float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("can", choices=["round_post", "reentrant"])
-    parser.add_argument("--order", type=int, default=5)
+    parser.add_argument("--order", type=int, default=4)
     parser.add_argument("--levels", type=int, default=4)
     args = parser.parse_args()
     with ng.TaskManager():

@@ -12,10 +12,10 @@ static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 fn a_step_does_not_allocate() {
     let examples = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples");
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
-    // Between them: curved elements, probes, dipoles, conduction, ports, a PML, a plane wave and a far field.
-    for example in ["pillbox/ringdown.toml", "lossy_cavity/case.toml", "waveguide/case.toml", "sphere/dielectric.toml"]
-    {
-        let mut case = Case::read(examples.join(example)).unwrap();
+    // Between them: curved elements, probes, dipoles, conduction, ports, a PML, a plane wave, a far field and
+    // sharp edges.
+    for example in ["pillbox/ringdown", "lossy_cavity/case", "waveguide/case", "sphere/dielectric", "round_post/case"] {
+        let mut case = Case::read(examples.join(format!("{example}.toml"))).unwrap();
         case.set_order(2).unwrap();
         pool.install(|| {
             let mut simulation = Simulation::new(&case).unwrap();

@@ -11,7 +11,8 @@ use crate::mesh::Side;
 /// Where along an edge the kink is taken.
 const SAMPLES: [f64; 3] = [0.15, 0.5, 0.85];
 /// Between arcs of degree q and width h on a circle, a kink δ goes with a mean distance of about `δ h / (15 q²)`.
-const KINKS_PER_DISTANCE: f64 = 15.0;
+/// Edges that run askew add half as much.
+const KINKS_PER_DISTANCE: f64 = 10.0;
 
 /// For the curved elements at a wall or between materials, the share of their volume that may be on the wrong side.
 pub(super) fn volume_errors(case: &Case) -> Vec<(usize, f64)> {

@@ -23,6 +23,7 @@ pub(super) struct Space {
     partner: Vector,
     /// For each element. Walls part the metals from the rest, so vectors that are zero there stay so.
     is_metal: Vec<bool>,
+    is_constrained: bool,
     /// The number of time steps so far, which is the cost.
     pub steps: u64,
 }
@@ -31,7 +32,8 @@ impl Space {
     pub fn new(case: &Case, operator: Operator) -> Self {
         let is_metal = (0..case.elements()).map(|element| case.material(element).metal.is_some()).collect();
         let [e, h] = Kind::BOTH.map(|kind| operator.field(kind));
-        Self { partner: e.state.clone(), is_metal, operator, e, h, steps: 0 }
+        let is_constrained = (0..case.elements()).any(|element| case.marks(element).is_some());
+        Self { partner: e.state.clone(), is_metal, is_constrained, operator, e, h, steps: 0 }
     }
 
     pub fn zero(&self) -> Vector {
@@ -96,11 +98,21 @@ impl Space {
         self.products(vector, &[vector])[0].max(0.0).sqrt()
     }
 
+    /// Takes out what rounding has put beyond the constraints of strong edges, before Lanczos makes it grow.
+    fn constrain(&mut self, vector: &mut Vector) {
+        std::mem::swap(vector, &mut self.e.state);
+        self.operator.advance(&self.h, &mut self.e, Update::new(1.0, 0.0));
+        vector.copy_from_slice(&self.e.state);
+    }
+
     /// Makes `vector` orthogonal to an orthonormal set, and of unit length. Returns what it had along each member, and
     /// the length that was left.
     pub fn orthonormalize(&mut self, vector: &mut Vector, others: &[&Vector]) -> (Vec<f64>, f64) {
         let mut parts = vec![0.0; others.len()];
-        for _ in 0..2 {
+        for pass in 0..2 {
+            if pass == 1 && self.is_constrained {
+                self.constrain(vector);
+            }
             let products = self.products(vector, others);
             add(&self.operator, vector, &products.iter().map(|product| -product).collect::<Vec<_>>(), others);
             parts.iter_mut().zip(products).for_each(|(part, product)| *part += product);

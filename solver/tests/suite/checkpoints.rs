@@ -62,6 +62,28 @@ fn a_sweep_survives_kills() {
     survives_kills(&Folder::example("waveguide/case", &[OFTEN]), "sparams case.toml --order 2");
 }
 
+#[test]
+fn strong_edges_in_a_pml_survive_kills() {
+    survives_kills(&crate::edges::slanted_strip(&format!("[time]\nsteps = 3000\n{}", OFTEN.1)), "run case.toml");
+}
+
+#[test]
+fn a_sweep_that_is_stopped_in_its_estimate_goes_on() {
+    let (folder, command) = (Folder::example("waveguide/case", &[OFTEN]), "sparams case.toml --order 2 --estimate");
+    let whole = folder.json(&format!("{command} --out whole"));
+    let mut child = folder.command(&format!("{command} --out broken")).stderr(Stdio::null()).spawn().unwrap();
+    while !folder.file("broken/estimate/energy.csv").metadata().is_ok_and(|file| file.len() > 1000) {
+        assert!(child.try_wait().unwrap().is_none());
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(folder.json(&format!("{command} --out broken --resume"))["estimate"], whole["estimate"]);
+    assert!(results(&folder, "broken") == results(&folder, "whole"));
+    folder.json("sparams case.toml --order 1 --out broken --force");
+    assert!(!folder.file("broken/estimate").exists());
+}
+
 fn small(steps: u32) -> Folder {
     Folder::with_mesh("box_coarse.msh", &format!("{PULSE}[time]\nsteps = {steps}\n[output]\nprobes_every = 20\n"))
 }
@@ -144,19 +166,36 @@ fn earlier_results_and_foreign_checkpoints_are_left_alone() {
     assert!(folder.file("out/notes.txt").exists() && !folder.file("out/probes.csv").exists());
 }
 
+fn stored(name: &str) -> Folder {
+    let (folder, data) = (Folder::new("", ""), path(&format!("solver/tests/data/{name}/.")));
+    assert!(Command::new("cp").arg("-R").arg(data).arg(folder.file("")).status().unwrap().success());
+    folder
+}
+
+/// `data/format_1_edges` holds a run on a mesh with sharp edges, from before there were strong ones.
+#[test]
+fn a_checkpoint_keeps_the_edges_that_wrote_it() {
+    let folder = stored("format_1_edges");
+    for edges in ["strong", "weak"] {
+        folder.write(&format!("{edges}.toml"), format!("edges = '{edges}'\n{}", crate::read(folder.file("case.toml"))));
+        folder.json(&format!("run {edges}.toml --out {edges}"));
+    }
+    assert_mentions(&folder.fails("run strong.toml --out broken --resume", 2), &["its edges are \"weak\""]);
+    assert_mentions(&folder.fails("run weak.toml --out strong --resume", 2), &["its edges are \"strong\""]);
+    // The second time, the checkpoint is one that this release wrote.
+    for _ in 0..2 {
+        assert_mentions(&folder.fails("run case.toml --out broken --resume", 0), &["Resuming", "edges = \"weak\""]);
+    }
+    folder.json("run weak.toml --out broken --resume");
+    let [resumed, weak, strong] =
+        ["broken", "weak", "strong"].map(|out| folder.table(&format!("{out}/probes.csv")).pop().unwrap()[4]);
+    assert!((resumed / weak - 1.0).abs() < 1e-9 && (resumed / strong - 1.0).abs() > 1e-3);
+}
+
 /// `data/format_1` holds a case with every kind of state, and a run of it that was interrupted.
 #[test]
 fn a_stored_checkpoint_of_format_1_resumes() {
-    let folder = Folder::new("", "");
-    assert!(
-        Command::new("cp")
-            .arg("-R")
-            .arg(path("solver/tests/data/format_1/."))
-            .arg(folder.file(""))
-            .status()
-            .unwrap()
-            .success()
-    );
+    let folder = stored("format_1");
     folder.json("run case.toml --out whole");
     assert_mentions(&folder.fails("run case.toml --out broken --resume", 0), &["Resuming at step"]);
     for name in ["probes.csv", "far_field.csv"] {

@@ -30,6 +30,33 @@ pub fn line(impedance: f64, length: f64, [near, far]: [f64; 2]) -> [Complex64; 4
         .map(|entry| entry / denominator)
 }
 
+/// The susceptance, over the guide's admittance, of a thin wall across a guide of width 1, with a centred window of this
+/// width that spans its height. By Galerkin's method, with functions that vanish like a root at the edges.
+pub fn inductive_window(window: f64, k: f64) -> f64 {
+    use std::f64::consts::PI;
+    const POINTS: usize = 2000;
+    let overlaps = |mode: usize| {
+        let at = |point: usize| {
+            let angle = PI * (point as f64 + 0.5) / POINTS as f64;
+            let functions = nalgebra::Vector3::new(1.0, 3.0, 5.0).map(|degree| (degree * angle).sin() * angle.sin());
+            functions * (mode as f64 * PI * window / 2.0 * angle.cos()).cos()
+        };
+        (0..POINTS).map(at).sum::<nalgebra::Vector3<f64>>()
+    };
+    let term = |mode: usize| overlaps(mode) * overlaps(mode).transpose() * ((mode as f64 * PI).powi(2) - k * k).sqrt();
+    let [near, far] = [3..1001, 1001..2001].map(|modes| modes.step_by(2).map(term).sum::<nalgebra::Matrix3<f64>>());
+    // The terms fall like the square of their number, so all that are left out add up to as much as the second half.
+    let stored = near + far * 2.0;
+    -2.0 / ((k * k - PI * PI).sqrt() * overlaps(1).dot(&(stored.try_inverse().unwrap() * overlaps(1))))
+}
+
+#[test]
+fn a_narrow_window_has_its_static_limit() {
+    let (window, k, pi) = (0.04f64, 4.0f64, std::f64::consts::PI);
+    let limit = -2.0 * pi / (k * k - pi * pi).sqrt() / (pi * window / 2.0).tan().powi(2);
+    assert!((inductive_window(window, k) / limit - 1.0).abs() < 5e-3);
+}
+
 /// `x j_n(x)` by its power series and `x y_n(x)` by recursion, for `n` from 0.
 fn riccati(x: f64, count: usize) -> [Vec<f64>; 2] {
     let series = |n: usize| {

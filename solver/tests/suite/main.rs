@@ -2,6 +2,8 @@
 
 mod cases;
 mod checkpoints;
+mod edges;
+mod estimates;
 mod exact;
 mod grid;
 mod meshes;

@@ -78,6 +78,35 @@ fn modes_and_sweeps_agree() {
 }
 
 #[test]
+fn sharp_edges_and_estimates_agree() {
+    let (maze, strip) = (crate::edges::maze(""), crate::edges::slanted_strip("[time]\nsteps = 300"));
+    let modes = "modes case.toml --count 3 --order 2 --force --out out";
+    let serial = maze.json(modes);
+    let advice = || {
+        read(maze.file("out/report.html"))
+            .split_once("Where to refine")
+            .unwrap()
+            .1
+            .split("<figure>")
+            .next()
+            .unwrap()
+            .to_string()
+    };
+    let serial_advice = advice();
+    strip.json("run case.toml --out serial");
+    for ranks in 2..=4 {
+        let found = json(&maze, ranks, modes);
+        for (key, tolerance) in [("frequency_hz", 1e-10), ("estimated_error", 1e-4)] {
+            assert!(deviation(&each(&found["modes"], key), &each(&serial["modes"], key)) < tolerance, "{key}");
+        }
+        assert_eq!(advice(), serial_advice);
+        assert_mentions(&read(maze.file("out/mode_001.pvtu")), &["error_indicator"]);
+        json(&strip, ranks, "run case.toml --out out --force");
+        assert_agree(&strip, "out", "probes.csv", 2..5);
+    }
+}
+
+#[test]
 fn more_ranks_than_elements() {
     let mut grid = Grid::cube(1);
     grid.cells.truncate(2);

@@ -10,7 +10,8 @@ use crate::grid::Grid;
 use crate::{Folder, LIGHT, assert_mentions, deviation, each, read, reference, worst};
 
 pub const SLAB: &str = "[[material]]\nregions = ['slab']\npermittivity = 4\npermeability = 2\n";
-const ROUGH: &str = "[initial]\nelectric = ['sin(7*y) + z', 'cos(5*x*z)', 'x*y']\nmagnetic = ['z/Z0', 0, 'x^2/Z0']\n";
+pub const ROUGH: &str =
+    "[initial]\nelectric = ['sin(7*y) + z', 'cos(5*x*z)', 'x*y']\nmagnetic = ['z/Z0', 0, 'x^2/Z0']\n";
 pub const PULSE: &str = "[[source]]\ntype = 'dipole'\nposition = [0.31, 0.27, 0.43]\ndirection = [1, 2, 3]\n\
     waveform = { type = 'modulated', frequency = '240 MHz', bandwidth = '200 MHz' }\n[[probe]]\nposition = [0.61, 0.53, 0.29]\n";
 

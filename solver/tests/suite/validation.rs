@@ -46,7 +46,7 @@ fn pml_echo(options: &str) -> f64 {
 }
 
 /// The highest energy in the last tenth of the steps, over that in the second tenth.
-fn late_growth(folder: &Folder, options: &str) -> f64 {
+pub fn late_growth(folder: &Folder, options: &str) -> f64 {
     folder.json(&format!("run case.toml --out out {options}"));
     let tenths = folder.table("out/energy.csv").iter().map(|row| row[2]).collect_vec();
     assert!(tenths[tenths.len() - 1] < 1e-9 * worst(tenths.iter().copied()));
@@ -64,7 +64,7 @@ pub fn two_port(text: &str) -> Vec<(f64, [Complex64; 4])> {
 }
 
 /// The error of the complex entries, the asymmetry, and the excess of the largest gain over 1.
-fn sweep(folder: &Folder, options: &str, exact: impl Fn(f64) -> [Complex64; 4]) -> [f64; 3] {
+pub fn sweep(folder: &Folder, options: &str, exact: impl Fn(f64) -> [Complex64; 4]) -> [f64; 3] {
     folder.json(&format!("sparams case.toml --out out {options}"));
     let rows = two_port(&read(folder.file("out/sparams.s2p")));
     let gain = |s: &[Complex64; 4]| {
@@ -177,7 +177,7 @@ fn validate() {
 }
 
 #[track_caller]
-fn assert_below<const N: usize>(errors: [f64; N], limits: [f64; N]) {
+pub fn assert_below<const N: usize>(errors: [f64; N], limits: [f64; N]) {
     assert!(errors.iter().zip(limits).all(|(&error, limit)| error < limit), "{errors:?} for {limits:?}");
 }
 
@@ -254,7 +254,7 @@ pub fn plates() -> String {
 const LINE: &str =
     "order = 4\n[sweep]\nstart = 1e8\nstop = 5e8\npoints = 9\n[[boundary]]\nsurfaces = [10]\ntype = 'pmc'\n";
 
-fn lumped(surface: u32, ohms: f64) -> String {
+pub fn lumped(surface: u32, ohms: f64) -> String {
     format!("[[port]]\nsurfaces = [{surface}]\ntype = 'lumped'\ndirection = [0, 0, 1]\nresistance = {ohms}\n")
 }
 
