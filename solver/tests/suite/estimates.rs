@@ -139,7 +139,7 @@ fn the_indicator_points_at_the_singular_edge() {
 #[test]
 fn a_sweep_reports_its_change_to_the_next_order() {
     // The step suits order 2 alone, and so many steps of order 3 would cut its run short.
-    let (folder, exact) = crate::edges::window("order = 2\nedges = 'weak'\n[time]\nstep = '60 ps'\nsteps = 9000");
+    let (folder, exact) = crate::edges::window("order = 2\nedges = 'weak'\n[time]\nstep = '18 ps'\nsteps = 25000");
     let [error, ..] = sweep(&folder, "--threads 1", exact);
     let alone = read(folder.file("out/sparams.s2p"));
     let estimate = folder.json("sparams case.toml --out out --force --estimate")["estimate"].take();
