@@ -29,9 +29,9 @@ recurrences: m4
 	cargo build --release -p holomax-codegen
 	for basis in recurrences/bases/*.toml; do $(GENERATOR) derive $$basis --out recurrences/$${basis##*/} || exit; done
 
-# The table in docs/validation.md.
+# The tables in docs/validation.md.
 validate:
-	cargo test --release -p holomax --test suite -- --ignored --nocapture --exact validation::validate
+	cargo test --release -p holomax --test suite -- --ignored --nocapture --test-threads 1 ::validate
 
 # The figures in docs/performance.md. `make bench PARTS="step kernels"` measures some of them.
 bench: m4 $(PYTHON_ENV)/bench

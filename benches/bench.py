@@ -2,7 +2,7 @@
 
     bench.py [PART ...]
 
-The default parts are step, kernels, scale and generator. The others are build, mpi and palace=MESH.
+The default parts are step, kernels, scale and generator. The others are edges, build, mpi and palace=MESH.
 Whatever is compared is run in turn, several times, and the median ratio is reported.
 """
 
@@ -25,10 +25,10 @@ ORDERS = range(1, 11)
 PAGE = "performance.md"
 BOX = ROOT / "meshes" / "box_2078.msh"
 SPEED = "ns_per_6_dofs"
-# For each mesh: the paper's nanoseconds on a Xeon 5160, and the target ratio over NGSolve, by order.
+# For each mesh: the paper's nanoseconds on a Xeon 5160, by order.
 MESHES = {
-    "box_2078": ([610, 580, 710, 790, 1160, 1240, 1320, 1530, 1660, 1740], [8] * 7 + [20] * 3),
-    "warped_2078": ([4890, 2540, 1930, 1790, 2060, 2170, 2330, 2670, 2880, 3040], [8] * 5 + [30] * 5),
+    "box_2078": [610, 580, 710, 790, 1160, 1240, 1320, 1530, 1660, 1740],
+    "warped_2078": [4890, 2540, 1930, 1790, 2060, 2170, 2330, 2670, 2880, 3040],
 }
 
 
@@ -54,7 +54,7 @@ def step() -> None:
     ngsolve.SetNumThreads(1)
     peak, blocks = yardstick("peak"), []
     figure, plots = plt.subplots(1, 2, figsize=(9, 3.4), sharey=True, layout="constrained")
-    for (name, (paper, targets)), plot in zip(MESHES.items(), plots, strict=True):
+    for (name, paper), plot in zip(MESHES.items(), plots, strict=True):
         path, columns = ROOT / "meshes" / f"{name}.msh", []
         mesh = ngsolve.Mesh(ReadGmsh(str(path)))
         for order in ORDERS:
@@ -73,7 +73,6 @@ def step() -> None:
             ["NGSolve", *(f"{time:.0f}" for time in peers)],
             ["**median ratio**", *(f"**{median(ratios):.1f}**" for ratios in spreads)],
             ["range of ratios", *(f"{min(ratios):.0f}–{max(ratios):.0f}" for ratios in spreads)],
-            ["target", *targets],
             ["share of roofline", *(f"{share:.0%}" for share, _ in shares)],
             ["roofline set by", *(bound for _, bound in shares)],
             ["the paper, on its machine", *paper],
@@ -122,24 +121,24 @@ def scale() -> None:
             ]
         )
     measures = [
-        ("Time per unknown, order 10 over order 4", "at most 1.5"),
-        ("Two threads over one, order 4", "1.7"),
-        (f"Time per unknown at order 3, {big['elements']:,} elements over 2078", "at most 2"),
-        ("Peak memory of that run, in bytes per unknown of E and H", "at most 40"),
-        ("Its set-up on one thread, in seconds", "under 10"),
-        ("That over the set-up of a quarter of the elements", "about 4"),
+        "Time per unknown, order 10 over order 4",
+        "Two threads over one, order 4",
+        f"Time per unknown at order 3, {big['elements']:,} elements over 2078",
+        "Peak memory of that run, in bytes per unknown of E and H",
+        "Its set-up on one thread, in seconds",
+        "That over the set-up of a quarter of the elements",
     ]
     samples = [list(column) for column in zip(*rounds, strict=True)]
     for order in (2, 4, 7, 10) if fourth["simd"] == "avx512" else ():
-        measures.append((f"Time with AVX2 over AVX-512, order {order}", "at most 1.6"))
+        measures.append(f"Time with AVX2 over AVX-512, order {order}")
         samples.append(
             [bench(BOX, order, HOLOMAX_SIMD="avx2")[SPEED] / bench(BOX, order)[SPEED] for _ in range(ROUNDS)]
         )
     rows = (
-        [name, f"**{median(values):.2f}**", f"{min(values):.2f}–{max(values):.2f}", target]
-        for (name, target), values in zip(measures, samples, strict=True)
+        [name, f"**{median(values):.2f}**", f"{min(values):.2f}–{max(values):.2f}"]
+        for name, values in zip(measures, samples, strict=True)
     )
-    publish(PAGE, "scale", table(["Measure", "Median", "Range", "Target"], rows))
+    publish(PAGE, "scale", table(["Measure", "Median", "Range"], rows))
 
 
 def generator() -> None:
@@ -148,24 +147,46 @@ def generator() -> None:
         "(1-x-y)^i*(1-x)^j*LegendreP(i,2*z/(1-x-y)-1)*JacobiP(j,2*i+1,0,2*y/(1-x)-1)*JacobiP(k,2*i+2*j+2,0,2*x-1)"
     )
     bases = ROOT / "recurrences" / "bases"
-    jobs: list[tuple[str, float, list[list[object]]]] = [
-        ("The triangle's d/dx relation", 1, [["find", triangle, "--shift=i,j", "--der=x", "--eliminate=x,y"]]),
-        ("The triangle's d/dy relation", 1, [["find", triangle, "--shift=i,j", "--der=y", "--eliminate=x,y"]]),
+    jobs: list[tuple[str, list[list[object]]]] = [
+        ("The triangle's d/dx relation", [["find", triangle, "--shift=i,j", "--der=x", "--eliminate=x,y"]]),
+        ("The triangle's d/dy relation", [["find", triangle, "--shift=i,j", "--der=y", "--eliminate=x,y"]]),
         (
             "The tetrahedron's d/dx relation",
-            3,
             [["find", tetrahedron, "--shift=i,j,k", "--der=x", "--eliminate=x,y,z"]],
         ),
-        ("The triangle's Gröbner basis", 10, [["annihilator", triangle, "--shift=i,j", "--der=x,y"]]),
-        ("All relations of the tetrahedron", 20, [["derive", bases / "tetrahedron.toml"]]),
-        ("All of `recurrences/`", 30, [["derive", path] for path in sorted(bases.iterdir())]),
+        ("The triangle's Gröbner basis", [["annihilator", triangle, "--shift=i,j", "--der=x,y"]]),
+        ("All relations of the tetrahedron", [["derive", bases / "tetrahedron.toml"]]),
+        ("All of `recurrences/`", [["derive", path] for path in sorted(bases.iterdir())]),
     ]
     program = PROGRAMS / "holomax-codegen"
     rows = (
-        [name, f"{median(sum(seconds(program, *words) for words in commands) for _ in range(3)):.2f}", target]
-        for name, target, commands in jobs
+        [name, f"{median(sum(seconds(program, *words) for words in commands) for _ in range(3)):.2f}"]
+        for name, commands in jobs
     )
-    publish(PAGE, "generator", table(["Found and proved", "Seconds", "Target"], rows))
+    publish(PAGE, "generator", table(["Found and proved", "Seconds"], rows))
+
+
+def edges() -> None:
+    WORK.mkdir(parents=True, exist_ok=True)
+    orders, rows = (2, 3, 4, 5), []
+    for name, count in [("microstrip", 1), ("thick_l", 9), ("round_post", 4)]:
+        strong, weak = ROOT / "examples" / name / "case.toml", WORK / "weak.toml"
+        weak.write_text("edges = 'weak'\n" + strong.read_text().replace('mesh = "', f'mesh = "{strong.parent}/'))
+        costs, shares = [], []
+        for order in orders:
+            rounds = [
+                [
+                    bench(case, degree)["seconds_per_step"]
+                    for case, degree in [(strong, order), (weak, order), (strong, order + 1)]
+                ]
+                for _ in range(ROUNDS)
+            ]
+            answer = holomax("modes", strong, "--order", order, "--count", count)
+            costs.append(median(own / plain for own, plain, _ in rounds))
+            shares.append(median(above / own for own, _, above in rounds) * answer["estimate_steps"] / answer["steps"])
+        rows.append([f"`{name}`: a step, strong over weak", *(f"{cost:.2f}" for cost in costs)])
+        rows.append([f"`{name}`: the estimates over the search", *(f"{share:.2f}" for share in shares)])
+    publish(PAGE, "edges", f"{machine()}.\n\n{table(['Order', *orders], rows)}")
 
 
 def build() -> None:
@@ -180,10 +201,10 @@ def build() -> None:
     finally:
         source.write_text(original)
     rows = [
-        ["The solver from cold, for release", f"{cold:.0f}", 240],
-        ["After a change to the time stepping", f"{warm:.0f}", 30],
+        ["The solver from cold, for release", f"{cold:.0f}"],
+        ["After a change to the time stepping", f"{warm:.0f}"],
     ]
-    publish(PAGE, "build", table(["Build", "Seconds", "Target"], rows))
+    publish(PAGE, "build", table(["Build", "Seconds"], rows))
 
 
 def palace(mesh: str) -> None:
@@ -213,11 +234,11 @@ def palace(mesh: str) -> None:
         abs(mode["frequency_hz"] / 1e9 / ghz - 1) for mode, ghz in zip(holomax(*ours)["modes"], listed, strict=False)
     )
     own, peer = (median(times) for times in zip(*rounds, strict=True))
-    row = [f"{own:.1f} s", f"{peer:.1f} s", f"**{median(b / a for a, b in rounds):.1f}**", 4, f"{error:.1e}"]
-    publish(PAGE, "palace", table(["holomax", "Palace", "Median ratio", "Target", "Worst relative difference"], [row]))
+    row = [f"{own:.1f} s", f"{peer:.1f} s", f"**{median(b / a for a, b in rounds):.1f}**", f"{error:.1e}"]
+    publish(PAGE, "palace", table(["holomax", "Palace", "Median ratio", "Worst relative difference"], [row]))
 
 
-PARTS: dict[str, Any] = {part.__name__: part for part in (step, kernels, scale, generator, build, mpi, palace)}
+PARTS: dict[str, Any] = {part.__name__: part for part in (step, kernels, scale, generator, edges, build, mpi, palace)}
 
 if __name__ == "__main__":
     for word in sys.argv[1:] or ["step", "kernels", "scale", "generator"]:

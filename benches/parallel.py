@@ -25,14 +25,12 @@ def mpi() -> None:
     speed = [one["seconds_per_step"] / two["seconds_per_step"] for one, two in rounds]
     memory = [two["peak_memory_bytes"] / one["peak_memory_bytes"] for one, two in rounds]
     rows: list[list[object]] = [
-        [name, f"**{median(values):.2f}**", f"{min(values):.2f}–{max(values):.2f}", target]
-        for name, values, target in [("Speed", speed, "1.6"), ("Peak memory of a rank", memory, "at most 0.65")]
+        [name, f"**{median(values):.2f}**", f"{min(values):.2f}–{max(values):.2f}"]
+        for name, values in [("Speed", speed), ("Peak memory of a rank", memory)]
     ]
     elements, serial = rounds[0][0]["elements"], median(one["seconds_per_step"] for one, _ in rounds)
     setting = f"{machine()}; {elements:,} elements at order 3."
-    publish(
-        "parallel.md", "measured", f"{setting}\n\n{table(['Two ranks over one', 'Median', 'Range', 'Target'], rows)}"
-    )
+    publish("parallel.md", "measured", f"{setting}\n\n{table(['Two ranks over one', 'Median', 'Range'], rows)}")
 
     rows = []
     for part in json.loads(run(program, "check", mesh, "--ranks", ",".join(map(str, RANKS)), "--json"))["partitions"]:

@@ -194,6 +194,10 @@ impl Case {
         self.walls.get(&side).copied().or_else(|| self.mesh.across(side).is_none().then_some(Wall::PERFECT))
     }
 
+    pub(crate) fn conducts(&self, side: Side) -> bool {
+        self.wall(side).is_some_and(Wall::conducts)
+    }
+
     pub(crate) fn edges(&self) -> EdgeScheme {
         self.chosen_edges.unwrap_or(EdgeScheme::Strong)
     }

@@ -181,7 +181,7 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
     let json = json!({
         "elements": case.elements(),
         "curved_elements": (0..case.elements()).filter(|&element| case.mesh.is_curved(element)).count(),
-        "sharp_edges": case.sharp_edges.count,
+        "sharp_edges": case.sharp_edges.count(),
         "elements_at_sharp_edges": case.sharp_edges.marks.len(),
         "edges": case.edges(),
         "order": case.order,

@@ -58,7 +58,7 @@ impl<'a> Journal<'a> {
             case.chosen_edges = Some(edges);
             let message =
                 format!("the run goes on with edges = \"{}\", the scheme that wrote its checkpoint", edges.name());
-            match case.sharp_edges.count {
+            match case.sharp_edges.count() {
                 0 => console.note(&format!("Note: {message}; without sharp edges, both are the same.")),
                 _ => console.warn(message + "; strong edges are more accurate, and --force starts again with them"),
             }

@@ -101,7 +101,7 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
     if !unresolved.is_empty() {
         let spurious =
             if modes.iter().any(Mode::is_spurious) { "; a higher `penalty` also moves spurious modes up" } else { "" };
-        let is_weak = case.edges() == EdgeScheme::Weak && case.sharp_edges.count > 0;
+        let is_weak = case.edges() == EdgeScheme::Weak && case.sharp_edges.count() > 0;
         console.warn(format!(
             "the mesh does not resolve mode {}: the estimated error is up to {:.1}%; {}raise --order, or refine the mesh \
              where the report of --out shows{spurious}",

@@ -23,7 +23,7 @@ pub(super) fn of_case(case: &Case) -> Facts {
     let curved = (0..case.elements()).filter(|&element| case.mesh.is_curved(element)).count();
     let [low, high] = case.mesh.bounds(0..case.elements());
     let sides: Vec<_> = (high - low).iter().map(|side| with_prefix(side * case.units.metres, 3, "m")).collect();
-    let sharp = match case.sharp_edges.count {
+    let sharp = match case.sharp_edges.count() {
         0 => "none".into(),
         count => format!("{count}, in {} elements; {}", case.sharp_edges.marks.len(), case.edges().name()),
     };

@@ -15,16 +15,22 @@ const KINK: f64 = 0.25;
 pub(crate) struct Fan {
     /// Those of the edge, in rising order.
     pub nodes: [u32; 2],
-    /// Each element, with the number that the edge has in it.
-    pub members: Vec<(usize, usize)>,
+    /// Each element, with its two corners on the edge.
+    pub members: Vec<(usize, [usize; 2])>,
+    pub start: Side,
     pub end: Side,
 }
 
+/// The other two corners, and so the two faces that hold an edge.
+fn opposite(ends: [usize; 2]) -> [usize; 2] {
+    EDGES[5 - EDGES.partition_point(|&edge| edge < ends)]
+}
+
 /// The angle between the two faces at an edge, where the map has this Jacobian.
-fn dihedral(jacobian: &Matrix3<f64>, edge: usize) -> f64 {
+fn dihedral(jacobian: &Matrix3<f64>, ends: [usize; 2]) -> f64 {
     let corner = |corner: usize| if corner < 3 { jacobian.column(corner).into() } else { Point::zeros() };
-    let [from, to] = EDGES[edge].map(corner);
-    let [a, b] = EDGES[5 - edge].map(|other| (to - from).cross(&(corner(other) - from)));
+    let [from, to] = ends.map(corner);
+    let [a, b] = opposite(ends).map(|other| (to - from).cross(&(corner(other) - from)));
     a.cross(&b).norm().atan2(a.dot(&b))
 }
 
@@ -36,13 +42,12 @@ impl Mesh {
             let (mut entry, mut members) = (start, Vec::new());
             loop {
                 let (element, corners) = (entry.element(), self.elements[entry.element()].corners);
-                let edge =
-                    EDGES.iter().position(|ends| ends.map(|end| corners[end]) == nodes).expect("the side has it");
-                members.push((element, edge));
-                let end = Side::new(element, EDGES[5 - edge].iter().sum::<usize>() - entry.face());
+                let ends = nodes.map(|node| corners.partition_point(|&corner| corner < node));
+                members.push((element, ends));
+                let end = Side::new(element, opposite(ends).iter().sum::<usize>() - entry.face());
                 match self.across(end).filter(|_| !is_surface(end)) {
                     Some(next) => entry = next,
-                    None => return Fan { nodes, members, end },
+                    None => return Fan { nodes, members, start, end },
                 }
             }
         })
@@ -50,14 +55,19 @@ impl Mesh {
 }
 
 impl Fan {
+    /// Its two sides on the surface, each with the corners that the edge has in its element.
+    pub fn ends(&self) -> [(Side, [usize; 2]); 2] {
+        [(self.start, self.members[0].1), (self.end, self.members[self.members.len() - 1].1)]
+    }
+
     /// The angle at this share of the way along the edge, and the largest kink that curved elements may add to it.
     pub fn opening(&self, mesh: &Mesh, along: f64) -> (f64, f64) {
         let (mut flat, mut curved) = (0.0, 0.0);
-        for &(element, edge) in &self.members {
-            let (shape, [from, to], mut at) = (mesh.shape(element), EDGES[edge], [0.0; 4]);
-            (at[from], at[to]) = (1.0 - along, along);
-            flat += dihedral(&shape.flat_jacobian(), edge);
-            curved += dihedral(&shape.map(at).1, edge);
+        for &(element, ends) in &self.members {
+            let (shape, mut at) = (mesh.shape(element), [0.0; 4]);
+            (at[ends[0]], at[ends[1]]) = (1.0 - along, along);
+            flat += dihedral(&shape.flat_jacobian(), ends);
+            curved += dihedral(&shape.map(at).1, ends);
         }
         (curved, KINK * (flat - curved).abs())
     }

@@ -15,7 +15,7 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::OnceLock;
 
-pub(crate) use fan::EDGES;
+pub(crate) use fan::{EDGES, Fan};
 use itertools::Itertools;
 use nalgebra::Vector3;
 pub(crate) use shape::{FacePoint, lagrange, lattice, nested_nodes};

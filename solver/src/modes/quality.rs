@@ -28,8 +28,12 @@ pub(super) fn quality(case: &Case, space: &Space, wavenumber: f64) -> Option<f64
         .into_iter()
         .map(|(at, weight)| (at, weight, basis::triangle(case.order, at)))
         .collect();
+    let reactions = operator.reactions(case, &space.h);
     for (side, resistance) in walls.filter(|(side, _)| operator.layout.place(side.element()).is_some()) {
-        let coefficients: Vec<_> = operator.on_side(&space.h, side).collect();
+        let mut coefficients: Vec<_> = operator.on_side(&space.h, side).collect();
+        for ([a, b], [c, d]) in coefficients.iter_mut().zip(reactions.get(&side).into_iter().flatten()) {
+            (*a, *b) = (*a + c, *b + d);
+        }
         for (at, weight, basis) in &rule {
             let point = case.mesh.shape(side.element()).face_point(side.face(), *at);
             let field = point.vector(

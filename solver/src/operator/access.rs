@@ -16,6 +16,11 @@ use crate::parallel;
 /// Beyond this, the square of a field would overflow in the energy.
 const LARGEST_FIELD: f64 = 1e100;
 
+/// From a flux, as the lift takes it, to the covariant components of `H`.
+pub(super) fn turned(side: Side, [a, b]: [f64; 2]) -> [f64; 2] {
+    [-ORIENTATION[side.face()] * b, ORIENTATION[side.face()] * a]
+}
+
 impl Operator {
     /// Sets `field` to the projection of a function.
     pub fn project(&self, case: &Case, field: &mut Field, function: impl Fn(&Point) -> Point + Sync) -> Result<()> {
@@ -149,7 +154,7 @@ impl Operator {
         let (batch, lane) = self.layout.place(side.element()).expect("the side is on this rank");
         let records = [self.layout.record(side), self.batches[batch].faces[side.face()].across[lane]];
         let [own, other]: [&[[f64; 2]]; 2] = records.map(|record| bytemuck::cast_slice(field.record(record)));
-        let (count, turn) = (face_size(self.order), ORIENTATION[side.face()]);
+        let count = face_size(self.order);
         (0..count).map(move |at| {
             let mean = own
                 .get(at)
@@ -159,7 +164,8 @@ impl Operator {
                 .face
                 .get(side.face() * count + at)
                 .map_or([0.0; 2], |pair| pair.map(|lanes| lanes.0[lane]));
-            [mean[0] - turn * b, mean[1] + turn * a]
+            let [c, d] = turned(side, [a, b]);
+            [mean[0] + c, mean[1] + d]
         })
     }
 

@@ -8,6 +8,7 @@
 use std::ops::Range;
 
 use itertools::Itertools;
+use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::mass::{InverseMass, quotient};
@@ -24,8 +25,24 @@ const REPEATED: f64 = 1e-14;
 const ROUNDED_ZERO: f64 = 1e-14;
 
 /// The face through whose trace an edge is reached.
-fn host(ends: [usize; 2]) -> usize {
+pub(super) fn host(ends: [usize; 2]) -> usize {
     (0..4).find(|face| !ends.contains(face)).unwrap_or(0)
+}
+
+/// From the trace on a face to the moments of the component along one of its edges. They are those against Legendre's
+/// polynomials, which on a flat element are orthogonal in `W` from the start.
+pub(super) fn edge_moments(order: usize, face: usize, ends: [usize; 2]) -> DMatrix<f64> {
+    let [from, to] = ends.map(|corner| corner - usize::from(corner > face));
+    let along = [0, 1].map(|part| f64::from(part == to) - f64::from(part == from));
+    let at_point = |(at, weight, legendre): (f64, f64, Vec<f64>)| {
+        let mut point = [0.0; 3];
+        (point[from], point[to]) = (1.0 - at, at);
+        let functions = triangle(order, point);
+        DMatrix::from_fn(order + 1, 2 * functions.len(), |row, at| {
+            weight * legendre[row] * functions[at / 2] * along[at % 2]
+        })
+    };
+    segment_rule(order + 1).map(at_point).sum()
 }
 
 /// The rows of `B` for one element, as weights on the traces of its four faces.
@@ -33,23 +50,8 @@ fn raw_rows(marks: Marks, order: usize) -> Vec<Vec<(usize, f64)>> {
     let size = 2 * face_size(order);
     let on_faces = marks.faces().flat_map(|face| face * size..(face + 1) * size).map(|column| vec![(column, 1.0)]);
     let on_edge = |ends: [usize; 2]| {
-        let face = host(ends);
-        let [from, to] = ends.map(|corner| corner - usize::from(corner > face));
-        let along = [0, 1].map(|part| f64::from(part == to) - f64::from(part == from));
-        // Moments against Legendre's polynomials, as those are orthogonal from the start on a flat element.
-        let mut moments = vec![vec![0.0; face_size(order)]; order + 1];
-        for (at, weight, legendre) in segment_rule(order + 1) {
-            let mut point = [0.0; 3];
-            (point[from], point[to]) = (1.0 - at, at);
-            let functions = triangle(order, point);
-            for (moments, test) in moments.iter_mut().zip(legendre) {
-                moments.iter_mut().zip(&functions).for_each(|(moment, value)| *moment += weight * test * value);
-            }
-        }
-        moments.into_iter().map(move |moments| {
-            let weights = moments.into_iter().flat_map(|moment| along.map(|part| part * moment));
-            (face * size..).zip(weights).collect()
-        })
+        let moments = edge_moments(order, host(ends), ends);
+        moments.row_iter().map(|row| (host(ends) * size..).zip(row.iter().copied()).collect()).collect_vec()
     };
     on_faces.chain(marks.lone_edges().flat_map(on_edge)).collect()
 }
@@ -109,7 +111,8 @@ pub(super) struct Constraints {
 
 pub(super) struct Work {
     traces: Vec<Pair>,
-    fluxes: Vec<Pair>,
+    /// Those of the last reaction.
+    pub fluxes: Vec<Pair>,
     load: Vec<Triple>,
     response: Vec<Triple>,
 }

@@ -23,6 +23,7 @@ mod limit;
 mod load;
 mod mass;
 mod pass;
+mod reaction;
 mod records;
 mod sheet;
 mod sweep;

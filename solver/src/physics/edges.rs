@@ -4,13 +4,13 @@
 //! angle `α`, the field grows like `r^(π/α - 1)` towards the edge. A fan that ends at a magnetic wall is half of one
 //! that opens twice as wide.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::Wall;
-use crate::mesh::{EDGES, Mesh, Side};
+use crate::mesh::{EDGES, Fan, Mesh, Side};
 
 /// A fan that opens by more degrees than this is sharp. The margin keeps rounding from deciding on a regular polygon.
 const SHARP: f64 = 200.0 + 1e-6;
@@ -40,8 +40,8 @@ impl EdgeScheme {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Marks {
     faces: [bool; 4],
-    /// In the order of [`EDGES`].
-    edges: [bool; 6],
+    /// By their two corners.
+    edges: [[bool; 4]; 3],
 }
 
 impl Marks {
@@ -51,15 +51,14 @@ impl Marks {
 
     /// The corners of those that lie in no marked face.
     pub fn lone_edges(self) -> impl Iterator<Item = [usize; 2]> {
-        let marked = self.edges.into_iter().positions(|is_marked| is_marked).map(|edge| EDGES[edge]);
+        let marked = EDGES.into_iter().filter(move |&[from, to]| self.edges[from][to]);
         marked.filter(move |ends| self.faces().all(|face| ends.contains(&face)))
     }
 }
 
 #[derive(Default)]
 pub(crate) struct SharpEdges {
-    /// Of edges of the mesh.
-    pub count: usize,
+    pub fans: Vec<Fan>,
     /// For each element at one.
     pub marks: BTreeMap<usize, Marks>,
     /// A lossy face that ends in an edge of no thickness.
@@ -75,24 +74,31 @@ impl SharpEdges {
         wall: impl Fn(Side) -> Option<Wall>,
         hold_one_field: impl Fn(usize, usize) -> bool,
     ) -> Self {
-        let (mut found, mut edges) = (Self::default(), HashSet::new());
-        for side in conductors {
-            for fan in mesh.fans(side, |side| wall(side).is_some()) {
-                let ((angle, kink), is_half) = (fan.opening(mesh, 0.5), !wall(fan.end).is_some_and(Wall::conducts));
-                let opening = (angle - kink).to_degrees() * if is_half { 2.0 } else { 1.0 };
-                if opening > SHARP {
-                    edges.insert(fan.nodes);
-                    found.marks.entry(side.element()).or_default().faces[side.face()] = true;
-                    for &(element, edge) in fan.members.iter().filter(|member| hold_one_field(member.0, side.element()))
-                    {
-                        found.marks.entry(element).or_default().edges[edge] = true;
-                    }
-                }
-                if opening > KNIFE && wall(side) != Some(Wall::PERFECT) {
-                    found.lossy_knife.get_or_insert(side);
-                }
+        let (mut found, mut seen) = (Self::default(), BTreeSet::new());
+        for fan in conductors.flat_map(|side| mesh.fans(side, |side| wall(side).is_some())) {
+            let ((angle, kink), is_half) = (fan.opening(mesh, 0.5), !wall(fan.end).is_some_and(Wall::conducts));
+            let (opening, side) = ((angle - kink).to_degrees() * if is_half { 2.0 } else { 1.0 }, fan.start);
+            if opening <= SHARP {
+                continue;
+            }
+            found.marks.entry(side.element()).or_default().faces[side.face()] = true;
+            for &(element, ends) in fan.members.iter().filter(|member| hold_one_field(member.0, side.element())) {
+                found.marks.entry(element).or_default().edges[ends[0]][ends[1]] = true;
+            }
+            if opening > KNIFE && wall(side) != Some(Wall::PERFECT) {
+                found.lossy_knife.get_or_insert(side);
+            }
+            // A fan between two conductors is met from both.
+            if !seen.contains(&(fan.end, fan.nodes)) {
+                seen.insert((side, fan.nodes));
+                found.fans.push(fan);
             }
         }
-        Self { count: edges.len(), ..found }
+        found
+    }
+
+    /// Of edges of the mesh.
+    pub fn count(&self) -> usize {
+        self.fans.iter().map(|fan| fan.nodes).unique().count()
     }
 }

@@ -246,6 +246,26 @@ fn a_plate_may_touch_the_surface_of_its_plane_wave() {
     assert_below([worst(touching.iter().zip(&clear).map(|(a, b)| a - b)) / worst(clear)], [0.05]);
 }
 
+/// The thick L, with copper for the two walls at its edge.
+pub fn copper_corner() -> Folder {
+    let lines = [steps(-1.0, 1.0, 4), steps(-1.0, 1.0, 4), steps(0.0, 1.0, 2)];
+    let mesh = Grid::new(lines, |[x, y, _]| 1 + i32::from(x < 0.0 && y < 0.0));
+    Folder::new(mesh.text(), "[[material]]\nregions = [2]\nconductivity = 58e6")
+}
+
+#[test]
+fn the_loss_at_a_corner_counts_the_current_of_the_constraints() {
+    // By Hadamard's formula, the square of the current is the rate at which the eigenvalue moves with the walls.
+    let reference = reference("thick_l");
+    let (k, current) =
+        (numbers(&reference["squared_wavenumbers"])[0].sqrt(), reference["first_by_corner"].as_f64().unwrap());
+    let expected = k.powi(3) / (current * (k / (2.0 * 58e6 * exact::IMPEDANCE)).sqrt());
+    for order in [2, 3, 5] {
+        let found = each(&copper_corner().json(&format!("modes case.toml --count 1 --order {order}"))["modes"], "q");
+        assert!(deviation(&found, &[expected]) < 0.05, "order {order}: {found:?} for {expected}");
+    }
+}
+
 #[test]
 fn the_q_of_a_strip_without_thickness_gets_a_warning() {
     let copper = "type = \"pec\"\nconductivity = 58e6";

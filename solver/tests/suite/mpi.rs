@@ -94,12 +94,15 @@ fn sharp_edges_and_estimates_agree() {
     };
     let serial_advice = advice();
     strip.json("run case.toml --out serial");
+    let corner = crate::edges::copper_corner();
+    let quality = each(&corner.json(modes)["modes"], "q");
     for ranks in 2..=4 {
         let found = json(&maze, ranks, modes);
         for (key, tolerance) in [("frequency_hz", 1e-10), ("estimated_error", 1e-4)] {
             assert!(deviation(&each(&found["modes"], key), &each(&serial["modes"], key)) < tolerance, "{key}");
         }
         assert_eq!(advice(), serial_advice);
+        assert!(deviation(&each(&json(&corner, ranks, modes)["modes"], "q"), &quality) < 1e-6);
         assert_mentions(&read(maze.file("out/mode_001.pvtu")), &["error_indicator"]);
         json(&strip, ranks, "run case.toml --out out --force");
         assert_agree(&strip, "out", "probes.csv", 2..5);
