@@ -129,8 +129,8 @@ class Maxwell:
 
     def constraints(self) -> dict[int, list[np.ndarray]]:
         """For each element at a sharp edge, the rows that its E must annul."""
-        walls: dict[tuple[int, ...], list] = defaultdict(list)
-        links: dict[tuple[int, ...], list] = defaultdict(list)
+        walls: dict[tuple, list] = defaultdict(list)
+        links: dict[tuple, list] = defaultdict(list)
         rows = defaultdict(list)
         for face, side in self.faces:
             for edge in itertools.combinations(face, 2):
