@@ -30,9 +30,9 @@ impl Filter {
         Self { step, weights: (0..steps as usize).map(|n| weight(n as f64)).collect(), target }.normalized()
     }
 
-    /// Half a period long. It passes `target`, but neither static fields nor those of four times the frequency or more.
+    /// A quarter of a period long. It passes `target`, but neither static fields nor those above eight times its frequency.
     pub fn without_statics(step: f64, target: f64) -> Self {
-        let [mut filter, low] = [target, 0.0].map(|centre| Self::new(step, centre, target));
+        let [mut filter, low] = [target, 0.0].map(|centre| Self::new(step, centre, 2.0 * target));
         let leak = filter.gain(0.0);
         filter.weights.iter_mut().zip(low.weights).for_each(|(weight, low)| *weight -= leak * low);
         filter.normalized()
