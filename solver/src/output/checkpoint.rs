@@ -122,6 +122,17 @@ fn read_bytes(source: &mut impl Read, count: u64) -> io::Result<Vec<u8>> {
     }
 }
 
+/// From the start of the file.
+fn read_header(source: &mut impl Read) -> io::Result<Header> {
+    let [.., length] = read_words::<4>(source)?;
+    Ok(serde_json::from_reader(source.take(length.into()))?)
+}
+
+/// The one that wrote the checkpoint of a folder, if there is any.
+pub(super) fn command(folder: &Folder) -> Option<String> {
+    Some(read_header(&mut BufReader::new(File::open(folder.file(NAME)).ok()?)).ok()?.command)
+}
+
 impl Checkpoint {
     /// `None` if the folder has none.
     pub fn open(folder: &Folder, command: &str, case: &Case) -> Result<Option<Self>> {
@@ -148,8 +159,7 @@ impl Checkpoint {
             }
             file.rewind()?;
             let mut records = file.take(length);
-            let [.., header_length] = read_words::<4>(&mut records)?;
-            Ok(Self { header: serde_json::from_slice(&read_bytes(&mut records, header_length.into())?)?, records })
+            Ok(Self { header: read_header(&mut records)?, records })
         };
         let checkpoint: Self = read().map_err(|error| Error::reading(&path, error))?;
         if let Some(difference) = checkpoint.header.difference(command, case) {

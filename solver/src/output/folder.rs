@@ -9,8 +9,9 @@ use crate::error::{Error, Result, refuse};
 use crate::parallel;
 
 const UNFINISHED: &str = ".unfinished";
-/// The folder within for the results at the neighbouring order.
+/// The folder within for a sweep at the neighbouring order, and the command that its checkpoint names.
 pub(crate) const ESTIMATE: &str = "estimate";
+pub(crate) const ESTIMATE_COMMAND: &str = "sparams --estimate";
 
 /// The names of results, with `#` for each run of digits. Other files in the folder are left alone.
 const RESULTS: [&str; 17] = [
@@ -43,6 +44,7 @@ pub(crate) enum Reuse {
 
 pub(crate) struct Folder {
     path: PathBuf,
+    reuse: Reuse,
     /// Keeps a second run out for as long as this one lives.
     lock: Option<File>,
 }
@@ -57,7 +59,7 @@ fn is_result(name: &str) -> bool {
 impl Folder {
     /// Makes the folder if need be, and changes nothing in it.
     pub fn claim(path: &Path, reuse: Reuse) -> Result<Self> {
-        let mut folder = Self { path: path.into(), lock: None };
+        let mut folder = Self { path: path.into(), reuse, lock: None };
         parallel::on_root(|| {
             fs::create_dir_all(path)
                 .map_err(|error| Error::Input(format!("cannot make the folder {}: {error}", path.display())))?;
@@ -96,9 +98,10 @@ impl Folder {
     /// Removes earlier results, so that none is mistaken for a new one. To be called once the input has proved good.
     pub fn clear(&self) -> Result<()> {
         parallel::on_root(|| {
-            let inner = Self { path: self.file(ESTIMATE), lock: None };
-            // A folder of that name without our checkpoint is the user's.
-            if inner.file(checkpoint::NAME).is_file() && !inner.path.is_symlink() {
+            let inner = Self { path: self.file(ESTIMATE), reuse: self.reuse, lock: None };
+            // Any other folder of that name is the user's, even if it holds results.
+            if self.reuse == Reuse::Replace && checkpoint::command(&inner).is_some_and(|name| name == ESTIMATE_COMMAND)
+            {
                 inner.remove_results()?;
                 drop(fs::remove_dir(&inner.path));
             }

@@ -9,7 +9,7 @@ pub(crate) mod table;
 pub(crate) mod touchstone;
 pub(crate) mod vtk;
 
-pub(crate) use folder::{ESTIMATE, Folder, Reuse};
+pub(crate) use folder::{ESTIMATE, ESTIMATE_COMMAND, Folder, Reuse};
 pub(crate) use plot::Plot;
 pub(crate) use report::Report;
 pub(crate) use slice::Slice;

@@ -1,5 +1,7 @@
 //! `holomax sparams`.
 
+mod estimate;
+
 use std::path::Path;
 
 use itertools::{Itertools, iproduct};
@@ -12,8 +14,8 @@ use super::journal::Journal;
 use super::signals::axis_unit;
 use super::{Answer, Stepping, radiation, summary};
 use crate::case::Case;
-use crate::error::Result;
-use crate::output::{ESTIMATE, Folder, Plot, Report, Reuse, Slice, table, touchstone};
+use crate::error::{Result, refuse};
+use crate::output::{Folder, Plot, Report, Slice, table, touchstone};
 use crate::parallel;
 use crate::time::Simulation;
 use crate::time::scattering::{Ending, Scattering};
@@ -24,8 +26,6 @@ const MAX_PLOTTED: usize = 8;
 const MAX_LISTED: usize = 11;
 /// With more of its peak energy left, a run that is cut off has failed.
 const MOST_LEFT: f64 = 1e-2;
-/// A larger change of S between two orders gets a warning.
-const MOST_CHANGE: f64 = 0.05;
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -79,81 +79,34 @@ struct Finished {
     report: Report,
     hertz: Vec<f64>,
     matrices: Vec<Matrix>,
-    /// The time step, and its limit.
-    step: [f64; 2],
+    step: f64,
+    limit: f64,
 }
 
 pub(super) fn execute(case: &mut Case, options: &Options, console: &mut Console) -> Result<Answer> {
-    let Stepping { case: input, out, .. } = &options.stepping;
-    let (mut answer, own) = sweep(case, input, out, options.stepping.reuse(), console)?;
+    if options.estimate && case.neighbouring_order() == case.order {
+        refuse!("--estimate needs a build with two orders; raise HOLOMAX_MAX_ORDER");
+    }
+    let (mut answer, own) = sweep("sparams", case, &options.stepping, &options.stepping.out, console)?;
     let Some(mut own) = own else { return Ok(answer) };
     if options.estimate && answer.shortfall.is_none() {
-        let order = case.order;
-        case.order = case.neighbouring_order();
-        case.timing.generalize(own.step[0], own.step[1]);
-        console.note(&format!("The sweep at order {order} is written. Repeating it at order {}.", case.order));
-        // Results that are there already stay, unless they belong to the run that is resumed.
-        let reuse = if options.stepping.resume { Reuse::Resume } else { Reuse::Refuse };
-        let shortfall = match sweep(case, input, &out.join(ESTIMATE), reuse, console) {
-            Ok((Answer { shortfall: None, .. }, Some(other))) => {
-                compare(&mut own, &other, case.order, &mut answer, console)?;
-                None
-            }
-            Ok((other, _)) => other.shortfall,
-            Err(error) => Some((error.to_string(), 1)),
-        };
-        answer.shortfall =
-            shortfall.map(|(cause, status)| (format!("no estimate at order {}: {cause}", case.order), status));
+        estimate::add(case, &options.stepping, &mut own, &mut answer, console)?;
     }
     let [touchstone, report] = [&touchstone_file(case), "report.html"].map(|name| own.folder.file(name));
     answer.text += &format!("\nResults: {} and {}\n", touchstone.display(), report.display());
     Ok(answer)
 }
 
-/// Adds the change of S from `own` to `other`, which is of that order, to the answer and the report.
-fn compare(
-    own: &mut Finished,
-    other: &Finished,
-    order: usize,
-    answer: &mut Answer,
-    console: &mut Console,
-) -> Result<()> {
-    let changes =
-        own.matrices.iter().zip(&other.matrices).map(|(own, other)| (own - other).map(Complex::norm)).collect_vec();
-    let at = changes.iter().map(DMatrix::max).position_max_by(f64::total_cmp).unwrap_or(0);
-    let (largest, (port, driven), hertz) = (changes[at].max(), changes[at].iamax_full(), own.hertz[at]);
-    let entry = entry_name(port, driven, changes[at].nrows());
-    let finding =
-        format!("at order {order}, S changes by up to {largest:.1e}, in {entry} at {}", with_prefix(hertz, 5, "Hz"));
-    own.report.heading("Estimated error");
-    if largest > MOST_CHANGE {
-        let warning = format!("the S-parameters have not converged: {finding}; raise --order or refine the mesh");
-        own.report.warning(&warning);
-        console.warn(warning);
-    }
-    let (unit, name) = axis_unit(own.hertz[own.hertz.len() - 1], "Hz");
-    let points = own.hertz.iter().zip(&changes).map(|(hertz, change)| (hertz / unit, decibels(change.max().into())));
-    own.report.plot(
-        &format!(
-            "The largest change of any entry: {finding}. At sharp edges, the error may be three times the change."
-        ),
-        &Plot::new(format!("frequency ({name})"), "change of S (dB)").with(String::new(), points),
-    );
-    answer.text += &format!("\nEstimate: {finding}\n");
-    answer.json["estimate"] = json!({"order": order, "largest_change": largest, "entry": entry, "frequency_hz": hertz});
-    own.report.write(&own.folder)
-}
-
 /// There is no finished sweep if a signal stopped it.
 fn sweep(
+    command: &'static str,
     case: &mut Case,
-    input: &Path,
+    options: &Stepping,
     out: &Path,
-    reuse: Reuse,
     console: &mut Console,
 ) -> Result<(Answer, Option<Finished>)> {
     Scattering::new(case)?.1.into_iter().for_each(|warning| console.warn(warning));
-    let mut journal = Journal::claim("sparams", case, out, reuse, console)?;
+    let mut journal = Journal::claim(command, case, out, options.reuse(), console)?;
     let case = journal.case;
     let (scattering, _) = Scattering::new(case)?;
     let mut simulation = Simulation::new(case)?;
@@ -217,7 +170,7 @@ fn sweep(
         (summary::of_simulation(&simulation), state.endings.iter().map(|ending| ending[0] as u64).collect_vec());
     facts.push(("steps", format!("{}, port by port", steps.iter().join(", "))));
     facts.push(("checks", format!("reciprocal to {asymmetry:.1e}; the largest gain is {gain:.6}")));
-    let mut report = summary::report("sparams", input, case, facts.clone(), console);
+    let mut report = summary::report(command, &options.case, case, facts.clone(), console);
     let mut text = format!("{}\n{}", console::facts(&facts), console::columns(&listing(hertz, &matrices)));
     illustrate(&mut report, hertz, &matrices);
     if let Some(energy) = parallel::on_root(|| table::read(&folder.file("energy.csv"), 4, usize::MAX))? {
@@ -244,8 +197,11 @@ fn sweep(
     let is_unfinished = state.endings.iter().any(|&[_, left]| left > MOST_LEFT);
     let shortfall =
         is_unfinished.then(|| ("the fields had not decayed, so the S-parameters are not to be trusted".into(), 1));
-    let (hertz, step) = (hertz.to_vec(), [simulation.step, simulation.limit]);
-    Ok((Answer { json, text, shortfall }, Some(Finished { folder: journal.folder, report, hertz, matrices, step })))
+    let (hertz, step, limit) = (hertz.to_vec(), simulation.step, simulation.limit);
+    Ok((
+        Answer { json, text, shortfall },
+        Some(Finished { folder: journal.folder, report, hertz, matrices, step, limit }),
+    ))
 }
 
 fn decibels(entry: Complex<f64>) -> f64 {

@@ -1,0 +1,71 @@
+//! `holomax sparams --estimate`: the same sweep at the neighbouring order.
+
+use itertools::Itertools;
+use nalgebra::DMatrix;
+use num_complex::Complex;
+use serde_json::json;
+
+use super::{Finished, decibels, entry_name, sweep};
+use crate::case::Case;
+use crate::cli::console::Console;
+use crate::cli::signals::axis_unit;
+use crate::cli::{Answer, Stepping};
+use crate::error::Result;
+use crate::output::{ESTIMATE, ESTIMATE_COMMAND, Plot};
+use crate::units::with_prefix;
+
+/// A larger change of S gets a warning.
+const MOST_CHANGE: f64 = 0.05;
+
+/// Repeats the sweep `own`, and leaves the case at the other order. If that fails, the answer keeps what it has.
+pub(super) fn add(
+    case: &mut Case,
+    options: &Stepping,
+    own: &mut Finished,
+    answer: &mut Answer,
+    console: &mut Console,
+) -> Result<()> {
+    let order = case.neighbouring_order();
+    console.note(&format!("The sweep at order {} is written. Repeating it at order {order}.", case.order));
+    case.order = order;
+    case.timing.generalize(own.step, own.limit);
+    let shortfall = match sweep(ESTIMATE_COMMAND, case, options, &options.out.join(ESTIMATE), console) {
+        Ok((Answer { shortfall: None, .. }, Some(other))) => return compare(own, &other, order, answer, console),
+        Ok((other, _)) => other.shortfall,
+        Err(error) => Some((error.to_string(), 1)),
+    };
+    answer.shortfall = shortfall.map(|(cause, status)| (format!("no estimate at order {order}: {cause}"), status));
+    Ok(())
+}
+
+/// Adds the change of S from `own` to `other`, which is of that order, to the answer and the report.
+fn compare(
+    own: &mut Finished,
+    other: &Finished,
+    order: usize,
+    answer: &mut Answer,
+    console: &mut Console,
+) -> Result<()> {
+    let pairs = own.matrices.iter().zip(&other.matrices);
+    let changes = pairs.map(|(own, other)| (own - other).map(Complex::norm)).collect_vec();
+    let at = changes.iter().map(DMatrix::max).position_max_by(f64::total_cmp).unwrap_or(0);
+    let (largest, (port, driven), hertz) = (changes[at].max(), changes[at].iamax_full(), own.hertz[at]);
+    let (entry, frequency) = (entry_name(port, driven, changes[at].nrows()), with_prefix(hertz, 5, "Hz"));
+    let finding = format!("at order {order}, S changes by up to {largest:.1e}, in {entry} at {frequency}");
+    answer.text += &format!("\nEstimate: {finding}\n");
+    answer.json["estimate"] = json!({"order": order, "largest_change": largest, "entry": entry, "frequency_hz": hertz});
+
+    own.report.heading("Estimated error");
+    if largest > MOST_CHANGE {
+        let warning = format!("the S-parameters have not converged: {finding}; raise --order or refine the mesh");
+        own.report.warning(&warning);
+        console.warn(warning);
+    }
+    let (unit, name) = axis_unit(own.hertz[own.hertz.len() - 1], "Hz");
+    let points = own.hertz.iter().zip(&changes).map(|(hertz, change)| (hertz / unit, decibels(change.max().into())));
+    own.report.plot(
+        &format!("The largest change of any entry: {finding}. At sharp edges, the error may be three times that."),
+        &Plot::new(format!("frequency ({name})"), "change of S (dB)").with(String::new(), points),
+    );
+    own.report.write(&own.folder)
+}
