@@ -80,11 +80,11 @@ fn a_sweep_that_is_stopped_in_its_estimate_goes_on() {
     child.wait().unwrap();
     assert_eq!(folder.json(&format!("{command} --out broken --resume"))["estimate"], whole["estimate"]);
     assert!(results(&folder, "broken") == results(&folder, "whole"));
-    folder.json("sparams case.toml --order 1 --out broken --force");
+    folder.json("sparams case.toml --order 2 --out broken --force");
     assert!(!folder.file("broken/estimate").exists());
-    assert_eq!(folder.json("sparams case.toml --order 1 --out broken --resume --estimate")["estimate"]["order"], 2);
+    assert_eq!(folder.json("sparams case.toml --order 2 --out broken --resume --estimate")["estimate"]["order"], 3);
     for out in ["mine/estimate", "mine", "mine --force"] {
-        folder.json(&format!("sparams case.toml --order 1 --out {out}"));
+        folder.json(&format!("sparams case.toml --order 2 --out {out}"));
         assert!(folder.file("mine/estimate/sparams.s2p").exists());
     }
 }

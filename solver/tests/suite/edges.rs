@@ -196,32 +196,50 @@ fn ports_at_the_edges_of_a_strip_lose_nothing() {
     }
 }
 
-/// A strip that runs askew to the axes, into a layer that starts at `x = end`.
-fn strip_into_layer(end: usize, rest: &str) -> Folder {
-    let lines = [steps(0.0, 0.5 * (end + 3) as f64, end + 3), steps(0.0, 1.2, 3), steps(0.0, 0.8, 2)];
-    let mut mesh = Grid::new(lines, |[x, ..]| 1 + i32::from(x > 0.5 * end as f64))
+/// A strip along x, into a layer that starts after `cells`. It rises by `slope`. A dipole at the first of the `points`
+/// is heard at the second.
+fn strip_into_layer(cells: usize, slope: f64, points: [Point; 2], rest: &str) -> Folder {
+    let lines = [steps(0.0, 0.5 * (cells + 3) as f64, cells + 3), steps(0.0, 1.2, 3), steps(0.0, 0.8, 2)];
+    let mut mesh = Grid::new(lines, |[x, ..]| 1 + i32::from(x > 0.5 * cells as f64))
         .with_surface(5, |[_, y, z]| z == 0.4 && (0.3..0.9).contains(&y));
-    mesh.nodes.iter_mut().for_each(|(_, [_, y, z])| *z += 0.3 * *y);
-    let source = "type = 'dipole'\nposition = [0.3, 0.55, 0.3]\ndirection = [0, 0, 1]\n\
-        waveform = { type = 'modulated', frequency = '90 MHz', bandwidth = '100 MHz' }";
+    mesh.nodes.iter_mut().filter(|(_, [.., z])| *z == 0.4).for_each(|(_, [x, _, z])| *z += slope * (*x - 1.0));
+    let [source, probe] = points;
     let case = format!(
-        "order = 2\n{SHEET}[pml]\nregions = [2]\n[[source]]\n{source}\n[[probe]]\nposition = [0.8, 0.5, 0.35]\n{rest}"
+        "order = 2\n{SHEET}[pml]\nregions = [2]\n[[source]]\ntype = 'dipole'\nposition = {source:?}\n\
+         direction = [0, 0, 1]\nwaveform = {{ type = 'modulated', frequency = '90 MHz', bandwidth = '100 MHz' }}\n\
+         [[probe]]\nposition = {probe:?}\n{rest}"
     );
     Folder::new(mesh.text(), &case)
 }
 
+const POINTS: [Point; 2] = [[0.3, 0.55, 0.1], [0.8, 0.5, 0.25]];
+
+/// Its edges are askew to the stretch, which then does not commute with the constraints.
 pub fn slanted_strip(rest: &str) -> Folder {
-    strip_into_layer(2, rest)
+    strip_into_layer(2, 0.2, POINTS, rest)
+}
+
+/// The largest difference of `Ez` at the probes of two cases, relative to its peak.
+fn difference(folders: [Folder; 2], options: &str) -> f64 {
+    let [a, b] = folders.map(|folder| {
+        folder.json(&format!("run case.toml --out out {options}"));
+        folder.table("out/probes.csv").iter().map(|row| row[4]).collect_vec()
+    });
+    worst(a.iter().zip_eq(&b).map(|(a, b)| a - b)) / worst(b)
 }
 
 #[test]
 fn a_strip_ends_in_a_pml_without_an_echo() {
-    let [near, far] = [2, 24].map(|end| {
-        let folder = strip_into_layer(end, "[time]\nduration = '120 ns'\nstep = '30 ps'");
-        folder.json("run case.toml --out out --order 3");
-        folder.table("out/probes.csv").iter().map(|row| row[4]).collect_vec()
-    });
-    assert_below([worst(near.iter().zip(&far).map(|(a, b)| a - b)) / worst(far)], [1e-2]);
+    let folders =
+        [2, 24].map(|cells| strip_into_layer(cells, 0.0, POINTS, "[time]\nduration = '120 ns'\nstep = '25 ps'"));
+    assert_below([difference(folders, "--order 4")], [1e-2]);
+}
+
+#[test]
+fn a_slanted_strip_in_a_pml_is_reciprocal_and_stays_quiet() {
+    let folders =
+        [POINTS, [POINTS[1], POINTS[0]]].map(|points| strip_into_layer(2, 0.2, points, "[time]\nsteps = 4000"));
+    assert_below([difference(folders, "--threads 1")], [1e-10]);
     assert_below([late_growth(&slanted_strip("[time]\nsteps = 50000"), "--threads 1")], [1.0]);
 }
 
