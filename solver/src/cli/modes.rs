@@ -21,7 +21,12 @@ const MAX_PICTURES: usize = 8;
 const LOWEST_Q: f64 = 10.0;
 /// Below this, a mode does not oscillate.
 const OVERDAMPED_Q: f64 = 0.5;
-const BLIND_SPOTS: &str = "The errors are relative. They do not see flat facets in place of a curved surface, or the shift that losses cause.";
+/// About the error of the loss at a sharp edge, whatever that of the frequency is.
+const EDGE_LOSS_ERROR: f64 = 0.1;
+/// With 360 degrees of field around an edge the loss has no limit, and from here on no mesh comes near its value.
+const KNIFE: f64 = 320.0;
+const BLIND_SPOTS: &str = "The errors are relative. They do not see flat facets in place of a curved surface, or the \
+    shift that losses cause.";
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -48,8 +53,9 @@ fn frequency(mode: &Mode) -> String {
     with_prefix(mode.frequency_hz, meaningful_digits(mode.frequency_hz, mode.estimated_error), "Hz")
 }
 
-fn rows(modes: &[Mode]) -> Vec<Vec<String>> {
+fn rows(case: &Case, modes: &[Mode]) -> Vec<Vec<String>> {
     let has_losses = modes.iter().any(|mode| mode.q.is_some());
+    let least_q_error = case.sharp_edges.lossiest.map_or(0.0, |_| EDGE_LOSS_ERROR);
     let head = ["mode", "frequency", "wavenumber", "estimated error", "residual", "face share"]
         .into_iter()
         .chain(has_losses.then_some("Q"))
@@ -70,11 +76,39 @@ fn rows(modes: &[Mode]) -> Vec<Vec<String>> {
             .into_iter()
             .chain(numbers)
             // A loss is linear in the error of the field, and a frequency quadratic.
-            .chain(mode.q.map(|q| rounded(q, mode.estimated_error.sqrt())))
+            .chain(mode.q.map(|q| rounded(q, mode.estimated_error.sqrt().max(least_q_error))))
             .chain([flag.into()])
             .collect()
     };
     std::iter::once(head.map(String::from).collect()).chain(modes.iter().zip(1..).map(row)).collect()
+}
+
+fn warn(case: &Case, modes: &[Mode], console: &mut Console) {
+    let unresolved = modes.iter().zip(1..).filter(|(mode, _)| !mode.resolved).map(|(_, number)| number).collect_vec();
+    if !unresolved.is_empty() {
+        let spurious =
+            if modes.iter().any(Mode::is_spurious) { "; a higher `penalty` also moves spurious modes up" } else { "" };
+        let is_weak = case.edges() == EdgeScheme::Weak && case.sharp_edges.count() > 0;
+        console.warn(format!(
+            "the mesh does not resolve mode {}: the estimated error is up to {:.1}%; {}raise --order, or refine the \
+             mesh where the report of --out shows{spurious}",
+            unresolved.iter().join(", "),
+            100.0 * modes.iter().map(|mode| mode.estimated_error).fold(0.0, f64::max),
+            if is_weak { "set edges = \"strong\", " } else { "" }
+        ));
+    }
+    if let Some((side, _)) = case.sharp_edges.lossiest.filter(|&(_, degrees)| degrees > KNIFE) {
+        console.warn(format!(
+            "the Q does not converge, because a lossy conductor has an edge of no thickness, or next to none, at {}: \
+             the loss there keeps growing with the order and on finer meshes; give the edge its thickness",
+            case.mesh.describe_face(side)
+        ));
+    }
+    if modes.iter().any(|mode| mode.q.is_some_and(|q| q < LOWEST_Q)) {
+        console.warn(format!(
+            "a Q is below {LOWEST_Q}, and these are the modes without loss; `run` takes the loss in full"
+        ));
+    }
 }
 
 pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> Result<Answer> {
@@ -97,34 +131,16 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
             options.count
         ));
     }
-    let unresolved = modes.iter().zip(1..).filter(|(mode, _)| !mode.resolved).map(|(_, number)| number).collect_vec();
-    if !unresolved.is_empty() {
-        let spurious =
-            if modes.iter().any(Mode::is_spurious) { "; a higher `penalty` also moves spurious modes up" } else { "" };
-        let is_weak = case.edges() == EdgeScheme::Weak && case.sharp_edges.count() > 0;
-        console.warn(format!(
-            "the mesh does not resolve mode {}: the estimated error is up to {:.1}%; {}raise --order, or refine the mesh \
-             where the report of --out shows{spurious}",
-            unresolved.iter().join(", "),
-            100.0 * modes.iter().map(|mode| mode.estimated_error).fold(0.0, f64::max),
-            if is_weak { "set edges = \"strong\", " } else { "" }
-        ));
-    }
-    if let Some(side) = case.sharp_edges.lossy_knife {
-        console.warn(format!(
-            "the Q does not converge, because a lossy conductor has an edge of no thickness at {}: the loss there grows \
-             without end with the order and on finer meshes; give the strip its thickness",
-            case.mesh.describe_face(side)
-        ));
-    }
-    if modes.iter().any(|mode| mode.q.is_some_and(|q| q < LOWEST_Q)) {
-        console.warn(format!(
-            "a Q is below {LOWEST_Q}, and these are the modes without loss; `run` takes the loss in full"
-        ));
-    }
+    warn(case, modes, console);
     let (mut text, [steps, estimate_steps]) =
-        (format!("{}{BLIND_SPOTS}\n", console::columns(&rows(modes))), spectrum.steps());
-    let json = json!({"modes": modes, "converged": spectrum.failure.is_none(), "order": case.order, "steps": steps, "estimate_steps": estimate_steps});
+        (format!("{}{BLIND_SPOTS}\n", console::columns(&rows(case, modes))), spectrum.steps());
+    let json = json!({
+        "modes": modes,
+        "converged": spectrum.failure.is_none(),
+        "order": case.order,
+        "steps": steps,
+        "estimate_steps": estimate_steps,
+    });
     if let Some(folder) = folder {
         write(case, options, &mut spectrum, &folder, console)?;
         text += &format!("\nResults: {}\n", folder.file("report.html").display());
@@ -159,7 +175,7 @@ fn write(case: &Case, options: &Options, spectrum: &mut Spectrum, folder: &Folde
     let mut report = summary::report("modes", &options.input, case, summary::of_case(case), console);
     spectrum.failure.iter().for_each(|failure| report.warning(&failure.to_string()));
     report.heading("Resonances");
-    report.table(&rows(&spectrum.modes));
+    report.table(&rows(case, &spectrum.modes));
     report.paragraph(BLIND_SPOTS);
     let mut refinement = Refinement::new(case);
     report.heading("Fields, each holding one joule");

@@ -2,8 +2,8 @@
 //!
 //! Three things add up to the estimate:
 //!
-//! - The change to the neighbouring order, with all the changes that would follow at the slowest rate. That is the rate
-//!   at the edge of a sheet, where the error falls like `1 / (p + 1)²`.
+//! - The change to the neighbouring order, with all the changes that would follow at the slowest rate of any
+//!   conductor: at the edge of a sheet, the error falls like `1 / (p + 1)²`.
 //! - A part of the share of the face unknowns. The penalty lowers a frequency and a poor field raises it, so the change
 //!   can vanish by chance. The share cannot.
 //! - What the curved elements miss of the geometry, which no order mends.

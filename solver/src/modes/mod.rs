@@ -10,6 +10,7 @@ mod space;
 use std::f64::consts::PI;
 
 use estimate::Estimator;
+use filter::Filter;
 use itertools::Itertools;
 use lanczos::Lanczos;
 use nalgebra::DMatrix;
@@ -161,7 +162,11 @@ impl ModeSearch {
         };
         let is_complete = search.run(first_width(case, target, count));
         let mut vectors = search.locked;
-        let modes = refine(case, &mut space, &mut vectors);
+        let mut modes = refine(case, &mut space, &mut vectors);
+        if is_complete && modes[choose(&modes, target, count)].iter().any(|mode| mode.residual >= CONVERGED) {
+            vectors = smooth(&mut space, step, &modes, vectors);
+            modes = refine(case, &mut space, &mut vectors);
+        }
         let chosen = choose(&modes, target, count);
         let (mut modes, vectors): (Vec<_>, Vec<_>) =
             modes.into_iter().zip(vectors).skip(chosen.start).take(chosen.len()).unzip();
@@ -197,6 +202,17 @@ fn first_width(case: &Case, target: f64, count: usize) -> f64 {
     let cubes = 3.0 * PI * PI * (count + 2) as f64 / (0..case.elements()).map(optical_volume).sum::<f64>();
     let one_sided = (target.powi(3) + cubes).cbrt() - target;
     if one_sided > target { 0.85 * one_sided } else { (0.5 * one_sided).max(WIDEST_CLUSTER * target) }
+}
+
+/// Filters out the traces of stiff modes. The filter of the search hardly sees them, but the operator magnifies them.
+fn smooth(space: &mut Space, step: f64, modes: &[Mode], vectors: Vec<Vector>) -> Vec<Vector> {
+    let mut smooth: Vec<Vector> = Vec::new();
+    for (mode, vector) in modes.iter().zip(vectors) {
+        let mut vector = space.filter(&Filter::new(step, mode.wavenumber, mode.wavenumber), &vector);
+        space.orthonormalize(&mut vector, &smooth.iter().collect_vec());
+        smooth.push(vector);
+    }
+    smooth
 }
 
 /// Rayleigh–Ritz with the operator itself, which also parts modes that have the same gain. Drops static fields.

@@ -36,46 +36,46 @@ impl Operator {
 
     /// For the marked sides of this rank, what they add to `H` as [`Self::on_side`] gives it.
     pub fn reactions(&self, case: &Case, h: &Field) -> HashMap<Side, Vec<[f64; 2]>> {
-        let (mesh, size, count) = (&case.mesh, 2 * face_size(self.order), self.order + 1);
-        let fans = &case.sharp_edges.fans;
-        let mut reactions = HashMap::new();
-        // For each fan, the moments of the current on its edge.
-        let mut lines = vec![0.0; count * fans.len()];
-        let fan_of: HashMap<_, _> =
-            fans.iter().zip(0..).flat_map(|(fan, at)| fan.members.iter().map(move |&member| (member, at))).collect();
-        for (index, fluxes) in
-            (0..self.batches.len()).filter_map(|index| Some((index, self.reaction_fluxes(h, index)?)))
-        {
+        let (fans, size, count) = (&case.sharp_edges.fans, 2 * face_size(self.order), self.order + 1);
+        let sign = |element: usize| case.mesh.shape(element).sign();
+        let members = fans.iter().zip(0..).flat_map(|(fan, at)| fan.members.iter().map(move |&member| (member, at)));
+        let (fan_of, mut on_faces): (HashMap<_, _>, _) = (members.collect(), HashMap::new());
+        // A column of moments for each fan.
+        let mut on_lines = DMatrix::zeros(count, fans.len());
+        for index in 0..self.batches.len() {
+            let Some(fluxes) = self.reaction_fluxes(h, index) else { continue };
             for (lane, element) in self.layout.lanes(index).into_iter().flatten().enumerate() {
-                let marks = case.marks(element).unwrap_or_default();
-                let flux =
-                    |face: usize| DVector::from_fn(size, |at, _| fluxes.as_flattened()[face * size + at].0[lane]);
-                reactions.extend(marks.faces().map(|face| (Side::new(element, face), flux(face))));
-                for (face, hosted) in marks.lone_edges().into_group_map_by(|&ends| host(ends)).into_iter().sorted() {
-                    let rows = hosted.iter().map(|&ends| edge_moments(self.order, face, ends)).collect_vec();
-                    let rows =
-                        DMatrix::from_fn(count * rows.len(), size, |row, at| rows[row / count][(row % count, at)]);
-                    let moments = (&rows * rows.transpose()).lu().solve(&(&rows * flux(face))).unwrap_or_default();
-                    for (ends, moments) in hosted.into_iter().zip(moments.as_slice().chunks(count)) {
-                        let line = lines[count * fan_of[&(element, ends)]..].iter_mut().zip(moments);
-                        line.for_each(|(sum, moment)| *sum += mesh.shape(element).sign() * moment);
+                let (marks, fluxes) = (case.marks(element).unwrap_or_default(), fluxes.as_flattened());
+                let flux = |face: usize| DVector::from_fn(size, |at, _| fluxes[face * size + at].0[lane]);
+                on_faces.extend(marks.faces().map(|face| (Side::new(element, face), flux(face))));
+                for (face, edges) in marks.lone_edges().into_group_map_by(|&ends| host(ends)) {
+                    let moments = line_currents(self.order, face, &edges, &flux(face)) * sign(element);
+                    for (ends, moments) in edges.into_iter().zip(moments.column_iter()) {
+                        on_lines.column_mut(fan_of[&(element, ends)]).axpy(1.0, &moments, 1.0);
                     }
                 }
             }
         }
-        parallel::sum(&mut lines);
-        for (fan, line) in fans.iter().zip(lines.chunks(count)) {
+        parallel::sum(on_lines.as_mut_slice());
+        for (fan, line) in fans.iter().zip(on_lines.column_iter()) {
             let conductors = fan.ends().into_iter().filter(|&(side, _)| case.conducts(side)).collect_vec();
             for &(side, ends) in &conductors {
-                if let Some(flux) = reactions.get_mut(&side) {
-                    let share = mesh.shape(side.element()).sign() / conductors.len() as f64;
-                    *flux +=
-                        edge_moments(self.order, side.face(), ends).tr_mul(&DVector::from_column_slice(line)) * share;
+                if let Some(flux) = on_faces.get_mut(&side) {
+                    let share = sign(side.element()) / conductors.len() as f64;
+                    *flux += edge_moments(self.order, side.face(), ends).tr_mul(&line) * share;
                 }
             }
         }
         let as_field =
             |side, flux: DVector<f64>| flux.as_slice().as_chunks().0.iter().map(|&pair| turned(side, pair)).collect();
-        reactions.into_iter().map(|(side, flux)| (side, as_field(side, flux))).collect()
+        on_faces.into_iter().map(|(side, flux)| (side, as_field(side, flux))).collect()
     }
+}
+
+/// The currents on these edges of a face that a flux stands for, as a column of moments for each.
+fn line_currents(order: usize, face: usize, edges: &[[usize; 2]], flux: &DVector<f64>) -> DMatrix<f64> {
+    let (count, blocks) = (order + 1, edges.iter().map(|&ends| edge_moments(order, face, ends)).collect_vec());
+    let rows = DMatrix::from_fn(count * edges.len(), flux.len(), |row, at| blocks[row / count][(row % count, at)]);
+    let moments = (&rows * rows.transpose()).lu().solve(&(&rows * flux)).expect("the edges are independent");
+    DMatrix::from_column_slice(count, edges.len(), moments.as_slice())
 }

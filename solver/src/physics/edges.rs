@@ -14,8 +14,6 @@ use crate::mesh::{EDGES, Fan, Mesh, Side};
 
 /// A fan that opens by more degrees than this is sharp. The margin keeps rounding from deciding on a regular polygon.
 const SHARP: f64 = 200.0 + 1e-6;
-/// At 360 degrees the square of the surface current has no integral, and from here on no mesh comes near it.
-const KNIFE: f64 = 330.0;
 
 /// How `E` is made to vanish along a sharp edge.
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
@@ -61,8 +59,8 @@ pub(crate) struct SharpEdges {
     pub fans: Vec<Fan>,
     /// For each element at one.
     pub marks: BTreeMap<usize, Marks>,
-    /// A lossy face that ends in an edge of no thickness.
-    pub lossy_knife: Option<Side>,
+    /// Of the lossy faces at one, that with the widest fan, and its degrees.
+    pub lossiest: Option<(Side, f64)>,
 }
 
 impl SharpEdges {
@@ -85,8 +83,8 @@ impl SharpEdges {
             for &(element, ends) in fan.members.iter().filter(|member| hold_one_field(member.0, side.element())) {
                 found.marks.entry(element).or_default().edges[ends[0]][ends[1]] = true;
             }
-            if opening > KNIFE && wall(side) != Some(Wall::PERFECT) {
-                found.lossy_knife.get_or_insert(side);
+            if wall(side) != Some(Wall::PERFECT) && found.lossiest.is_none_or(|(_, widest)| opening > widest) {
+                found.lossiest = Some((side, opening));
             }
             // A fan between two conductors is met from both.
             if !seen.contains(&(fan.end, fan.nodes)) {

@@ -86,6 +86,14 @@ fn the_thick_l_has_nothing_between_its_singular_modes() {
 }
 
 #[test]
+fn a_strongly_graded_mesh_converges() {
+    let mesh = read(crate::path("solver/tests/data/graded.msh"));
+    let found =
+        Folder::new(mesh, "order = 2\n[[boundary]]\nsurfaces = ['ends']\ntype = 'pmc'").wavenumbers("--count 3");
+    assert!(deviation(&found, &[PI / 2.0, PI / 2.0, PI / 2f64.sqrt()]) < 3e-3, "{found:?}");
+}
+
+#[test]
 fn a_slab_loaded_box_matches_its_transcendental_equation() {
     // E is along the thin side, and the slab fills x < 0.4.
     let mesh =
