@@ -137,7 +137,7 @@ fn partition(case: &Case, ranks: usize) -> Result<Value> {
 pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> Result<Answer> {
     let partitions: Vec<Value> = options.ranks.iter().map(|&ranks| partition(case, ranks as usize)).try_collect()?;
     if case.sweep.is_some() {
-        Scattering::new(case)?.1.into_iter().for_each(|warning| console.warn(warning));
+        Scattering::check(case)?.into_iter().for_each(|warning| console.warn(warning));
     }
     let mut simulation = Simulation::new(case)?;
     summary::warn(&simulation, false, console);

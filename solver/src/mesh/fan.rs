@@ -3,7 +3,8 @@
 use itertools::Itertools;
 use nalgebra::Matrix3;
 
-use super::{Mesh, Point, Side};
+use super::shape::towards;
+use super::{Mesh, Side};
 
 /// The corners of the edges of an element. Edge `5 - n` lies opposite edge `n`.
 pub(crate) const EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]];
@@ -28,7 +29,7 @@ fn opposite(ends: [usize; 2]) -> [usize; 2] {
 
 /// The angle between the two faces at an edge, where the map has this Jacobian.
 fn dihedral(jacobian: &Matrix3<f64>, ends: [usize; 2]) -> f64 {
-    let corner = |corner: usize| if corner < 3 { jacobian.column(corner).into() } else { Point::zeros() };
+    let corner = |corner: usize| towards(jacobian, corner);
     let [from, to] = ends.map(corner);
     let [a, b] = opposite(ends).map(|other| (to - from).cross(&(corner(other) - from)));
     a.cross(&b).norm().atan2(a.dot(&b))

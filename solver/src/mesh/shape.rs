@@ -50,6 +50,11 @@ pub(crate) fn lagrange(order: usize, t: f64) -> impl Iterator<Item = (f64, f64)>
     })
 }
 
+/// The tangent from the last corner towards this one, where the map has this Jacobian.
+pub(super) fn towards(jacobian: &Matrix3<f64>, corner: usize) -> Point {
+    if corner < 3 { jacobian.column(corner).into() } else { Point::zeros() }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Shape<'a> {
     points: &'a [Point],
@@ -161,10 +166,7 @@ impl<'a> Shape<'a> {
 
     pub fn face_point(&self, face: usize, at: [f64; 3]) -> FacePoint {
         let (position, jacobian) = self.map(crate::basis::on_face(face, at));
-        let edge = |at: usize| match at + usize::from(at >= face) {
-            3 => Point::zeros(),
-            corner => jacobian.column(corner).into(),
-        };
+        let edge = |at: usize| towards(&jacobian, at + usize::from(at >= face));
         let (first, second) = (edge(0) - edge(2), edge(1) - edge(2));
         let normal = first.cross(&second) * (-ORIENTATION[face] * jacobian.determinant().signum());
         FacePoint { position, tangents: Matrix3x2::from_columns(&[first, second]), normal }

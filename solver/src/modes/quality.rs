@@ -28,7 +28,7 @@ pub(super) fn quality(case: &Case, space: &Space, wavenumber: f64) -> Option<f64
         .into_iter()
         .map(|(at, weight)| (at, weight, basis::triangle(case.order, at)))
         .collect();
-    let reactions = operator.reactions(case, &space.h);
+    let reactions = case.sharp_edges.lossiest.map(|_| operator.reactions(case, &space.h)).unwrap_or_default();
     for (side, resistance) in walls.filter(|(side, _)| operator.layout.place(side.element()).is_some()) {
         let mut coefficients: Vec<_> = operator.on_side(&space.h, side).collect();
         for ([a, b], [c, d]) in coefficients.iter_mut().zip(reactions.get(&side).into_iter().flatten()) {

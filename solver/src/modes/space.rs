@@ -100,7 +100,7 @@ impl Space {
 
     /// Takes out what rounding has put beyond the constraints of strong edges, before Lanczos makes it grow.
     fn constrain(&mut self, vector: &mut Vector) {
-        std::mem::swap(vector, &mut self.e.state);
+        self.e.state.copy_from_slice(vector);
         self.operator.advance(&self.h, &mut self.e, Update::new(1.0, 0.0));
         vector.copy_from_slice(&self.e.state);
     }

@@ -35,7 +35,7 @@ impl EdgeScheme {
 }
 
 /// Where the tangential `E` of an element vanishes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Marks {
     faces: [bool; 4],
     /// By their two corners.

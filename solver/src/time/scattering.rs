@@ -39,8 +39,8 @@ pub(crate) struct Scattering<'a> {
 }
 
 impl<'a> Scattering<'a> {
-    /// Also returns warnings.
-    pub fn new(case: &'a Case) -> Result<(Self, Vec<String>)> {
+    /// Refuses a case that cannot be swept. Returns warnings.
+    pub fn check(case: &Case) -> Result<Vec<String>> {
         let Some(sweep) = &case.sweep else {
             refuse!("S-parameters need a [sweep] table, with `start`, `stop` and `points`")
         };
@@ -70,23 +70,21 @@ impl<'a> Scattering<'a> {
             size_of::<[Phasor; 2]>() * transforms * crate::parallel::size(),
             "use fewer ports or points",
         )?;
+        Ok(warnings)
+    }
+
+    /// For a case that has passed [`Self::check`].
+    pub fn new(case: &'a Case) -> Self {
+        let sweep = case.sweep.as_ref().expect("the case is checked");
+        let [low, high] = sweep.ends().map(|hertz| case.units.wavenumber(hertz));
+        let transforms = vec![Default::default(); case.ports.len().pow(2) * sweep.hertz.len()];
         // A narrow band would make the pulse long for nothing.
         let waveform = Waveform::pulse(
             Waveform::dual_width((1.3 * (high - low)).max(0.25 * high)),
             None,
             Some((low + high) / 2.0),
         );
-        Ok((
-            Self {
-                case,
-                sweep,
-                waveform,
-                port: 0,
-                loudest: [0.0; 2],
-                transforms: vec![Default::default(); transforms],
-            },
-            warnings,
-        ))
+        Self { case, sweep, waveform, port: 0, loudest: [0.0; 2], transforms }
     }
 
     pub fn hertz(&self) -> &[f64] {

@@ -64,7 +64,7 @@ fn compare(
     let (unit, name) = axis_unit(own.hertz[own.hertz.len() - 1], "Hz");
     let points = own.hertz.iter().zip(&changes).map(|(hertz, change)| (hertz / unit, decibels(change.max().into())));
     own.report.plot(
-        &format!("The largest change of any entry: {finding}. At sharp edges, the error may be three times that."),
+        &format!("The largest change of any entry: {finding}. At sharp edges, the error may be several times that."),
         &Plot::new(format!("frequency ({name})"), "change of S (dB)").with(String::new(), points),
     );
     own.report.write(&own.folder)

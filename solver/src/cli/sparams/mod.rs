@@ -105,10 +105,10 @@ fn sweep(
     out: &Path,
     console: &mut Console,
 ) -> Result<(Answer, Option<Finished>)> {
-    Scattering::new(case)?.1.into_iter().for_each(|warning| console.warn(warning));
+    Scattering::check(case)?.into_iter().for_each(|warning| console.warn(warning));
     let mut journal = Journal::claim(command, case, out, options.reuse(), console)?;
     let case = journal.case;
-    let (scattering, _) = Scattering::new(case)?;
+    let scattering = Scattering::new(case);
     let mut simulation = Simulation::new(case)?;
     summary::warn(&simulation, true, console);
     let (mut state, slice, ports) =
