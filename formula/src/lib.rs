@@ -13,12 +13,15 @@
 //! ```
 
 mod diagnostic;
+mod file;
 mod lexer;
 mod parser;
 mod text;
 mod tree;
 
 pub use diagnostic::{Diagnostic, suggestion};
+#[doc(hidden)]
+pub use file::{is_same_file, replace_file};
 pub use parser::{MAX_LENGTH, MAX_NESTING};
 pub use text::{decode, explain_toml, locate};
 pub use tree::{Decimal, Expr, Formula, Kind};

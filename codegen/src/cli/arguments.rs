@@ -48,6 +48,16 @@ pub struct Expression {
     pub families: Option<PathBuf>,
 }
 
+#[derive(Args)]
+pub struct Output {
+    /// Where to write the result [default: standard output]
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+    /// Replace that file even if this command did not write it
+    #[arg(long)]
+    pub force: bool,
+}
+
 #[derive(Subcommand)]
 pub enum Command {
     /// Find and prove relations whose coefficients are free of some names
@@ -92,9 +102,8 @@ pub enum Command {
     Derive {
         /// The basis file
         basis: PathBuf,
-        /// Where to write the basis with its relations [default: standard output]
-        #[arg(long, value_name = "FILE")]
-        out: Option<PathBuf>,
+        #[command(flatten)]
+        output: Output,
     },
     /// Prove stored relations again, check them by expansion, and measure their kernels
     Audit {
@@ -110,6 +119,9 @@ pub enum Command {
         /// The folder for the exports
         #[arg(long, value_name = "DIR", requires = "export")]
         out: Option<PathBuf>,
+        /// Replace files in that folder that are not earlier exports
+        #[arg(long, requires = "out")]
+        force: bool,
     },
     /// Write the kernels of stored relations, and their transposes
     Emit {
@@ -127,9 +139,8 @@ pub enum Command {
         /// Write programs of up to so many terms as straight-line code: faster to run, slower to compile
         #[arg(long, value_name = "TERMS", default_value_t = 120)]
         unroll: usize,
-        /// Where to write the source [default: standard output]
-        #[arg(long, value_name = "FILE")]
-        out: Option<PathBuf>,
+        #[command(flatten)]
+        output: Output,
     },
 }
 

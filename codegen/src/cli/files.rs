@@ -1,6 +1,5 @@
 //! The commands that take files.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use holomax_codegen::{Error, Language, Notation, Recurrences, RoundingLoss, Search};
@@ -8,30 +7,20 @@ use itertools::Itertools;
 use serde_json::json;
 
 use crate::Answer;
-use crate::arguments::{Export, Lang};
+use crate::arguments::{Export, Lang, Output};
+use crate::destination::{Destination, EXPORT, KERNELS, Product, RELATIONS};
 
-/// Replaces the file in one step, so that a failure leaves the old one.
-fn write(path: &Path, text: &str) -> Result<(), Error> {
-    let replace = || {
-        if path.exists() && !path.is_file() {
-            return std::fs::write(path, text);
-        }
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        std::fs::create_dir_all(folder)?;
-        let mut file = tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
-        file.write_all(text.as_bytes())?;
-        file.persist(path).map(drop).map_err(|failure| failure.error)
-    };
-    replace().map_err(|error| Error::Input(format!("cannot write {}: {error}", path.display())))
+impl Output {
+    fn claim(&self, input: &Path, product: &Product) -> Result<Option<Destination<'_>>, Error> {
+        self.out.as_deref().map(|path| Destination::claim(path, input, product, self.force)).transpose()
+    }
 }
 
-fn deliver(text: String, out: Option<&Path>, summary: &str) -> Result<Answer, Error> {
+fn deliver(text: String, out: Option<Destination>, summary: &str) -> Result<Answer, Error> {
     let Some(out) = out else { return Ok(Answer::yes(text.clone(), json!({ "text": text }))) };
-    write(out, &text)?;
-    Ok(Answer::yes(
-        format!("{}: {summary}\n", out.display()),
-        json!({ "out": out.display().to_string(), "summary": summary }),
-    ))
+    out.write(&text)?;
+    let name = out.path().display().to_string();
+    Ok(Answer::yes(format!("{name}: {summary}\n"), json!({ "out": name, "summary": summary })))
 }
 
 /// Prints the warnings, and returns them for the JSON document.
@@ -43,7 +32,8 @@ fn warn<'a>(file: &Path, losses: impl IntoIterator<Item = &'a RoundingLoss>) -> 
         .collect()
 }
 
-pub fn derive(basis: &Path, out: Option<&Path>, search: &Search) -> Result<Answer, Error> {
+pub fn derive(basis: &Path, output: &Output, search: &Search) -> Result<Answer, Error> {
+    let out = output.claim(basis, &RELATIONS)?;
     let derived = Recurrences::read(basis)?.derive(search).map_err(|error| error.within(basis.display()))?;
     deliver(derived.to_string(), out, &format!("derived and proved {}", derived.operators().join(", ")))
 }
@@ -54,12 +44,10 @@ pub fn emit(
     lang: Option<Lang>,
     settings: &[String],
     unroll: usize,
-    out: Option<&Path>,
+    output: &Output,
 ) -> Result<Answer, Error> {
-    let mut recurrences = Recurrences::read(file)?;
-    if out.is_some_and(|out| out.canonicalize().ok() == file.canonicalize().ok()) {
-        return Err(Error::Input(format!("--out would overwrite the relations in {}", file.display())));
-    }
+    let (mut recurrences, out) = (Recurrences::read(file)?, output.claim(file, &KERNELS)?);
+    let extension = output.out.as_deref().and_then(Path::extension);
     for setting in settings {
         let malformed = || Error::Input(format!("`--set {setting}` must have the form NAME=VALUE"));
         let (name, value) = setting.split_once('=').ok_or_else(malformed)?;
@@ -67,9 +55,7 @@ pub fn emit(
     }
     let language = match lang {
         Some(Lang::C) => Language::C,
-        None if out.and_then(Path::extension).is_some_and(|extension| extension == "c" || extension == "h") => {
-            Language::C
-        }
+        None if extension.is_some_and(|extension| extension == "c" || extension == "h") => Language::C,
         _ => Language::Rust,
     };
     let (kernels, losses) = recurrences.kernels_with_losses(max_order).map_err(|error| error.within(file.display()))?;
@@ -97,6 +83,7 @@ pub fn audit(
     max_order: usize,
     exports: Vec<Export>,
     out: Option<&Path>,
+    force: bool,
     search: &Search,
 ) -> Result<Answer, Error> {
     let files: Vec<PathBuf> = paths.iter().map(|path| expand(path)).flatten_ok().try_collect()?;
@@ -115,7 +102,8 @@ pub fn audit(
                 Export::Sympy => (Notation::Sympy, "py"),
             };
             // With the bare name, a script could hide a module of Python.
-            write(&folder.join(format!("{}_relations.{extension}", stem(file))), &recurrences.export(notation))?;
+            let path = folder.join(format!("{}_relations.{extension}", stem(file)));
+            Destination::claim(&path, file, &EXPORT, force)?.write(&recurrences.export(notation))?;
         }
         let name = file.display().to_string();
         match recurrences.audit(max_order, search).map_err(|error| error.within(&name)) {

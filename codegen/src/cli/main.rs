@@ -1,6 +1,7 @@
 //! The `holomax-codegen` program.
 
 mod arguments;
+mod destination;
 mod expressions;
 mod files;
 
@@ -38,6 +39,9 @@ fn main() -> ExitCode {
         }
         error.exit()
     });
+    // A limit on the size of files then shows as an error from `write`, like a full disk.
+    #[cfg(unix)]
+    drop(signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default()));
     let lists_relations = matches!(command, Command::Find { .. } | Command::Annihilator { .. });
     // The pool can only be set once, and this is the first use.
     let _ =
@@ -115,12 +119,12 @@ fn run(command: Command, search: &Search) -> Result<Answer, Error> {
         }
         Command::Reduce { operator, function } => expressions::reduce(&operator, &function, search),
         Command::Eval { function } => expressions::eval(&function),
-        Command::Derive { basis, out } => files::derive(&basis, out.as_deref(), search),
-        Command::Audit { files, max_order, export, out } => {
-            files::audit(&files, max_order, export, out.as_deref(), search)
+        Command::Derive { basis, output } => files::derive(&basis, &output, search),
+        Command::Audit { files, max_order, export, out, force } => {
+            files::audit(&files, max_order, export, out.as_deref(), force, search)
         }
-        Command::Emit { file, max_order, lang, set, unroll, out } => {
-            files::emit(&file, max_order, lang, &set, unroll, out.as_deref())
+        Command::Emit { file, max_order, lang, set, unroll, output } => {
+            files::emit(&file, max_order, lang, &set, unroll, &output)
         }
     }
 }

@@ -7,6 +7,7 @@ mod bad_input;
 mod differential;
 mod emit;
 mod export;
+mod files;
 mod kernels;
 mod mutants;
 mod norms;

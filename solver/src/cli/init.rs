@@ -1,6 +1,5 @@
 //! `holomax init`.
 
-use std::io::{ErrorKind, Write};
 use std::path::{Component, Path, PathBuf};
 
 use itertools::Itertools;
@@ -48,17 +47,13 @@ pub(super) fn execute(options: &Options, order: Option<usize>) -> Result<Answer>
         return Ok(Answer::new(json!({"text": text}), text));
     }
     parallel::on_root(|| {
-        if out.exists() && Mesh::is_in(&out) {
+        if out.is_file() && (Mesh::is_in(&out) || holomax_formula::is_same_file(&out, &options.mesh)) {
             refuse!("{} is a mesh; name another file with --out", out.display());
         }
-        match std::fs::File::options().write(true).truncate(true).create(true).create_new(!options.force).open(&out) {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-                refuse!("{} exists; name another file with --out, or replace it with --force", out.display())
-            }
-            file => {
-                file.and_then(|mut file| file.write_all(text.as_bytes())).map_err(|error| Error::writing(&out, error))
-            }
+        if out.is_file() && !options.force {
+            refuse!("{} exists; name another file with --out, or replace it with --force", out.display());
         }
+        holomax_formula::replace_file(&out, text.as_bytes()).map_err(|error| Error::writing(&out, error))
     })?;
     Ok(Answer::new(
         json!({"case": out.to_string_lossy()}),
