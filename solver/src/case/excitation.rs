@@ -30,7 +30,10 @@ fn waveform(reader: &mut Reader, key: &Spanned<schema::Waveform>) -> Result<Wave
         let path = reader.path(name);
         let text = read_text(&path).map_err(|error| reader.blame(name, error))?;
         reader.fingerprint.update(text.as_bytes());
-        return Waveform::from_csv(&text, reader.units).map_err(|error| error.within(path.display()));
+        let (waveform, warning) =
+            Waveform::from_csv(&text, reader.units).map_err(|error| error.within(path.display()))?;
+        reader.warnings.extend(warning.map(|warning| format!("{}: {warning}", path.display())));
+        return Ok(waveform);
     }
     reader.forbid(&table.file, "only a \"csv\" waveform has a file")?;
     let carrier = match table.r#type {
@@ -49,8 +52,22 @@ fn waveform(reader: &mut Reader, key: &Spanned<schema::Waveform>) -> Result<Wave
 }
 
 impl Case {
+    /// In way 0, a wave port that only loads is matched to a plane wave, and the pulse of a sweep always has a carrier.
+    pub(crate) const DRIVES: u32 = 1;
+
+    /// Matches each wave port at the middle of the sweep, or else to its own waveform, or else to that of a source.
+    pub(crate) fn set_drives(&mut self, drives: u32) {
+        let swept = self.sweep.as_ref().map(|sweep| self.units.wavenumber(sweep.centre()));
+        let any = self.waveforms().find_map(Waveform::carrier).filter(|_| drives > 0);
+        for port in &mut self.ports {
+            port.match_at(swept.or(port.drive.as_ref().map_or(any, |(_, waveform)| waveform.carrier())));
+        }
+        self.sweep.iter_mut().for_each(|sweep| sweep.keeps_carrier = drives == 0);
+        self.drives = drives;
+    }
+
     /// The permittivity and the permeability of an element in which a plane wave travels freely.
-    fn medium(&self, element: usize) -> Option<[f64; 2]> {
+    pub(super) fn medium(&self, element: usize) -> Option<[f64; 2]> {
         let material = self.material(element);
         material.numbers().filter(|_| material.relaxation == 0.0 && !self.layers.rates.contains_key(&element))
     }
@@ -107,15 +124,7 @@ impl Case {
                     };
                     let magnetic = &edges_of(false) - &edges_of(true);
                     let direction = table.direction.as_ref().map(|key| reader.direction(key)).transpose()?;
-                    let centre = self.sweep.as_ref().map(|sweep| self.units.wavenumber(sweep.centre()));
-                    Port::wave(
-                        mesh,
-                        sides,
-                        medium,
-                        direction,
-                        centre.or(drive.as_ref().and_then(Waveform::carrier)),
-                        |edge| magnetic.contains(&edge),
-                    )
+                    Port::wave(mesh, sides, medium, direction, |edge| magnetic.contains(&edge))
                 }
             };
             let mut port = port.map_err(|error| reader.blame(key, error))?;

@@ -83,8 +83,7 @@ impl Case {
 
     /// Whether no order resolves the skin on half of these elements or more, even for a wave that is twice as long as the mesh.
     fn has_thin_skin(&self, elements: &BTreeSet<usize>, conductivity_times_permeability: f64) -> bool {
-        let [low, high] = self.mesh.bounds(0..self.elements());
-        let depth = (2.0 * (high - low).norm() / (PI * conductivity_times_permeability)).sqrt();
+        let depth = (2.0 * self.mesh.diameter() / (PI * conductivity_times_permeability)).sqrt();
         let heights = iproduct!(elements, 0..4).map(|(&element, face)| self.mesh.height(Side::new(element, face)));
         heights.filter(|height| depth < THINNEST_SKIN * height).count() >= 2 * elements.len()
     }

@@ -2,21 +2,25 @@
 
 mod excitation;
 mod media;
+mod outlets;
 pub(crate) mod quantity;
 mod reader;
+pub(crate) mod review;
 mod schema;
 mod settings;
+mod site;
 pub(crate) mod template;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use reader::{Reader, read_text};
-pub(crate) use settings::{Integrator, Recording, Sweep, Timing};
+pub(crate) use settings::{Integrator, Recording, Span, Sweep, Timing};
+pub(crate) use site::Site;
 
 use crate::error::{Error, Result, refuse};
 use crate::kernels::MAX_ORDER;
-use crate::mesh::{Mesh, Side};
+use crate::mesh::{Mesh, Pieces, Side};
 use crate::physics::{
     Dipole, EdgeScheme, Expression, Layers, Marks, Material, PlaneWave, Port, Probe, Radiation, SharpEdges, Wall,
     Waveform,
@@ -27,7 +31,8 @@ use crate::units::Units;
 const FORMAT: u32 = 1;
 const DEFAULT_ORDER: usize = if MAX_ORDER < 3 { MAX_ORDER } else { 3 };
 const DEFAULT_PENALTY: f64 = 0.5;
-const GEOMETRIES: [&str; 7] = ["geo", "step", "stp", "iges", "igs", "brep", "stl"];
+/// About what parsing takes for each byte of TOML.
+const BYTES_PER_BYTE: usize = 60;
 
 /// A mesh with its materials, walls, sources and settings, all checked.
 pub struct Case {
@@ -56,34 +61,32 @@ pub struct Case {
     pub(crate) recording: Recording,
     /// Of the settings and waveforms. Comments, layout and the names of files do not enter it.
     pub(crate) checksum: u32,
+    /// How its ports are driven and loaded: [`Self::DRIVES`], or an earlier way that a checkpoint goes on with.
+    pub(crate) drives: u32,
+    warnings: Vec<String>,
 }
 
 impl Case {
     /// Reads a case file, or a bare mesh, which stands for a vacuum in conducting walls, in metres.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        if path.extension().is_some_and(|extension| GEOMETRIES.iter().any(|name| extension.eq_ignore_ascii_case(name)))
-        {
-            refuse!("{}: this is a geometry; make a mesh of it with `gmsh -3`", path.display());
-        }
         if Mesh::is_in(path) {
-            let reader = Reader {
-                text: "",
-                folder: Path::new(""),
-                units: Units { metres: 1.0 },
-                fingerprint: Default::default(),
-            };
-            return Self::build(reader, &schema::File::default(), Mesh::read(path)?)
+            return Self::build(Reader::new("", Path::new("")), &schema::File::default(), Mesh::read(path)?)
                 .map_err(|error| error.within(path.display()));
         }
-        Self::parse(&read_text(path)?, path.parent().unwrap_or(Path::new("")))
-            .map_err(|error| error.within(path.display()))
+        let text = read_text(path);
+        let is_case = |text: &String| text.parse::<toml::Table>().is_ok_and(|table| table.contains_key("mesh"));
+        if let Some(error) = Mesh::foreign(path).filter(|_| path.exists() && !text.as_ref().is_ok_and(is_case)) {
+            return Err(error);
+        }
+        Self::parse(&text?, path.parent().unwrap_or(Path::new(""))).map_err(|error| error.within(path.display()))
     }
 
     /// Reads the text of a case file. The files that it names are relative to `folder`.
     pub fn parse(text: &str, folder: impl AsRef<Path>) -> Result<Self> {
         let explain =
             |error: toml::de::Error| Error::Input(holomax_formula::explain_toml(text, error.message(), error.span()));
+        crate::memory::afford(BYTES_PER_BYTE * text.len(), "shorten the case")?;
         let mut table: toml::Table = toml::from_str(text).map_err(explain)?;
         if let Some(format) =
             table.get("format").and_then(toml::Value::as_integer).filter(|&format| format > FORMAT.into())
@@ -91,8 +94,7 @@ impl Case {
             refuse!("this case has format {format}, and this holomax reads up to format {FORMAT}; upgrade it");
         }
         let file: schema::File = toml::from_str(text).map_err(explain)?;
-        let mut reader =
-            Reader { text, folder: folder.as_ref(), units: Units { metres: 1.0 }, fingerprint: Default::default() };
+        let mut reader = Reader::new(text, folder.as_ref());
         reader.within(&file.format, "format", 1..=FORMAT)?;
         reader.units = settings::units(&reader, &file)?;
         // A checkpoint names these two by itself.
@@ -127,6 +129,8 @@ impl Case {
             radiation: None,
             recording: Recording::read(&reader, &file.output, &mesh)?,
             checksum: 0,
+            drives: Self::DRIVES,
+            warnings: Vec::new(),
             mesh,
         };
         if let Some(order) = &file.order {
@@ -142,7 +146,7 @@ impl Case {
         let swept = case.sweep.iter().map(|sweep| case.units.wavenumber(sweep.centre()));
         let driven = case.waveforms().map(|waveform| waveform.carrier().unwrap_or(waveform.highest() / 2.0));
         case.layers.absorb(far.chain(swept).chain(driven).fold(f64::INFINITY, f64::min));
-        case.mesh.check_joined(&case.default_walls().collect::<Vec<_>>())?;
+        case.set_drives(Self::DRIVES);
         if let Some(key) = file.time.integrator.as_ref().filter(|key| *key.get_ref() == Integrator::FourthOrder)
             && (!case.conserves_energy() || !case.plane_waves.is_empty())
         {
@@ -150,8 +154,14 @@ impl Case {
             return Err(reader.blame(key, message));
         }
         case.find_sharp_edges();
+        case.warnings = [reader.warnings, review::model(&case)?].concat();
         case.checksum = reader.fingerprint.finalize();
         Ok(case)
+    }
+
+    /// What is doubtful about the mesh, the materials and the ports, though it can be solved.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The number of tetrahedra.
@@ -210,6 +220,11 @@ impl Case {
     /// The outer faces that conduct because the case does not name them.
     pub(crate) fn default_walls(&self) -> impl Iterator<Item = Side> {
         self.mesh.boundary().filter(|side| !self.walls.contains_key(side))
+    }
+
+    /// The spaces that the walls part from each other.
+    pub(crate) fn chambers(&self) -> Pieces {
+        self.mesh.pieces(|side| self.walls.contains_key(&side))
     }
 
     /// Whether energy can leave through a port, an absorbing wall or a PML.

@@ -1,12 +1,14 @@
 //! Checking single values, with messages that point at their line.
 
-use std::collections::BTreeSet;
+use std::cell::OnceCell;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt::{Debug, Display};
 use std::io::Read;
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 
 use holomax_formula::{Diagnostic, locate, suggestion};
+use itertools::Itertools;
 use toml::{Spanned, Value};
 
 use super::quantity::{Frequency, Length, Quantity, Time};
@@ -34,9 +36,27 @@ pub(super) struct Reader<'a> {
     pub units: Units,
     /// Of all that the results depend on.
     pub fingerprint: crc32fast::Hasher,
+    pub warnings: Vec<String>,
+    /// Of the regions and of the surfaces.
+    labels: [OnceCell<Labels>; 2],
 }
 
-impl Reader<'_> {
+/// The places of groups in their list, by name and by number.
+struct Labels([HashMap<String, Vec<usize>>; 2]);
+
+impl Labels {
+    fn new<T>(groups: &[Group<T>]) -> Self {
+        let names = groups.iter().zip(0..).filter_map(|(group, at)| Some((group.name.clone()?, at)));
+        Self([names.into_group_map(), groups.iter().map(|group| group.tag.to_string()).zip(0..).into_group_map()])
+    }
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(text: &'a str, folder: &'a Path) -> Self {
+        let (fingerprint, warnings, labels) = Default::default();
+        Self { text, folder, units: Units { metres: 1.0 }, fingerprint, warnings, labels }
+    }
+
     pub fn line(&self, span: &Range<usize>) -> usize {
         locate(self.text, span.start).0
     }
@@ -103,7 +123,7 @@ impl Reader<'_> {
     pub fn position(&self, key: &Position, mesh: &Mesh) -> Result<Point> {
         let point = Point::from(self.three(key)?.each_ref().map(|length| self.length(length)));
         if mesh.locate_near(&point).is_empty() {
-            let [low, high] = mesh.bounds(0..mesh.elements.len());
+            let [low, high] = mesh.extent;
             let [point, low, high] = [point, low, high].map(|point| mesh::describe(&point));
             let message = format!(
                 "{point} is outside the mesh, which lies between {low} and {high}; bare numbers are in `length_unit`"
@@ -124,28 +144,26 @@ impl Reader<'_> {
     }
 
     /// The members of the named groups. `groups` are those of this `kind`, and `others` those of the other dimension.
-    pub fn members<T: Copy + Ord, U>(
+    fn members<T: Copy + Ord, U>(
         &self,
         key: &Groups,
         kind: &str,
+        labels: &OnceCell<Labels>,
         groups: &[Group<T>],
         others: &[Group<U>],
     ) -> Result<BTreeSet<T>> {
         if key.get_ref().is_empty() {
             return Err(self.blame(key, format_args!("name one {kind} or more")));
         }
-        let mut members = BTreeSet::new();
+        let (mut members, Labels([by_name, by_number])) = (BTreeSet::new(), labels.get_or_init(|| Labels::new(groups)));
         for entry in key.get_ref() {
             let label = match entry.get_ref() {
                 Value::String(name) => name.clone(),
                 Value::Integer(number) => number.unsigned_abs().to_string(),
                 _ => return Err(self.blame(entry, "expected the name or the number of a physical group")),
             };
-            let by_name = groups.iter().filter(|group| entry.get_ref().is_str() && group.name.as_ref() == Some(&label));
-            let mut found: Vec<_> = by_name.collect();
-            if found.is_empty() {
-                found.extend(groups.iter().filter(|group| group.tag.to_string() == label));
-            }
+            let places = by_name.get(&label).filter(|_| entry.get_ref().is_str()).or(by_number.get(&label));
+            let found = places.into_iter().flatten().map(|&at| &groups[at]).collect_vec();
             if found.is_empty() {
                 let labels: Vec<_> = groups.iter().map(Group::label).collect();
                 let other = if others.iter().any(|group| group.label() == label) {
@@ -168,10 +186,10 @@ impl Reader<'_> {
     }
 
     pub fn regions(&self, key: &Groups, mesh: &Mesh) -> Result<BTreeSet<usize>> {
-        self.members(key, "region", &mesh.regions, &mesh.surfaces)
+        self.members(key, "region", &self.labels[0], &mesh.regions, &mesh.surfaces)
     }
 
     pub fn surfaces(&self, key: &Groups, mesh: &Mesh) -> Result<BTreeSet<mesh::Side>> {
-        self.members(key, "surface", &mesh.surfaces, &mesh.regions)
+        self.members(key, "surface", &self.labels[1], &mesh.surfaces, &mesh.regions)
     }
 }

@@ -10,9 +10,12 @@ use super::reader::Reader;
 use super::schema;
 use crate::error::Result;
 use crate::mesh::{Mesh, Point};
+use crate::physics::Waveform;
 use crate::units::Units;
 
 pub(crate) const MAX_STEPS: i64 = 1_000_000_000_000;
+/// The share of its peak that the spectrum of a pulse should have throughout its sweep.
+const FAINTEST: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 #[serde(rename_all = "kebab-case")]
@@ -102,11 +105,16 @@ pub(crate) struct Sweep {
     pub hertz: Vec<f64>,
     /// A run ends when the energy has fallen to this share of its peak.
     pub decay: f64,
+    /// Even if the pulse is then faint at the start of the sweep.
+    pub keeps_carrier: bool,
 }
 
 impl Sweep {
     pub(super) fn read(reader: &Reader, table: &schema::Sweep) -> Result<Self> {
-        let (start, stop) = (reader.positive(&table.start)?, reader.positive(&table.stop)?);
+        let (start, stop) = (table.start.get_ref().value, reader.positive(&table.stop)?);
+        if start < 0.0 {
+            return Err(reader.blame(&table.start, "a frequency must not be negative"));
+        }
         let points =
             reader.within(&table.points, "points", 1..=100_000)?.unwrap_or(if start == stop { 1 } else { 101 });
         if stop < start || (stop == start) != (points == 1) {
@@ -115,7 +123,21 @@ impl Sweep {
         Ok(Self {
             hertz: (0..points).map(|at| start + (stop - start) * at as f64 / (points - 1).max(1) as f64).collect(),
             decay: reader.within(&table.decay, "decay", 1e-20..=0.1)?.unwrap_or(1e-10),
+            keeps_carrier: false,
         })
+    }
+
+    /// What drives each port in turn.
+    pub fn pulse(&self, units: Units) -> Waveform {
+        let [low, high] = self.ends().map(|hertz| units.wavenumber(hertz));
+        // A narrow band would make the pulse long for nothing.
+        let band = (1.3 * (high - low)).max(0.25 * high);
+        let modulated = Waveform::pulse(Waveform::dual_width(band), None, Some((low + high) / 2.0));
+        // A carrier leaves nothing at the frequency zero.
+        match self.keeps_carrier || modulated.strength(low) >= FAINTEST {
+            true => modulated,
+            false => Waveform::pulse(Waveform::dual_width(2.0 * band), None, None),
+        }
     }
 
     pub fn centre(&self) -> f64 {
@@ -140,7 +162,7 @@ pub(crate) struct Recording {
 
 impl Recording {
     pub(super) fn read(reader: &Reader, table: &schema::Output, mesh: &Mesh) -> Result<Self> {
-        let [low, high] = mesh.bounds(0..mesh.elements.len());
+        let [low, high] = mesh.extent;
         let axis = table
             .slice_axis
             .map_or_else(|| (high - low).component_mul(&Point::new(1.0, 0.99, 0.98)).imin(), |axis| axis as usize);

@@ -11,14 +11,18 @@ fn quoted(text: &str) -> String {
     serde_json::Value::from(text).to_string().replace('\u{7f}', "\\u007f")
 }
 
-fn label<T>(group: &Group<T>, all: &[Group<T>]) -> String {
-    let is_unique = |name: &&String| all.iter().filter(|other| other.name.as_ref() == Some(name)).count() == 1;
-    group.name.as_ref().filter(is_unique).map_or_else(|| group.tag.to_string(), |name| quoted(name))
+/// The groups that have members, each with its name if that is its own, and else with its number.
+fn labelled<T>(groups: &[Group<T>]) -> impl Iterator<Item = (&Group<T>, String)> {
+    let uses = groups.iter().filter_map(|group| group.name.as_ref()).counts();
+    groups.iter().filter(|group| !group.members.is_empty()).map(move |group| {
+        let name = group.name.as_ref().filter(|name| uses[name] == 1);
+        (group, name.map_or_else(|| group.tag.to_string(), |name| quoted(name)))
+    })
 }
 
 /// A case that runs as it is: a pulse rings the cavity. `mesh_path` is relative to the case.
 pub(crate) fn template(mesh: &Mesh, mesh_path: &str, order: usize) -> String {
-    let [low, high] = mesh.bounds(0..mesh.elements.len());
+    let [low, high] = mesh.extent;
     let inside = |shares: [f64; 3]| {
         let wanted = low + (high - low).component_mul(&Point::from(shares));
         let centres = (0..mesh.elements.len()).map(|element| mesh.shape(element).map([0.25; 4]).0);
@@ -38,21 +42,21 @@ pub(crate) fn template(mesh: &Mesh, mesh_path: &str, order: usize) -> String {
          order = {order}  # the degree of the electric field\n",
         quoted(mesh_path)
     );
-    for group in mesh.regions.iter().filter(|group| !group.members.is_empty()) {
+    for (group, label) in labelled(&mesh.regions) {
         text += &format!(
             "\n# {} elements. Regions without a material are vacuum.\n# [[material]]\n# regions = [{}]\n\
              # permittivity = 1.0\n# permeability = 1.0\n# conductivity = \"0 S/m\"\n",
             group.members.len(),
-            label(group, &mesh.regions)
+            label
         );
     }
-    for group in mesh.surfaces.iter().filter(|group| !group.members.is_empty()) {
+    for (group, label) in labelled(&mesh.surfaces) {
         let outer = group.members.iter().filter(|&&side| mesh.across(side).is_none()).count();
         text += &format!(
             "\n# {outer} outer faces, which are \"pec\" unless named, and {} inner ones, which are open unless named.\n\
              # [[boundary]]\n# surfaces = [{}]\n# type = \"pec\"  # or \"pmc\", or \"absorbing\"\n",
             (group.members.len() - outer) / 2,
-            label(group, &mesh.surfaces)
+            label
         );
     }
     text + &format!(

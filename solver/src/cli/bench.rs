@@ -5,7 +5,8 @@ use std::time::Instant;
 
 use serde_json::json;
 
-use super::{Answer, console, read_case};
+use super::console::{self, Console};
+use super::{Answer, forecast, read_case};
 use crate::error::{Result, refuse};
 use crate::kernels::{dispatch, timing};
 use crate::operator::Census;
@@ -52,15 +53,19 @@ pub(super) fn time_steps(simulation: &mut Simulation, seconds: f64) -> Times {
     Times { best: times[0], median: times[times.len() / 2] }
 }
 
-pub(super) fn execute(options: &Options, order: Option<usize>) -> Result<Answer> {
+pub(super) fn execute(options: &Options, order: Option<usize>, console: &mut Console) -> Result<Answer> {
     if !(0.0..=3600.0).contains(&options.seconds) {
         refuse!("--seconds must be from 0 to 3600");
     }
     let start = Instant::now();
-    let mut case = read_case(&options.input, order)?;
+    let mut case = read_case(&options.input, order, console)?;
     let (reading, orders) =
         (start.elapsed(), if options.orders.is_empty() { vec![case.order] } else { options.orders.clone() });
     orders.iter().try_for_each(|&order| case.set_order(order))?;
+    console.note(&format!(
+        "Expected: the set-ups, and steps for {}.",
+        forecast::about(options.seconds * orders.len() as f64)
+    ));
     let (mut results, mut simd, mut details) = (Vec::new(), "", String::new());
     let mut rows = vec![["order", "unknowns", "best step", "ns per 6 unknowns", "set-up"].map(String::from).to_vec()];
     for order in orders {

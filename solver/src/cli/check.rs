@@ -1,23 +1,22 @@
 //! `holomax check`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
-use std::time::Duration;
 
-use indicatif::HumanDuration;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::console::{self, Console};
 use super::summary::{self, Facts};
-use super::{Answer, bench};
+use super::{Answer, forecast, modes};
 use crate::case::Case;
+use crate::case::review::{self, Study};
 use crate::error::{Result, refuse};
 use crate::mesh::{Group, Side};
+use crate::modes::ModeSearch;
 use crate::operator::Census;
 use crate::physics::Wall;
 use crate::time::Simulation;
-use crate::time::scattering::Scattering;
 use crate::units::{IMPEDANCE, with_prefix};
 
 /// The points per wavelength that give errors of about a per cent or less.
@@ -106,10 +105,8 @@ pub(super) fn groups(case: &Case) -> Facts {
             format!("{}: {}", title(group), tally(&mut faces(case, group).map(|side| condition(case, side)), "faces")),
         )
     });
-    let unnamed = case
-        .default_walls()
-        .filter(|side| case.mesh.surfaces.iter().all(|group| group.members.binary_search(side).is_err()))
-        .count();
+    let grouped: HashSet<_> = case.mesh.surfaces.iter().flat_map(|group| &group.members).collect();
+    let unnamed = case.default_walls().filter(|side| !grouped.contains(side)).count();
     let unnamed = (unnamed > 0).then(|| ("surface", format!("in no group: {unnamed} faces, pec by default")));
     regions.chain(surfaces).chain(unnamed).collect()
 }
@@ -136,15 +133,21 @@ fn partition(case: &Case, ranks: usize) -> Result<Value> {
 
 pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> Result<Answer> {
     let partitions: Vec<Value> = options.ranks.iter().map(|&ranks| partition(case, ranks as usize)).try_collect()?;
-    if case.sweep.is_some() {
-        Scattering::check(case)?.into_iter().for_each(|warning| console.warn(warning));
+    let is_run = case.timing.span.is_some() && case.sweep.is_none() || case.waveforms().next().is_some();
+    let studies =
+        is_run.then_some(Study::Run).into_iter().chain(case.sweep.as_ref().map(|_| Study::Sweep)).collect_vec();
+    for &study in &studies {
+        console.warn_all(review::study(case, study)?);
     }
-    let mut simulation = Simulation::new(case)?;
-    summary::warn(&simulation, false, console);
+    let (mut simulation, forecast) = forecast::set_up(case, studies.last().copied().unwrap_or(Study::Run), console)?;
+    if studies.len() > 1 {
+        console.warn_all(review::schedule(case, Study::Run, simulation.step, simulation.limit));
+    }
     let Simulation { operator, e, h, limit, planned, .. } = &mut simulation;
+    h.clear();
     let (element, limit, planned) = (operator.limiting_element(case, e, h, *limit), *limit, *planned);
-    let (mut facts, bytes) = (summary::of_simulation(&simulation), Simulation::bytes(case) + case.mesh.bytes());
-    let seconds = bench::time_steps(&mut simulation, 0.1).median;
+    let (mut facts, bytes) = (summary::of_simulation(&simulation), forecast.bytes + case.mesh.bytes());
+    let seconds = forecast.step_seconds;
 
     facts.extend(groups(case));
     for (port, number) in case.ports.iter().zip(1..) {
@@ -155,7 +158,7 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
         }
     }
     facts.push(("c dt max", format!("{limit:.5e} mesh units, set by {}", case.mesh.describe(element))));
-    let (resolution, highest) = (summary::resolution(case), summary::highest_wavenumber(case));
+    let (resolution, highest) = (review::points_per_wavelength(case), review::highest_wavenumber(case));
     let wavenumber = highest.unwrap_or(resolution / ENOUGH_POINTS);
     let frequency = with_prefix(case.units.hertz(wavenumber), 3, "Hz");
     facts.push((
@@ -163,13 +166,15 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
         format!("{:.1} points per wavelength at {frequency}, in the coarsest element", resolution / wavenumber),
     ));
     facts.push(("memory", format!("about {}", with_prefix(bytes as f64, 2, "B"))));
-    let whole = planned.map(|steps| {
-        format!(
-            "; {steps} steps in about {}",
-            HumanDuration(Duration::from_secs_f64((steps as f64 * seconds).clamp(1.0, 1e15)))
-        )
-    });
-    facts.push(("time", format!("{} for each step{}", with_prefix(seconds, 2, "s"), whole.unwrap_or_default())));
+    let (expected, whole) = if planned.is_some() || case.sweep.is_some() {
+        (Some(forecast.seconds(0)), format!("; {}", forecast.describe(0)))
+    } else if case.is_open() {
+        (None, String::new())
+    } else {
+        let expected = ModeSearch::lowest(modes::DEFAULT_COUNT).expected_steps(case, limit) * seconds;
+        (Some(expected), format!("; {} modes in {}", modes::DEFAULT_COUNT, forecast::about(expected)))
+    };
+    facts.push(("time", format!("{} for each step{whole}", with_prefix(seconds, 2, "s"))));
     for partition in &partitions {
         let [ranks, elements, faces, neighbours] =
             ["ranks", "elements", "shared_faces", "neighbours"].map(|key| &partition[key]);
@@ -196,6 +201,7 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
         "points_per_wavelength": highest.map(|wavenumber| resolution / wavenumber),
         "memory_bytes": bytes,
         "seconds_per_step": seconds,
+        "expected_seconds": expected,
         "partitions": partitions,
     });
     Ok(Answer::new(json, console::facts(&facts)))

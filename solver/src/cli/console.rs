@@ -42,6 +42,10 @@ impl Console {
         }
     }
 
+    pub fn warn_all(&mut self, texts: impl IntoIterator<Item = impl Into<String>>) {
+        texts.into_iter().for_each(|text| self.warn(text));
+    }
+
     /// `unit` names what is counted. Without `shows_time_left`, the count says little about the time.
     pub fn progress(&self, done: u64, total: u64, unit: &'static str, shows_time_left: bool) -> Progress {
         let target = if self.speaks { ProgressDrawTarget::stderr() } else { ProgressDrawTarget::hidden() };

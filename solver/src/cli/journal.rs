@@ -1,29 +1,24 @@
 //! What keeps a long run safe: CSV files that grow, and checkpoints that know how far they had grown.
 
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
 use itertools::Itertools;
 use serde_json::json;
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::Answer;
 use super::console::Console;
+use super::interrupt::{self, SIGNALS};
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::output::checkpoint::{self, Checkpoint, Header};
 use crate::output::table::Table;
-use crate::output::{Folder, Reuse};
+use crate::output::{Folder, Mark, Reuse};
 use crate::parallel;
 use crate::time::{Record, Simulation};
 
 /// With several ranks, asking all whether to stop costs a message, so it is done every so many steps.
 const CONFER_EVERY: u64 = 10;
-
-/// The signal that asks for a stop, or 0. One that comes between two runs stops the second.
-static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 /// A CSV file's name and its columns.
 pub(super) type Layout = (&'static str, Vec<String>);
@@ -33,6 +28,8 @@ pub(super) struct Journal<'a> {
     command: &'static str,
     pub case: &'a Case,
     earlier: Option<Checkpoint>,
+    /// Of the tables.
+    names: Vec<&'static str>,
     /// On the root.
     tables: Vec<Table>,
     /// The first failure to write a row, until all ranks can be told.
@@ -41,6 +38,13 @@ pub(super) struct Journal<'a> {
 }
 
 impl<'a> Journal<'a> {
+    /// `will_write` tells the files beside those of every run.
+    pub fn claim_folder(out: &Path, reuse: Reuse, will_write: impl Fn(&str) -> bool) -> Result<Folder> {
+        Folder::claim(out, reuse, |name| {
+            [checkpoint::NAME, "energy.csv", "report.html"].contains(&name) || will_write(name)
+        })
+    }
+
     /// Checks the folder and its checkpoint, before the set-up takes its time. A case that does not choose its edges
     /// takes those of the checkpoint.
     pub fn claim(
@@ -48,9 +52,10 @@ impl<'a> Journal<'a> {
         case: &'a mut Case,
         out: &Path,
         reuse: Reuse,
+        will_write: impl Fn(&str) -> bool,
         console: &mut Console,
     ) -> Result<Self> {
-        let folder = Folder::claim(out, reuse)?;
+        let folder = Self::claim_folder(out, reuse, will_write)?;
         let earlier =
             if reuse == Reuse::Resume { parallel::agree(Checkpoint::open(&folder, command, case))? } else { None };
         if let Some(edges) = earlier.as_ref().map(|earlier| earlier.header.edges).filter(|&edges| edges != case.edges())
@@ -63,7 +68,17 @@ impl<'a> Journal<'a> {
                 _ => console.warn(message + "; strong edges are more accurate, and --force starts again with them"),
             }
         }
-        Ok(Self { folder, command, case, earlier, tables: Vec::new(), failure: None, saved: Instant::now() })
+        earlier.iter().for_each(|earlier| case.set_drives(earlier.header.drives));
+        Ok(Self {
+            folder,
+            command,
+            case,
+            earlier,
+            names: Vec::new(),
+            tables: Vec::new(),
+            failure: None,
+            saved: Instant::now(),
+        })
     }
 
     /// Opens the tables. Returns whether the simulation goes on from a checkpoint, whose other records go to `progress`.
@@ -71,10 +86,11 @@ impl<'a> Journal<'a> {
         &mut self,
         simulation: &mut Simulation,
         tables: &[Layout],
-        console: &Console,
+        console: &mut Console,
         mut progress: impl FnMut(usize, &[f64]) -> Option<()>,
     ) -> Result<bool> {
         let (mut marks, mut is_resumed) = (Vec::new(), false);
+        self.names = tables.iter().map(|table| table.0).collect();
         if let Some(earlier) = self.earlier.take() {
             marks = earlier.header.marks.clone();
             parallel::on_root(|| {
@@ -88,33 +104,22 @@ impl<'a> Journal<'a> {
                 _ => simulation.restore(record, numbers),
             }))?;
         }
-        Self::listen().map_err(|error| Error::Failed(format!("cannot listen for signals: {error}")))?;
+        marks.resize(tables.len(), Mark::default());
         if is_resumed {
             simulation.resume();
+            self.folder.resume(self.names.iter().copied())?;
             console.note(&format!("Resuming at step {}.", simulation.steps));
         } else {
             // An empty checkpoint comes first, so that whatever else is in the folder can be resumed.
             self.folder.clear()?;
             checkpoint::write(&self.folder, &Header::new(self.command, self.case, Vec::new()), std::iter::empty())?;
         }
-        let open = |(at, (name, columns)): (usize, &Layout)| {
-            Table::open(self.folder.file(name), columns, marks.get(at).copied().unwrap_or_default())
-        };
-        self.tables = parallel::on_root(|| tables.iter().enumerate().map(open).try_collect())?.unwrap_or_default();
+        console.warn_all(self.folder.remarks());
+        self.note_tables(&marks, true)?;
+        interrupt::defer();
+        let open = |((name, columns), mark): (&Layout, Mark)| Table::open(self.folder.file(name), columns, mark);
+        self.tables = parallel::on_root(|| tables.iter().zip(marks).map(open).try_collect())?.unwrap_or_default();
         Ok(is_resumed)
-    }
-
-    fn listen() -> std::io::Result<()> {
-        // A second Ctrl-C does not wait for the checkpoint.
-        let is_impatient = Arc::new(AtomicBool::new(false));
-        signal_hook::flag::register_conditional_shutdown(SIGINT, 128 + SIGINT, is_impatient.clone())?;
-        signal_hook::flag::register(SIGINT, is_impatient)?;
-        // A limit on the size of files then shows as an error from `write`, like a full disk.
-        #[cfg(unix)]
-        signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
-        [SIGINT, SIGTERM]
-            .into_iter()
-            .try_for_each(|signal| signal_hook::flag::register_usize(signal, SIGNAL.clone(), signal as usize).map(drop))
     }
 
     pub fn push(&mut self, table: usize, values: impl IntoIterator<Item = f64>) {
@@ -132,38 +137,54 @@ impl<'a> Journal<'a> {
         if parallel::size() > 1 && !simulation.steps.is_multiple_of(CONFER_EVERY) {
             return Ok(None);
         }
-        let (signal, is_due) =
-            (SIGNAL.load(Ordering::Relaxed), self.saved.elapsed() >= self.case.recording.checkpoint_every);
-        let mut votes =
-            [signal == SIGINT as usize, signal == SIGTERM as usize, is_due || self.failure.is_some()].map(f64::from);
+        let is_due = self.saved.elapsed() >= self.case.recording.checkpoint_every || self.failure.is_some();
+        let [a, b, c] = SIGNALS.map(|signal| interrupt::pending() == signal);
+        let mut votes = [a, b, c, is_due].map(f64::from);
         parallel::sum(&mut votes);
-        if votes != [0.0; 3] {
-            self.save(simulation, progress())?;
+        let stop = SIGNALS.into_iter().zip(votes).find(|&(_, votes)| votes > 0.0);
+        if votes != [0.0; 4] {
+            self.save(simulation, progress(), stop.is_none())?;
         }
-        let stop = |(signal, _)| Answer {
+        Ok(stop.map(|(signal, _)| Answer {
             json: json!({"steps": simulation.steps}),
             text: String::new(),
             shortfall: Some((
                 format!("interrupted at step {}; the checkpoint is saved, so go on with --resume", simulation.steps),
                 128 + signal as u8,
             )),
-        };
-        Ok([SIGINT, SIGTERM].into_iter().zip(votes).find(|&(_, votes)| votes > 0.0).map(stop))
+        }))
     }
 
-    pub fn save(&mut self, simulation: &Simulation, progress: Vec<Vec<f64>>) -> Result<()> {
-        let marks = self.failure.take().map_or_else(|| self.tables.iter_mut().map(Table::mark).try_collect(), Err);
+    /// Saves, and lets signals end the program at once from here on.
+    pub fn pause(&mut self, simulation: &Simulation, progress: Vec<Vec<f64>>) -> Result<()> {
+        self.save(simulation, progress, false).map(|()| interrupt::allow())
+    }
+
+    /// Before the next step after a pause.
+    pub fn proceed(&mut self) -> Result<()> {
+        let marks = self.marks()?;
+        self.note_tables(&marks, true).map(|()| interrupt::defer())
+    }
+
+    fn marks(&mut self) -> Result<Vec<Mark>> {
+        parallel::agree(self.failure.take().map_or_else(|| self.tables.iter_mut().map(Table::mark).try_collect(), Err))
+    }
+
+    fn note_tables(&self, marks: &[Mark], goes_on: bool) -> Result<()> {
+        let marks = self.names.iter().copied().zip(marks.iter().copied());
+        parallel::on_root(|| self.folder.note_tables(marks, goes_on)).map(drop)
+    }
+
+    fn save(&mut self, simulation: &Simulation, progress: Vec<Vec<f64>>, goes_on: bool) -> Result<()> {
         let progress = progress
             .into_iter()
             .enumerate()
             .map(|(index, numbers)| (Record::Progress(index), numbers))
             .filter(|_| parallel::is_root());
-        let saved = parallel::agree(marks).and_then(|marks| {
-            checkpoint::write(
-                &self.folder,
-                &Header::new(self.command, self.case, marks),
-                simulation.records().chain(progress),
-            )
+        let saved = self.marks().and_then(|marks| {
+            self.note_tables(&marks, goes_on)?;
+            let header = Header::new(self.command, self.case, marks);
+            checkpoint::write(&self.folder, &header, simulation.records().chain(progress))
         });
         self.saved = Instant::now();
         saved.map_err(|error| {

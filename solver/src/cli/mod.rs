@@ -3,11 +3,14 @@
 mod bench;
 mod check;
 mod console;
+mod forecast;
 mod init;
+mod interrupt;
 mod journal;
 mod modes;
 mod radiation;
 mod refinement;
+mod resonances;
 mod run;
 mod signals;
 mod sparams;
@@ -101,33 +104,36 @@ impl Answer {
     }
 }
 
-fn read_case(path: &Path, order: Option<usize>) -> Result<Case> {
+fn read_case(path: &Path, order: Option<usize>, console: &mut Console) -> Result<Case> {
     let mut case = parallel::agree(Case::read(path))?;
     order.map_or(Ok(()), |order| case.set_order(order))?;
+    console.warn_all(case.warnings());
     Ok(case)
 }
 
 fn execute(arguments: &Arguments, console: &mut Console) -> Result<Answer> {
     let threads = arguments.threads.map_or(usize::from(parallel::size() > 1), usize::from);
+    parallel::agree(interrupt::listen().map_err(|error| Error::Failed(format!("cannot listen for signals: {error}"))))?;
+    parallel::agree(parallel::check_threads(threads))?;
     // With the main thread in the pool, a step hands no work over from outside, and so allocates nothing.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
     parallel::agree(pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}"))))?;
-    let with_case = |path: &Path, command: &mut dyn FnMut(&mut Case) -> Result<Answer>| {
+    let mut with_case = |path: &Path, command: &dyn Fn(&mut Case, &mut Console) -> Result<Answer>| {
         // What is found wrong with a case later on names its file too.
-        command(&mut read_case(path, arguments.order)?).map_err(|error| match error {
+        command(&mut read_case(path, arguments.order, console)?, console).map_err(|error| match error {
             Error::Input(_) => error.within(path.display()),
             _ => error,
         })
     };
     match &arguments.command {
         Command::Init(options) => init::execute(options, arguments.order),
-        Command::Check(options) => with_case(&options.input, &mut |case| check::execute(case, options, console)),
-        Command::Run(options) => with_case(&options.case, &mut |case| run::execute(case, options, console)),
-        Command::Modes(options) => with_case(&options.input, &mut |case| modes::execute(case, options, console)),
+        Command::Check(options) => with_case(&options.input, &|case, console| check::execute(case, options, console)),
+        Command::Run(options) => with_case(&options.case, &|case, console| run::execute(case, options, console)),
+        Command::Modes(options) => with_case(&options.input, &|case, console| modes::execute(case, options, console)),
         Command::Sparams(options) => {
-            with_case(&options.stepping.case, &mut |case| sparams::execute(case, options, console))
+            with_case(&options.stepping.case, &|case, console| sparams::execute(case, options, console))
         }
-        Command::Bench(options) => bench::execute(options, arguments.order),
+        Command::Bench(options) => bench::execute(options, arguments.order, console),
     }
 }
 

@@ -7,15 +7,17 @@ use serde_json::json;
 
 use super::console::{self, Console};
 use super::refinement::Refinement;
-use super::{Answer, summary};
+use super::{Answer, forecast, summary};
 use crate::case::Case;
 use crate::case::quantity::{Frequency, Quantity};
+use crate::case::review::{self, Study};
 use crate::error::Result;
-use crate::modes::{Mode, ModeSearch, Spectrum};
+use crate::modes::{Mode, ModeSearch, Progress, Spectrum};
 use crate::output::{Folder, Reuse, Slice, table, vtk};
 use crate::physics::EdgeScheme;
 use crate::units::{meaningful_digits, rounded, with_prefix};
 
+pub(super) const DEFAULT_COUNT: usize = 8;
 const MAX_PICTURES: usize = 8;
 /// Below this, losses are no small perturbation.
 const LOWEST_Q: f64 = 10.0;
@@ -33,7 +35,7 @@ pub(super) struct Options {
     /// A case file, or a bare mesh: vacuum, conducting walls, metres
     pub input: PathBuf,
     /// How many resonances to find; a degenerate cluster is never cut
-    #[arg(long, default_value_t = 8)]
+    #[arg(long, default_value_t = DEFAULT_COUNT)]
     count: usize,
     /// Find those nearest to this frequency, such as 2.4GHz, instead of the lowest
     #[arg(long, value_name = "FREQUENCY")]
@@ -83,7 +85,17 @@ fn rows(case: &Case, modes: &[Mode]) -> Vec<Vec<String>> {
     std::iter::once(head.map(String::from).collect()).chain(modes.iter().zip(1..).map(row)).collect()
 }
 
-fn warn(case: &Case, modes: &[Mode], console: &mut Console) {
+fn warn(case: &Case, spectrum: &Spectrum, console: &mut Console) {
+    let (modes, solids) = (&spectrum.modes, review::solids(case));
+    let inside =
+        (0..modes.len()).filter(|&mode| solids.contains(&true) && spectrum.share(mode, &solids) > 0.5).collect_vec();
+    if !inside.is_empty() {
+        console.warn(format!(
+            "mode {} lies inside a closed \"pec\" surface, not in the space around it; if that is the skin of a solid \
+             metal, leave its volume out of the mesh",
+            inside.iter().map(|mode| mode + 1).join(", ")
+        ));
+    }
     let unresolved = modes.iter().zip(1..).filter(|(mode, _)| !mode.resolved).map(|(_, number)| number).collect_vec();
     if !unresolved.is_empty() {
         let spurious =
@@ -113,13 +125,24 @@ fn warn(case: &Case, modes: &[Mode], console: &mut Console) {
 
 pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> Result<Answer> {
     let reuse = if options.force { Reuse::Replace } else { Reuse::Refuse };
-    let folder = options.out.as_ref().map(|path| Folder::claim(path, reuse)).transpose()?;
-    let search = ModeSearch::near(options.near.map_or(0.0, |frequency| frequency.value), options.count);
+    let near = options.near.map_or(0.0, |frequency| frequency.value);
+    console.warn_all(review::study(case, Study::Modes { near: case.units.wavenumber(near) })?);
+    let will_write = |name: &str| {
+        ["modes.csv", "report.html"].contains(&name)
+            || vtk::MODES.number(name).is_some_and(|mode| mode <= options.count)
+    };
+    let folder = options.out.as_ref().map(|path| Folder::claim(path, reuse, will_write)).transpose()?;
+    let search = ModeSearch::near(near, options.count);
     let search = options.max_iterations.into_iter().fold(search, ModeSearch::max_iterations);
     let mut bar = console.progress(0, options.count as u64, "modes", false);
-    let mut spectrum = search.solve(case, &mut |progress| {
-        bar.remark(format!("({} steps)", progress.steps));
-        bar.set(progress.found as u64);
+    let mut spectrum = search.solve(case, &mut |progress| match progress {
+        Progress::Started { seconds } => {
+            console.note(&format!("Expected: {} modes in {}.", options.count, forecast::about(seconds)));
+        }
+        Progress::Searching { found, steps } => {
+            bar.remark(format!("({steps} steps)"));
+            bar.set(found as u64);
+        }
     })?;
     drop(bar);
 
@@ -131,7 +154,7 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
             options.count
         ));
     }
-    warn(case, modes, console);
+    warn(case, &spectrum, console);
     let (mut text, [steps, estimate_steps]) =
         (format!("{}{BLIND_SPOTS}\n", console::columns(&rows(case, modes))), spectrum.steps());
     let json = json!({
@@ -143,6 +166,7 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
     });
     if let Some(folder) = folder {
         write(case, options, &mut spectrum, &folder, console)?;
+        console.warn_all(folder.remarks());
         text += &format!("\nResults: {}\n", folder.file("report.html").display());
     }
     let is_overdamped = spectrum.modes.iter().any(|mode| mode.q.is_some_and(|q| q < OVERDAMPED_Q));
@@ -186,7 +210,7 @@ fn write(case: &Case, options: &Options, spectrum: &mut Spectrum, folder: &Folde
         refinement.add(&indicator);
         let (operator, fields) = spectrum.fields(mode);
         let content = vtk::Content { operator, fields, scale, indicator: Some(&indicator) };
-        vtk::write_fields(folder, &format!("mode_{:03}", mode + 1), case, content)?;
+        vtk::write_fields(folder, &vtk::MODES.stem(mode + 1), case, content)?;
         if mode < MAX_PICTURES {
             let values = slice.sample(case, operator, fields[0]).into_iter().map(|value| value * scale).collect_vec();
             report.slice(&caption, &slice, case, &values);

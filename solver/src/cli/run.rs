@@ -4,10 +4,12 @@ use serde_json::json;
 
 use super::console::{self, Console};
 use super::journal::{Journal, Layout};
+use super::resonances::Resonances;
 use super::signals::{self, Signals};
-use super::{Answer, Stepping, radiation, summary};
+use super::{Answer, Stepping, forecast, radiation, summary};
 use crate::case::Case;
-use crate::error::{Error, Result};
+use crate::case::review::{self, Study};
+use crate::error::{Result, refuse};
 use crate::operator::Kind;
 use crate::output::{Folder, Slice, vtk};
 use crate::physics::{Radiation, Waveform};
@@ -18,6 +20,8 @@ const ENERGY: usize = 0;
 const PROBES: usize = 1;
 /// A far field is truncated if more than this share of the peak energy is left at the end.
 const DECAYED: f64 = 1e-5;
+/// Less may be left where the spectrum of the source is below this share of its peak.
+const BAND_EDGE: f64 = 0.03;
 
 /// Energy, then probes and ports where the case has them.
 fn tables(case: &Case) -> Vec<Layout> {
@@ -56,7 +60,7 @@ impl<'a> Plan<'a> {
         step.is_multiple_of(self.case.recording.energy_every) || step == self.last
     }
 
-    fn record(&self, simulation: &Simulation, journal: &mut Journal) -> Result<()> {
+    fn record(&self, simulation: &Simulation, journal: &mut Journal, state: &mut Running) -> Result<()> {
         let (case, step) = (self.case, simulation.steps);
         let start = || [step as f64, simulation.time()].into_iter();
         if self.measures(step) {
@@ -68,6 +72,7 @@ impl<'a> Plan<'a> {
         }
         if step.is_multiple_of(case.recording.probes_every) && !case.probes.is_empty() {
             journal.push(PROBES, start().chain(simulation.probes.values(step)));
+            signals::record_twins(simulation, &mut state.twins);
         }
         if step.is_multiple_of(case.recording.probes_every) && !case.ports.is_empty() {
             let volts = simulation
@@ -77,63 +82,106 @@ impl<'a> Plan<'a> {
                 .map(|(voltage, port)| voltage * port.gap * case.units.metres);
             journal.push(PROBES + usize::from(!case.probes.is_empty()), start().chain(volts));
         }
-        self.snapshots.binary_search(&step).map_or(Ok(()), |at| self.snapshot(simulation, &journal.folder, at))
+        self.snapshots.binary_search(&step).map_or(Ok(()), |at| self.snapshot(simulation, &journal.folder, at + 1))
     }
 
-    fn snapshot(&self, simulation: &Simulation, folder: &Folder, at: usize) -> Result<()> {
-        let stem = |at: usize| format!("fields_{:05}", at + 1);
+    fn snapshot(&self, simulation: &Simulation, folder: &Folder, number: usize) -> Result<()> {
         let Simulation { operator, e, h, .. } = simulation;
         let content = vtk::Content { operator, fields: [e, h], scale: 1.0, indicator: None };
-        vtk::write_fields(folder, &stem(at), self.case, content)?;
-        vtk::write_series(folder, (0..=at).map(|at| (stem(at), self.snapshots[at] as f64 * simulation.time_step())))
+        vtk::write_fields(folder, &vtk::SNAPSHOTS.stem(number), self.case, content)?;
+        // The list is written whole, so it is renewed only once it has grown by a share of its length.
+        let is_due = number.is_multiple_of((number / 16).next_power_of_two()) || number == self.snapshots.len();
+        if is_due { self.list_snapshots(simulation, folder) } else { Ok(()) }
+    }
+
+    fn list_snapshots(&self, simulation: &Simulation, folder: &Folder) -> Result<()> {
+        let taken = &self.snapshots[..self.snapshots.partition_point(|&step| step <= simulation.steps)];
+        let files =
+            taken.iter().zip(1..).map(|(&step, at)| (vtk::SNAPSHOTS.stem(at), step as f64 * simulation.time_step()));
+        if taken.is_empty() { Ok(()) } else { vtk::write_series(folder, files) }
     }
 }
 
+/// What a checkpoint holds beside the simulation.
+#[derive(Default)]
+struct Running {
+    picture: Vec<f64>,
+    twins: [Vec<f64>; 2],
+}
+
+impl Running {
+    fn save(&self) -> Vec<Vec<f64>> {
+        std::iter::once(&self.picture).chain(self.twins.iter().filter(|signal| !signal.is_empty())).cloned().collect()
+    }
+
+    fn load(&mut self, index: usize, numbers: &[f64]) -> Option<()> {
+        std::iter::once(&mut self.picture).chain(&mut self.twins).nth(index).map(|own| *own = numbers.to_vec())
+    }
+}
+
+/// Beside those of every run.
+fn will_write(case: &Case) -> impl Fn(&str) -> bool + use<> {
+    let (has_probes, snapshots) = (!case.probes.is_empty(), case.recording.snapshots as usize);
+    let files = [
+        ("probes.csv", has_probes),
+        ("resonances.csv", has_probes),
+        ("ports.csv", !case.ports.is_empty()),
+        ("far_field.csv", case.radiation.is_some()),
+        ("fields.pvd", snapshots > 0),
+    ];
+    move |name| files.contains(&(name, true)) || vtk::SNAPSHOTS.number(name).is_some_and(|number| number <= snapshots)
+}
+
+/// What is still to come after the end of a run is missing from a far field, the more so where the source is weak.
+fn cut_short(simulation: &Simulation) -> Option<String> {
+    let (case, left) = (simulation.case, simulation.energy.total() / simulation.energy.peak);
+    let wavenumbers = &case.radiation.as_ref()?.wavenumbers;
+    let strength = case.waveforms().next().map_or(1.0, |waveform| waveform.weakest(wavenumbers).1);
+    let remedy = if left > DECAYED { "" } else { ", or widen the band of the source" };
+    (left > DECAYED * (strength / BAND_EDGE).min(1.0).powi(2)).then(|| {
+        format!(
+            "{left:.1e} of the peak energy is left at the end, so the far field is cut short; lengthen the run{remedy}"
+        )
+    })
+}
+
 pub(super) fn execute(case: &mut Case, options: &Stepping, console: &mut Console) -> Result<Answer> {
-    let refuse = |message: &str| Err(Error::Input(format!("{}: {message}", options.case.display())));
     if case.timing.span.is_none() {
-        return refuse(
-            "a run needs a [time] table with a `duration` or a number of `steps`; `holomax init MESH` writes a case to start from",
+        refuse!(
+            "a run needs a [time] table with a `duration` or a number of `steps`; `holomax init MESH` writes a case to start from"
         );
     }
-    let mut journal = Journal::claim("run", case, &options.out, options.reuse(), console)?;
+    console.warn_all(review::study(case, Study::Run)?);
+    let will_write = will_write(case);
+    let mut journal = Journal::claim("run", case, &options.out, options.reuse(), will_write, console)?;
     let case = journal.case;
-    let mut simulation = Simulation::new(case)?;
-    summary::warn(&simulation, true, console);
-    if case.waveforms().next().is_none() && case.initial.iter().all(Option::is_none) {
-        console.warn(
-            "the case has no [[source]], no [initial] field and no port with a waveform, so the fields stay zero",
-        );
-    }
-    let (initial, slice, mut picture) = (simulation.energy(), Slice::new(case), Vec::new());
-    let is_resumed = journal.open(&mut simulation, &tables(case), console, |_, numbers| {
-        picture = numbers.to_vec();
-        Some(())
-    })?;
+    let (mut simulation, forecast) = forecast::set_up(case, Study::Run, console)?;
+    let (initial, slice, mut state) = (simulation.energy(), Slice::new(case), Running::default());
+    let is_resumed =
+        journal.open(&mut simulation, &tables(case), console, |index, numbers| state.load(index, numbers))?;
+    console.note(&format!("Expected: {}.", forecast.describe(simulation.steps)));
     let plan = Plan::new(&simulation);
     let mut progress = console.progress(simulation.steps, plan.last, "steps", true);
     for step in simulation.steps + u64::from(is_resumed)..=plan.last {
         if step > 0 {
             simulation.take_step(plan.measures(step))?;
         }
-        plan.record(&simulation, &mut journal)?;
+        plan.record(&simulation, &mut journal, &mut state)?;
         if step == plan.slice {
-            picture = slice.sample(case, &simulation.operator, &simulation.e);
+            state.picture = slice.sample(case, &simulation.operator, &simulation.e);
         }
         progress.set(step);
-        if let Some(interrupted) = journal.tend(&simulation, || vec![picture.clone()])? {
-            return Ok(interrupted);
+        if let Some(interrupted) = journal.tend(&simulation, || state.save())? {
+            return plan.list_snapshots(&simulation, &journal.folder).map(|()| interrupted);
         }
     }
     drop(progress);
-    journal.save(&simulation, vec![picture.clone()])?;
+    journal.pause(&simulation, state.save())?;
 
-    let (folder, left) = (&journal.folder, simulation.energy.total() / simulation.energy.peak);
-    if case.radiation.is_some() && left > DECAYED {
-        console.warn(format!(
-            "{left:.1e} of the peak energy is left at the end, so the far field is cut short; lengthen the run"
-        ));
-    }
+    let folder = &journal.folder;
+    let signals = Signals::read(&simulation, folder, state.twins)?;
+    let resonances = Resonances::find(&simulation, &signals);
+    console.warn_all(cut_short(&simulation).iter().chain(&resonances.warnings));
     let mut facts = summary::of_simulation(&simulation);
     facts.push(("steps", format!("{}, to {}", simulation.steps, with_prefix(simulation.time(), 4, "s"))));
     facts.push((
@@ -145,15 +193,14 @@ pub(super) fn execute(case: &mut Case, options: &Stepping, console: &mut Console
         ),
     ));
     let mut report = summary::report("run", &options.case, case, facts.clone(), console);
-    let signals = Signals::read(&simulation, folder)?;
-    let resonances = signals.resonances();
-    signals.illustrate(&mut report, &resonances);
+    signals.illustrate(&mut report);
     let mut text = console::facts(&facts);
     if !case.probes.is_empty() {
-        folder.write("resonances.csv", |file| signals::write_resonances(file, &resonances))?;
-        text += &format!("\n{}", signals.list(&resonances));
+        resonances.illustrate(&mut report);
+        folder.write("resonances.csv", |file| resonances.write(file))?;
+        text += &format!("\n{}", resonances.list());
     }
-    radiation::write(folder, "far_field.csv", &simulation.patterns(case.waveforms().next()))?;
+    radiation::write(folder, "far_field.csv", &simulation, case.waveforms().next())?;
     let present = |request: &Radiation| {
         radiation::present(&folder.file("far_field.csv"), request.intervals, "Far field", &mut report, &mut text)
     };
@@ -163,16 +210,17 @@ pub(super) fn execute(case: &mut Case, options: &Stepping, console: &mut Console
         &format!("|E| at {}", with_prefix(plan.slice as f64 * simulation.time_step(), 3, "s")),
         &slice,
         case,
-        &picture,
+        &state.picture,
     );
     report.write(folder)?;
+    console.warn_all(folder.remarks());
     let json = json!({
         "steps": simulation.steps,
         "time_step_s": simulation.time_step(),
         "time_s": simulation.time(),
         "c_dt_max": simulation.limit,
         "energy": {"initial": initial, "final": simulation.energy(), "peak": case.units.joules(simulation.energy.peak)},
-        "resonances": resonances,
+        "resonances": resonances.found,
         "far_field": far_field,
     });
     Ok(Answer::new(json, format!("{text}\nResults: {}\n", folder.file("report.html").display())))

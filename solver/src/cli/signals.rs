@@ -1,38 +1,20 @@
 //! The recorded signals of a run, read back from its CSV files so that a resumed run sees all of them.
 
 use std::f64::consts::TAU;
-use std::io::{self, Write};
 
 use itertools::Itertools;
-use serde::Serialize;
 
-use super::console;
 use crate::error::Result;
 use crate::output::{Folder, Plot, Report, table};
 use crate::parallel;
 use crate::physics::Waveform;
-use crate::time::{Simulation, harmonic};
+use crate::time::Simulation;
+use crate::time::harmonic::{self, Pole, Twins};
 use crate::units::{IMPEDANCE, with_prefix};
 
 /// The probes that are searched for resonances and plotted, and the most numbers that are read of a file.
-const MAX_PROBES: usize = 8;
-const MAX_NUMBERS: usize = 40_000_000;
-/// The most resonances on the terminal.
-const MAX_LISTED: usize = 20;
-/// A PML has modes of its own, with a Q below this.
-const LAYER_Q: f64 = 2.0;
-
-#[derive(Serialize)]
-pub(super) struct Resonance {
-    frequency_hz: f64,
-    wavenumber: f64,
-    /// Missing if the decay is too slow to measure.
-    q: Option<f64>,
-    /// In V/m, when the sources fall quiet.
-    amplitude: f64,
-    /// An estimate, relative to the frequency.
-    error: f64,
-}
+pub(super) const MAX_PROBES: usize = 8;
+pub(super) const MAX_NUMBERS: usize = 40_000_000;
 
 /// Columns, of which the first two are the step and the time. Only the root has any.
 pub(super) struct Signals<'a> {
@@ -41,6 +23,17 @@ pub(super) struct Signals<'a> {
     /// With `Z0 H` in place of `H`.
     probes: Vec<Vec<f64>>,
     ports: Vec<Vec<f64>>,
+    twins: [Vec<f64>; 2],
+}
+
+/// Adds what tells the next row's poles from their aliases, if steps lie between the rows and that row will be read.
+pub(super) fn record_twins(simulation: &Simulation, twins: &mut [Vec<f64>; 2]) {
+    let (every, probes) = (simulation.case.recording.probes_every, simulation.case.probes.len().min(MAX_PROBES));
+    // After a checkpoint without them, they would lack their start.
+    let is_next = twins[0].len() as u64 * every == simulation.steps;
+    if every > 1 && is_next && parallel::is_root() && twins[0].len() < MAX_NUMBERS / (2 + 6 * probes) {
+        twins.iter_mut().zip(simulation.probes.twins(probes)).for_each(|(signal, value)| signal.push(value));
+    }
 }
 
 /// The size of a unit that suits values up to `largest`, and its name.
@@ -50,7 +43,7 @@ pub(super) fn axis_unit(largest: f64, unit: &str) -> (f64, String) {
 }
 
 impl<'a> Signals<'a> {
-    pub fn read(simulation: &'a Simulation, folder: &Folder) -> Result<Self> {
+    pub fn read(simulation: &'a Simulation, folder: &Folder, twins: [Vec<f64>; 2]) -> Result<Self> {
         let case = simulation.case;
         let read = |name: &str, columns: usize| match columns {
             0 => Ok(Vec::new()),
@@ -60,86 +53,43 @@ impl<'a> Signals<'a> {
         let mut probes = read("probes.csv", 6 * case.probes.len().min(MAX_PROBES))?;
         let magnetic = probes.iter_mut().skip(2).enumerate().filter(|(column, _)| column % 6 >= 3);
         magnetic.flat_map(|(_, values)| values).for_each(|value| *value *= IMPEDANCE);
-        Ok(Self { simulation, energy: read("energy.csv", 1)?, probes, ports: read("ports.csv", case.ports.len())? })
+        Ok(Self {
+            simulation,
+            energy: read("energy.csv", 1)?,
+            probes,
+            ports: read("ports.csv", case.ports.len())?,
+            twins,
+        })
     }
 
     /// The time between two rows, in the solver's units.
-    fn spacing(&self) -> f64 {
+    pub fn spacing(&self) -> f64 {
         self.simulation.step * self.simulation.case.recording.probes_every as f64
     }
 
     /// The first row in which the sources are quiet, and the interpolation of `H` has its full order.
     fn quiet_row(&self) -> usize {
         let case = self.simulation.case;
-        let [low, high] = case.mesh.bounds(0..case.elements());
         let crossing =
-            case.plane_waves.iter().map(|wave| wave.slowness.norm() * (high - low).norm()).fold(0.0, f64::max);
+            case.plane_waves.iter().map(|wave| wave.slowness.norm() * case.mesh.diameter()).fold(0.0, f64::max);
         (((case.waveforms().map(Waveform::end).fold(0.0, f64::max) + crossing) / self.spacing()) as usize)
             .saturating_add(4)
     }
 
-    pub fn resonances(&self) -> Vec<Resonance> {
-        let (case, step) = (self.simulation.case, self.simulation.step);
-        let signals = self.probes.iter().skip(2).filter_map(|column| column.get(self.quiet_row()..)).collect_vec();
-        let describe = |pole: harmonic::Pole| {
-            let wavenumber = case.timing.integrator.wavenumber(pole.frequency / self.spacing(), step);
-            let q = (!case.conserves_energy() && pole.decay > 3.0 * pole.error)
-                .then(|| wavenumber * self.spacing() / (2.0 * pole.decay));
-            Resonance {
-                frequency_hz: case.units.hertz(wavenumber),
-                wavenumber,
-                q,
-                amplitude: pole.amplitude,
-                error: pole.error / pole.frequency,
-            }
-        };
-        let is_real = |found: &Resonance| case.layers.rates.is_empty() || found.q.is_none_or(|q| q > LAYER_Q);
-        harmonic::invert(&signals).into_iter().map(describe).filter(is_real).collect()
-    }
-
-    fn rows<'r>(resonances: impl Iterator<Item = &'r Resonance>) -> Vec<Vec<String>> {
-        let row = |found: &Resonance| {
-            let q = found.q.map_or("-".into(), |q| format!("{q:.2}"));
-            vec![
-                with_prefix(found.frequency_hz, 9, "Hz"),
-                q,
-                with_prefix(found.amplitude, 3, "V/m"),
-                format!("{:.0e}", found.error),
-            ]
-        };
-        [["resonance", "Q", "amplitude", "error of the fit"].map(String::from).to_vec()]
-            .into_iter()
-            .chain(resonances.map(row))
-            .collect()
-    }
-
-    /// The strongest resonances as text.
-    pub fn list(&self, resonances: &[Resonance]) -> String {
-        if resonances.is_empty() {
-            return format!("{}\n", self.why_none());
-        }
-        let weakest = resonances
+    /// Those of the probes once the sources are quiet. `None` if too little is left then.
+    pub fn poles(&self) -> Option<Vec<Pole>> {
+        let (first, rows) = (self.quiet_row(), self.probes.first()?.len());
+        rows.checked_sub(first).filter(|&rows| rows >= harmonic::FEWEST_SAMPLES)?;
+        let steps = self.simulation.case.recording.probes_every as f64;
+        let twins = self
+            .twins
             .iter()
-            .map(|found| found.amplitude)
-            .sorted_by(|a, b| b.total_cmp(a))
-            .nth(MAX_LISTED - 1)
-            .unwrap_or(0.0);
-        let more = if resonances.len() > MAX_LISTED {
-            format!("and {} weaker ones in resonances.csv\n", resonances.len() - MAX_LISTED)
-        } else {
-            String::new()
-        };
-        console::columns(&Self::rows(resonances.iter().filter(|found| found.amplitude >= weakest))) + &more
+            .all(|signal| signal.len() == rows)
+            .then(|| Twins { signals: self.twins.each_ref().map(|signal| &signal[first..]), steps });
+        Some(harmonic::invert(&self.probes[2..].iter().map(|column| &column[first..]).collect_vec(), twins))
     }
 
-    fn why_none(&self) -> &'static str {
-        match self.probes.first().map_or(0, Vec::len) < self.quiet_row().saturating_add(harmonic::FEWEST_SAMPLES) {
-            true => "No resonances were sought: the run ends too soon after its sources do.",
-            false => "No resonances were found in the probe signals.",
-        }
-    }
-
-    pub fn illustrate(&self, report: &mut Report, resonances: &[Resonance]) {
+    pub fn illustrate(&self, report: &mut Report) {
         let [_, times, energy] = &self.energy[..] else { return };
         let (case, (second, name)) = (self.simulation.case, axis_unit(self.simulation.time(), "s"));
         let over_time = |label: &str| Plot::new(format!("time ({name})"), label);
@@ -186,12 +136,6 @@ impl<'a> Signals<'a> {
         }
         report.heading("Spectra");
         report.plot("The magnitude of the transform of E.", &self.spectra(components));
-        report.heading("Resonances");
-        if resonances.is_empty() {
-            report.paragraph(self.why_none())
-        } else {
-            report.table(&Self::rows(resonances.iter()))
-        }
     }
 
     fn spectra(&self, components: &[Vec<f64>]) -> Plot {
@@ -220,11 +164,4 @@ impl<'a> Signals<'a> {
         };
         case.probes.iter().zip(spectra).fold(Plot::new(format!("frequency ({name})"), "dB"), add)
     }
-}
-
-pub(super) fn write_resonances(file: &mut dyn Write, resonances: &[Resonance]) -> io::Result<()> {
-    let row = |found: &Resonance| {
-        [found.frequency_hz, found.wavenumber, found.q.unwrap_or(f64::NAN), found.amplitude, found.error]
-    };
-    table::write(file, &["frequency_hz", "wavenumber", "q", "amplitude", "error"], resonances.iter().map(row))
 }

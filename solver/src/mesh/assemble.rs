@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::collections::{BTreeMap, HashMap};
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 
 use super::gmsh_types::node_order;
 use super::raw::{Cell, Raw, listing};
@@ -15,6 +15,11 @@ use crate::error::{Result, refuse};
 const MAX_ELEMENTS: usize = 200_000_000;
 /// A node this close to its flat position, relative to the element's size, does not make the element curved.
 const STRAIGHT: f64 = 1e-10;
+
+/// About the most that assembling takes, with the index of the elements.
+pub(super) fn bytes(raw: &Raw) -> usize {
+    300 * raw.tetrahedra.len() + 60 * raw.nodes.len() + 4 * raw.connectivity.len()
+}
 
 pub(super) fn assemble(mut raw: Raw) -> Result<Mesh> {
     raw.check_kinds()?;
@@ -43,6 +48,8 @@ pub(super) fn assemble(mut raw: Raw) -> Result<Mesh> {
         elements: Vec::new(),
         regions: Vec::new(),
         surfaces: Vec::new(),
+        periodic: Vec::new(),
+        extent: Default::default(),
         checksum: 0,
         index: Default::default(),
     };
@@ -89,7 +96,30 @@ pub(super) fn assemble(mut raw: Raw) -> Result<Mesh> {
         surfaces.entry(cell.group).or_default().extend(sides);
     }
     (mesh.regions, mesh.surfaces) = (groups(&raw, 3, regions), groups(&raw, 2, surfaces));
+    let pairs = raw.periodic.iter().filter_map(|[node, image]| Some((*numbers.get(node)?, *numbers.get(image)?)));
+    (mesh.periodic, mesh.extent) = (periodic(&mesh, pairs), mesh.bounds(0..mesh.elements.len()));
     Ok(mesh)
+}
+
+/// The outer faces whose corners have those of another as their images, and those others.
+fn periodic(mesh: &Mesh, pairs: impl Iterator<Item = (u32, u32)>) -> Vec<Side> {
+    // A corner of a cell has an image along each axis.
+    const MAX_IMAGES: usize = 8;
+    let images = pairs.filter(|(node, image)| node != image).unique().into_group_map();
+    if images.is_empty() {
+        return Vec::new();
+    }
+    let outer: HashMap<_, _> = mesh.boundary().map(|side| (mesh.face_corners(side), side)).collect();
+    let pair = |side: Side| {
+        let [a, b, c] = mesh.face_corners(side).map(|node| images.get(&node).into_iter().flatten().take(MAX_IMAGES));
+        let image = iproduct!(a, b, c).find_map(|(&a, &b, &c)| {
+            let mut corners = [a, b, c];
+            corners.sort_unstable();
+            outer.get(&corners)
+        });
+        Some([side, *image?])
+    };
+    mesh.boundary().filter_map(pair).flatten().sorted().dedup().collect()
 }
 
 /// The nodes in lattice order for the sorted corners, unless they all lie where a flat element has them.

@@ -1,4 +1,4 @@
-//! Gmsh's MSH 2.2, 4.0 and 4.1, as text and binary.
+//! Gmsh's MSH 1, 2.2, 4.0 and 4.1, as text and binary.
 
 use std::collections::HashMap;
 
@@ -37,7 +37,9 @@ pub(super) fn read(bytes: &[u8]) -> Result<Raw> {
         reader.cursor.section = format!("${}", name[..name.len().min(40)].escape_ascii());
         let is_known = match (name, reader.version) {
             (b"MeshFormat", _) => reader.format().map(|()| true),
-            (b"NOD" | b"Nodes" | b"Elements", _) if !seen.contains(&&b"MeshFormat"[..]) => {
+            (b"NOD", _) => reader.listed_nodes(false).map(|()| true),
+            (b"ELM", _) => reader.first_elements().map(|()| true),
+            (b"Nodes" | b"Elements", _) if !seen.contains(&&b"MeshFormat"[..]) => {
                 Err(reader.cursor.error("`$MeshFormat` is missing; save the mesh as MSH 2.2 or 4.1"))
             }
             (b"PhysicalNames", _) => reader.names().map(|()| true),
@@ -47,9 +49,10 @@ pub(super) fn read(bytes: &[u8]) -> Result<Raw> {
             (b"Nodes", _) => reader.node_blocks().map(|()| true),
             (b"Elements", Version::V2) => reader.listed_elements().map(|()| true),
             (b"Elements", _) => reader.element_blocks().map(|()| true),
+            (b"Periodic", _) => reader.periodic().map(|()| true),
             _ => Ok(false),
         }?;
-        let end = [b"$End", name].concat();
+        let end = [if matches!(name, b"NOD" | b"ELM") { b"$END" } else { b"$End" }, name].concat();
         loop {
             match reader.cursor.line() {
                 Some(line) if line.ends_with(&end) && (!is_known || line == end) => break,
@@ -63,7 +66,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Raw> {
         seen.push(name);
     }
     reader.cursor.section.clear();
-    if seen.contains(&&b"Elements"[..]) {
+    if seen.iter().any(|&name| matches!(name, b"Elements" | b"ELM")) {
         Ok(reader.raw)
     } else {
         Err(reader
@@ -76,10 +79,10 @@ impl Reader<'_> {
     fn format(&mut self) -> Result<()> {
         let cursor = &mut self.cursor;
         cursor.binary = None;
-        self.version = match cursor.word::<String>("a version")?.as_str() {
-            "2" | "2.0" | "2.1" | "2.2" => Version::V2,
-            "4" | "4.0" => Version::V40,
-            "4.1" => Version::V41,
+        self.version = match cursor.word("a version")? {
+            2.0..=2.2 => Version::V2,
+            4.0 => Version::V40,
+            4.1 => Version::V41,
             _ => return Err(cursor.error("this version of MSH is not supported; save the mesh as MSH 2.2 or 4.1")),
         };
         let (is_binary, size) = (cursor.int()? != 0, cursor.int()?);
@@ -233,6 +236,48 @@ impl Reader<'_> {
                 self.element(tag, kind, &[group])?;
             }
         }
+        Ok(())
+    }
+
+    /// Those of MSH 1.
+    fn first_elements(&mut self) -> Result<()> {
+        for _ in 0..self.cursor.count_line()? {
+            let (tag, kind, group) = (self.cursor.tag()?, self.kind()?, Self::group(self.cursor.int()?));
+            let (_entity, count) = (self.cursor.int()?, self.cursor.count()?);
+            if count != kind.1 {
+                return Err(self.cursor.error(format_args!("an element of this type has {} nodes", kind.1)));
+            }
+            self.element(tag, kind, &[group])?;
+        }
+        Ok(())
+    }
+
+    fn periodic(&mut self) -> Result<()> {
+        // MSH 2 has this section as text in a binary file too.
+        let binary = self.cursor.binary;
+        self.cursor.binary = binary.filter(|_| self.version != Version::V2);
+        let is_text = self.cursor.binary.is_none();
+        let links = if self.version == Version::V41 { self.cursor.size() } else { self.cursor.tag() }?;
+        for _ in 0..self.cursor.bounded(links)? {
+            let _entities = (self.cursor.int()?, self.cursor.int()?, self.cursor.int()?);
+            // The affine map is counted, or else announced by a word or by a count of -1.
+            let first = match is_text {
+                true => self.cursor.word::<String>("a count")?.parse().unwrap_or(u64::MAX),
+                false => self.cursor.size()?,
+            };
+            let count = match (self.version, first) {
+                (Version::V41, _) | (_, u64::MAX) => {
+                    self.cursor.skip_reals(first.min(16) as i64)?;
+                    self.cursor.count()?
+                }
+                _ => self.cursor.bounded(first)?,
+            };
+            for _ in 0..count {
+                let pair = [self.tag()?, self.tag()?];
+                self.raw.periodic.push(pair);
+            }
+        }
+        self.cursor.binary = binary;
         Ok(())
     }
 

@@ -10,7 +10,9 @@ use crate::basis::Barycentric;
 /// A point this far outside an element, in barycentric coordinates, still counts as on its surface.
 const ON_SURFACE: f64 = 1e-9;
 /// How far outside the mesh a point on a curved wall may be, for the wall is only approximated.
-const NEAR_WALL: f64 = 1e-3;
+pub(crate) const NEAR_WALL: f64 = 1e-3;
+
+pub(super) const BYTES_PER_ELEMENT: usize = 120;
 
 pub(super) type Index = RTree<GeomWithData<Rectangle<[f64; 3]>, u32>>;
 

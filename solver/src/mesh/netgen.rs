@@ -6,6 +6,8 @@ use crate::error::Result;
 
 /// Where Gmsh's ten nodes of a quadratic tetrahedron stand among Netgen's.
 const QUADRATIC: [usize; 10] = [0, 1, 2, 3, 4, 7, 5, 6, 9, 8];
+/// From this kind on, an identification only pairs surfaces or edges that are close.
+const CLOSE: i64 = 3;
 
 pub(super) fn is_netgen(bytes: &[u8]) -> bool {
     let mut cursor = Cursor::new(bytes);
@@ -14,11 +16,23 @@ pub(super) fn is_netgen(bytes: &[u8]) -> bool {
 
 pub(super) fn read(bytes: &[u8]) -> Result<Raw> {
     let (mut cursor, mut raw) = (Cursor::new(bytes), Raw::default());
+    let (mut pairs, mut kinds) = (Vec::new(), Vec::new());
     loop {
         let line = cursor.line().ok_or_else(|| cursor.truncated())?;
         let keyword = String::from_utf8_lossy(&line[..line.len().min(40)]).into_owned();
         match keyword.as_str() {
-            "endmesh" => return Ok(raw),
+            "endmesh" => {
+                let is_periodic =
+                    |number: u64| kinds.get(number.wrapping_sub(1) as usize).is_none_or(|&kind| kind < CLOSE);
+                raw.periodic.extend(pairs.iter().filter(|&&(_, number)| is_periodic(number)).map(|&(pair, _)| pair));
+                return Ok(raw);
+            }
+            "identifications" => {
+                for _ in 0..cursor.count_line()? {
+                    pairs.push(([cursor.tag()?, cursor.tag()?], cursor.tag()?));
+                }
+            }
+            "identificationtypes" => kinds = (0..cursor.count_line()?).map(|_| cursor.int()).collect::<Result<_>>()?,
             "surfaceelements" | "surfaceelementsgi" | "surfaceelementsuv" | "volumeelements" | "points"
             | "materials" | "bcnames" => {
                 cursor.section = format!("`{keyword}`");

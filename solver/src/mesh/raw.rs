@@ -7,6 +7,9 @@ use itertools::Itertools;
 use super::Point;
 use crate::error::{Result, refuse};
 
+/// About what a [`Raw`] takes for each byte of its file, while its lists grow.
+pub(super) const BYTES_PER_BYTE: usize = 3;
+
 #[derive(Default)]
 pub(super) struct Raw {
     pub nodes: Vec<(u64, Point)>,
@@ -20,6 +23,8 @@ pub(super) struct Raw {
     /// The tags of volume elements that are no tetrahedra, by what they are.
     pub foreign: BTreeMap<&'static str, Vec<u64>>,
     pub has_surface_elements: bool,
+    /// The tags of nodes, each with that of its periodic image.
+    pub periodic: Vec<[u64; 2]>,
 }
 
 /// A cell that belongs to several groups is listed once for each.

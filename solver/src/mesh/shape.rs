@@ -86,6 +86,18 @@ impl Mesh {
         Matrix2::new(gram.m22, -gram.m12, -gram.m12, gram.m11) / area
     }
 
+    /// Of the flat element.
+    pub fn volume(&self, element: usize) -> f64 {
+        self.shape(element).flat_jacobian().determinant().abs() / 6.0
+    }
+
+    /// Of the flat triangle. It points out of the element, and its length is the area.
+    pub fn flat_normal(&self, side: Side) -> Point {
+        let (tangents, corners) = (self.flat_tangents(side), self.shape(side.element()).corners);
+        let normal = tangents.column(0).cross(&tangents.column(1)) / 2.0;
+        normal * normal.dot(&(corners[(side.face() + 1) % 4] - corners[side.face()])).signum()
+    }
+
     /// The height of the flat element over this face.
     pub fn height(&self, side: Side) -> f64 {
         let tangents = self.flat_tangents(side);
@@ -133,6 +145,10 @@ impl<'a> Shape<'a> {
     /// The mean of the corners.
     pub fn centre(&self) -> Point {
         self.corners.iter().sum::<Point>() / 4.0
+    }
+
+    pub fn longest_edge(&self) -> f64 {
+        self.corners.iter().tuple_combinations().map(|(a, b)| (a - b).norm()).fold(0.0, f64::max)
     }
 
     pub fn flat_jacobian(&self) -> Matrix3<f64> {

@@ -1,4 +1,4 @@
-//! Elements that no solver should be given: flat, tangled, folded over each other, or touching without being joined.
+//! Elements that no solver should be given: flat, tangled, or folded over each other.
 
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -13,7 +13,7 @@ const FLAT: f64 = 1e-12;
 pub(super) fn check_volumes(mesh: &Mesh) -> Result<()> {
     let is_flat = |&element: &usize| {
         let shape = mesh.shape(element);
-        let longest = shape.corners.iter().tuple_combinations().map(|(a, b)| (a - b).norm()).fold(0.0, f64::max);
+        let longest = shape.longest_edge();
         shape.flat_jacobian().determinant().abs() <= FLAT * longest.powi(3) || longest < 1e-30
     };
     let flat = (0..mesh.elements.len()).filter(is_flat).collect_vec();
@@ -71,27 +71,5 @@ impl Mesh {
             "{} is tangled: its curved shape folds over itself{others}; refine the mesh there, or set Mesh.HighOrderOptimize = 2",
             self.describe(element)
         ))
-    }
-
-    /// Refuses any of these boundary faces that has another element right behind it, for it would become a wall.
-    pub fn check_joined(&self, sides: &[Side]) -> Result<()> {
-        // Meshes that do not match on a curved interface cross each other, so the corners are tried as well.
-        const SAMPLES: [[f64; 3]; 4] = [[0.31, 0.33, 0.36], [0.9, 0.05, 0.05], [0.05, 0.9, 0.05], [0.05, 0.05, 0.9]];
-        let behind = |&side: &Side| {
-            SAMPLES.iter().find_map(|&at| {
-                let point = self.shape(side.element()).face_point(side.face(), at);
-                let found = self.locate(&(point.position + point.normal.normalize() * 1e-5 * self.height(side)));
-                found.iter().find(|(other, _)| *other != side.element()).map(|&(other, _)| (side, other))
-            })
-        };
-        match sides.par_iter().find_map_first(behind) {
-            None => Ok(()),
-            Some((side, other)) => refuse!(
-                "{} touches element {} without sharing its nodes, so it would act as a wall; join the volumes (Coherence \
-                 or BooleanFragments) and mesh again, or name the surface in a [[boundary]] if a wall is meant",
-                self.describe_face(side),
-                self.elements[other].tag
-            ),
-        }
     }
 }

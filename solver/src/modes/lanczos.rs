@@ -93,7 +93,7 @@ impl Lanczos<'_> {
             let lowest = if filter.is_widest() { lowest } else { lowest.max(LOWEST_GAIN) };
             let wanted = pairs.iter().take_while(|pair| pair.gain >= lowest).count();
             let found = pairs[..wanted].iter().filter(has_converged).collect_vec();
-            (self.progress)(Progress {
+            (self.progress)(Progress::Searching {
                 found: (self.locked.len() + found.len()).min(self.count),
                 steps: self.space.steps,
             });

@@ -68,9 +68,15 @@ impl Mode {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Progress {
-    pub found: usize,
-    pub steps: u64,
+pub(crate) enum Progress {
+    /// The set-up is done, and the rest takes about so many seconds.
+    Started {
+        seconds: f64,
+    },
+    Searching {
+        found: usize,
+        steps: u64,
+    },
 }
 
 /// The modes with their fields.
@@ -93,6 +99,12 @@ impl Spectrum {
     pub fn indicator(&mut self, case: &Case, mode: usize) -> Vec<f64> {
         self.fields(mode);
         self.estimator.indicator(case, &self.space, &self.modes[mode])
+    }
+
+    /// The share of a mode's energy that lies in these elements.
+    pub fn share(&self, mode: usize, holds: &[bool]) -> f64 {
+        let squares = self.space.operator.squares(&self.vectors[mode]).into_iter();
+        crate::parallel::total(squares.filter(|&(element, _)| holds[element]).map(|(_, square)| square).sum())
     }
 
     /// `E`, and `H` a quarter of a period later, each of unit norm.
@@ -125,6 +137,13 @@ impl ModeSearch {
         spectrum.failure.map_or(Ok(spectrum.modes), Err)
     }
 
+    /// Roughly the cost of the search and its estimates, in time steps. `limit` is the longest stable one.
+    pub(crate) fn expected_steps(&self, case: &Case, limit: f64) -> f64 {
+        let target = case.units.wavenumber(self.near);
+        let filter = Filter::new(filter::COURANT * limit, target, first_width(case, target, self.count));
+        (filter.weights.len() * (60 + 10 * self.count)) as f64
+    }
+
     pub(crate) fn solve(&self, case: &Case, progress: &mut dyn FnMut(Progress)) -> Result<Spectrum> {
         let (count, target, census) = (self.count, case.units.wavenumber(self.near), Census::new(case));
         if !(1..=MAX_COUNT).contains(&count) {
@@ -140,7 +159,7 @@ impl ModeSearch {
         let other = Census::at_order(case, case.neighbouring_order());
         let work = (lanczos::capacity(count) * vector).max(other.operator_bytes() + 2 * other.field_bytes());
         let bytes = census.operator_bytes() + census.field_bytes() + (count + 4) * vector + work;
-        memory::check(bytes, "ask for fewer modes, lower the order, or coarsen the mesh")?;
+        memory::check(bytes, 0, "ask for fewer modes, lower the order, or coarsen the mesh")?;
         let mut space = Space::new(case, Operator::new(case)?);
         let limit = space.operator.step_limit(case, &mut space.e, &mut space.h);
         if !(0.0..2.0 / limit).contains(&target) {
@@ -148,6 +167,7 @@ impl ModeSearch {
             refuse!("the target must be from 0 to {highest}, the highest frequency on this mesh; check `length_unit`");
         }
 
+        progress(Progress::Started { seconds: self.expected_steps(case, limit) * space.seconds_per_step() });
         let budget = self.iterations.unwrap_or(2000 + 100 * count);
         let step = filter::COURANT * limit;
         let mut search = Lanczos {

@@ -1,5 +1,7 @@
 //! States of `E` as vectors, with the inner product of the mass matrix, in which `A = C Cᵀ` is symmetric.
 
+use std::time::Instant;
+
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
@@ -34,6 +36,17 @@ impl Space {
         let [e, h] = Kind::BOTH.map(|kind| operator.field(kind));
         let is_constrained = (0..case.elements()).any(|element| case.marks(element).is_some());
         Self { partner: e.state.clone(), is_metal, is_constrained, operator, e, h, steps: 0 }
+    }
+
+    /// The shortest of a few that leave the fields as they are.
+    pub fn seconds_per_step(&mut self) -> f64 {
+        let step = |_| {
+            let start = Instant::now();
+            self.operator.advance(&self.e, &mut self.h, Update::new(1.0, 0.0));
+            self.operator.advance(&self.h, &mut self.e, Update::new(1.0, 0.0));
+            start.elapsed().as_secs_f64()
+        };
+        (0..3).map(step).fold(f64::INFINITY, f64::min)
     }
 
     pub fn zero(&self) -> Vector {

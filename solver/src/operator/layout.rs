@@ -183,7 +183,7 @@ impl Layout {
         };
         let foreign =
             |side: Side| mesh.across(side).filter(|other| owners[other.element()] != rank && case.wall(side).is_none());
-        let [low, high] = mesh.bounds(0..case.elements());
+        let [low, high] = mesh.extent;
         let key = |element: usize| {
             let is_interior = (0..4).all(|face| foreign(Side::new(element, face)).is_none());
             let place = morton(((mesh.shape(element).centre() - low) / (high - low).max()).into());

@@ -4,6 +4,7 @@ use nalgebra::Matrix3x2;
 
 use super::{Field, Kind, Operator};
 use crate::basis::{self, Barycentric, triangle_rule};
+use crate::case::Site;
 use crate::kernels::Triple;
 use crate::mesh::{Mesh, Point};
 use crate::parallel;
@@ -20,6 +21,12 @@ pub(super) fn reference_tangents(face: usize) -> Matrix3x2<f64> {
 pub(crate) struct Load(Vec<((usize, usize), Vec<Point>)>);
 
 impl Load {
+    /// Of one on so many elements.
+    pub fn bytes(degree: usize, elements: usize) -> usize {
+        // A list has room for four entries at least.
+        size_of::<Self>() + elements.max(4) * 48 + elements * (16 + size_of::<Point>() * basis::volume_size(degree))
+    }
+
     /// Adds the product of the field's covariant components at a point with `vector`.
     fn add(&mut self, place: (usize, usize), degree: usize, at: Barycentric, vector: Point) {
         let values = basis::tetrahedron(degree, at);
@@ -63,9 +70,10 @@ impl Drive {
 
 impl Operator {
     /// The field at a point, times `vector`. On a face or an edge, it is the mean over the elements that meet there.
-    pub fn point_load(&self, mesh: &Mesh, kind: Kind, position: &Point, vector: &Point) -> Load {
-        let (mut load, found) = (Load::default(), mesh.locate_near(position));
-        for &(element, at) in &found {
+    pub fn point_load(&self, mesh: &Mesh, kind: Kind, site: &Site, vector: Point) -> Load {
+        let (mut load, found) = (Load::default(), &site.elements);
+        let vector = if kind == Kind::Electric { site.free * vector } else { vector };
+        for &(element, at) in found {
             if let Some(place) = self.layout.place(element) {
                 let inverse = mesh.shape(element).map(at).1.try_inverse().unwrap_or_default();
                 load.add(place, kind.degree(self.order), at, inverse * vector / found.len() as f64);

@@ -8,12 +8,12 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, Write};
+use std::path::Path;
 
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::Folder;
-use super::table::Mark;
+use super::{Folder, Mark};
 use crate::case::Case;
 use crate::error::{Error, Result, refuse};
 use crate::parallel;
@@ -28,13 +28,16 @@ const ROUND: usize = 4 << 20;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Header {
-    command: String,
+    pub(super) command: String,
     mesh: u32,
     case: u32,
     order: usize,
     /// A checkpoint without this key is older than strong edges.
     #[serde(default = "weak")]
     pub edges: EdgeScheme,
+    /// [`Case::drives`].
+    #[serde(default)]
+    pub drives: u32,
     /// Of the CSV files that grow during the run.
     pub marks: Vec<Mark>,
 }
@@ -46,7 +49,7 @@ fn weak() -> EdgeScheme {
 impl Header {
     pub fn new(command: &str, case: &Case, marks: Vec<Mark>) -> Self {
         let (mesh, order, edges) = (case.mesh.checksum, case.order, case.edges());
-        Self { command: command.into(), mesh, case: case.checksum, order, edges, marks }
+        Self { command: command.into(), mesh, case: case.checksum, order, edges, drives: case.drives, marks }
     }
 
     fn difference(&self, command: &str, case: &Case) -> Option<String> {
@@ -60,12 +63,6 @@ impl Header {
             _ => (self.case != case.checksum).then(|| "its settings or waveforms differ".into()),
         }
     }
-}
-
-pub(super) fn checksum(source: impl Read) -> io::Result<u32> {
-    let mut reader = flate2::CrcReader::new(source);
-    io::copy(&mut reader, &mut io::sink())?;
-    Ok(reader.crc().sum())
 }
 
 /// Every rank gives its own records. The earlier checkpoint stays unless this one is complete, and finite.
@@ -95,7 +92,7 @@ pub(crate) fn write(folder: &Folder, header: &Header, records: impl Iterator<Ite
         let checksum = file.crc().sum();
         file.write_all(&checksum.to_le_bytes())
     };
-    let written = parallel::is_root().then(|| folder.write_own(NAME, content)).transpose();
+    let written = parallel::is_root().then(|| folder.write_alone(NAME, content)).transpose();
     // After a failure too, the root takes what the others are sending.
     rounds.for_each(drop);
     parallel::agree(written).map(drop)
@@ -128,9 +125,10 @@ fn read_header(source: &mut impl Read) -> io::Result<Header> {
     Ok(serde_json::from_reader(source.take(length.into()))?)
 }
 
-/// The one that wrote the checkpoint of a folder, if there is any.
-pub(super) fn command(folder: &Folder) -> Option<String> {
-    Some(read_header(&mut BufReader::new(File::open(folder.file(NAME)).ok()?)).ok()?.command)
+/// That of the checkpoint in a folder, if there is one.
+pub(super) fn header(folder: &Path) -> Option<Header> {
+    let path = Some(folder.join(NAME)).filter(|path| path.is_file())?;
+    read_header(&mut BufReader::new(File::open(path).ok()?)).ok()
 }
 
 impl Checkpoint {
@@ -152,7 +150,7 @@ impl Checkpoint {
                 )));
             }
             file.rewind()?;
-            if [checksum(file.by_ref().take(length))?] != read_words(&mut file)? {
+            if [Mark::of(file.by_ref().take(length))?.checksum] != read_words(&mut file)? {
                 return Err(io::Error::other(
                     "it is damaged: its checksum does not match; restore it, or start again with --force",
                 ));

@@ -32,7 +32,7 @@ impl Slice {
     /// Parallel to the plane that the case asks for.
     pub fn at(case: &Case, level: f64) -> Self {
         let (across, mesh) = (case.recording.slice.0, &case.mesh);
-        let (axes, [low, high]) = ([[1, 2, 0], [0, 2, 1], [0, 1, 2]][across], mesh.bounds(0..case.elements()));
+        let (axes, [low, high]) = ([[1, 2, 0], [0, 2, 1], [0, 1, 2]][across], mesh.extent);
         let sides = [0, 1].map(|side| (high - low)[axes[side]]);
         let size = sides.map(|side| (PIXELS * side / sides[0].max(sides[1])).ceil() as usize);
         let row = |row: usize| {

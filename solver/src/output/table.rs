@@ -2,11 +2,10 @@
 
 use std::fmt::Write as _;
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
+use super::Mark;
 use crate::error::{Error, Result, refuse};
 
 /// A cell that a spreadsheet shows as text, even if it starts like a formula.
@@ -48,22 +47,29 @@ pub(crate) fn write<R: IntoIterator<Item = f64>>(
     })
 }
 
-/// The first so many columns, of as many rows as make up `most` numbers.
-pub(crate) fn read(path: &Path, columns: usize, most: usize) -> Result<Vec<Vec<f64>>> {
-    let mut reader = csv::Reader::from_path(path).map_err(|error| Error::reading(path, error))?;
-    let mut values = vec![Vec::new(); columns];
-    for record in reader.records().take(most / columns) {
-        let record = record.map_err(|error| Error::reading(path, error))?;
-        values.iter_mut().zip(&record).for_each(|(column, cell)| column.push(cell.parse().unwrap_or(f64::NAN)));
+/// The rows of a file, a part at a time.
+pub(crate) struct Rows(PathBuf, csv::StringRecordsIntoIter<File>);
+
+impl Rows {
+    pub fn open(path: &Path) -> Result<Self> {
+        Ok(Self(path.into(), csv::Reader::from_path(path).map_err(|error| Error::reading(path, error))?.into_records()))
     }
-    Ok(values)
+
+    /// Some columns of the next so many rows.
+    pub fn take(&mut self, columns: &[usize], rows: usize) -> Result<Vec<Vec<f64>>> {
+        let mut values = vec![Vec::new(); columns.len()];
+        for record in self.1.by_ref().take(rows) {
+            let record = record.map_err(|error| Error::reading(&self.0, error))?;
+            let cell = |column: usize| record.get(column).and_then(|cell| cell.parse().ok()).unwrap_or(f64::NAN);
+            values.iter_mut().zip(columns).for_each(|(values, &column)| values.push(cell(column)));
+        }
+        Ok(values)
+    }
 }
 
-/// How far a [`Table`] had got.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub(crate) struct Mark {
-    length: u64,
-    checksum: u32,
+/// The first so many columns, of as many rows as make up `most` numbers.
+pub(crate) fn read(path: &Path, columns: usize, most: usize) -> Result<Vec<Vec<f64>>> {
+    Rows::open(path)?.take(&Vec::from_iter(0..columns), most / columns)
 }
 
 /// A file that grows by a row at a time, and that can be cut back to a [`Mark`].
@@ -78,8 +84,7 @@ pub(crate) struct Table {
 impl Table {
     /// Fails unless the file still starts with what it held at the mark.
     pub fn verify(path: &Path, mark: Mark) -> Result<()> {
-        let checksum = || File::open(path).and_then(|file| super::checkpoint::checksum(file.take(mark.length)));
-        if mark.length > 0 && checksum().map_err(|error| Error::reading(path, error))? != mark.checksum {
+        if mark.length > 0 && !mark.starts(path).map_err(|error| Error::reading(path, error))? {
             refuse!(
                 "{} has changed since the checkpoint, so the run cannot go on; restore it, or start again with --force",
                 path.display()

@@ -24,6 +24,29 @@ const FIELDS: [&str; 2] =
 const LABELS: [&str; 2] = [r#"type="Int64" Name="region""#, r#"type="Int64" Name="element""#];
 const INDICATOR: &str = r#"type="Float64" Name="error_indicator""#;
 
+/// Files that are numbered from 1.
+pub(crate) struct Series {
+    prefix: &'static str,
+    digits: usize,
+}
+
+pub(crate) const SNAPSHOTS: Series = Series { prefix: "fields_", digits: 5 };
+pub(crate) const MODES: Series = Series { prefix: "mode_", digits: 3 };
+
+impl Series {
+    pub fn stem(&self, number: usize) -> String {
+        format!("{}{number:01$}", self.prefix, self.digits)
+    }
+
+    /// That of the field which a file holds, as a whole or as the piece of a rank.
+    pub fn number(&self, name: &str) -> Option<usize> {
+        let stem = name.strip_suffix(".vtu").or(name.strip_suffix(".pvtu"))?.strip_prefix(self.prefix)?;
+        let (digits, rank) = stem.split_once('_').unwrap_or((stem, "0"));
+        let number = rank.parse::<u32>().and(digits.parse()).ok()?;
+        (number > 0 && self.stem(number).strip_prefix(self.prefix) == Some(digits)).then_some(number)
+    }
+}
+
 /// What a file shows.
 #[derive(Clone, Copy)]
 pub(crate) struct Content<'a> {
@@ -63,10 +86,10 @@ pub(crate) fn file_name(stem: &str) -> String {
 pub(crate) fn write_fields(folder: &Folder, stem: &str, case: &Case, content: Content) -> Result<()> {
     let piece = |file: &mut dyn Write| write_piece(file, case, content);
     if parallel::size() == 1 {
-        return folder.write_own(&file_name(stem), piece);
+        return folder.write(&file_name(stem), piece);
     }
     let name = |rank: usize| format!("{stem}_{rank}.vtu");
-    parallel::agree(folder.write_own(&name(parallel::rank()), piece))?;
+    folder.write_each(name, piece)?;
     folder.write(&file_name(stem), |file| {
         let declare = |arrays: &[&str]| arrays.iter().map(|attributes| format!("<PDataArray {attributes}/>")).join("");
         writeln!(file, "{}<PPoints>{}</PPoints>", opening("PUnstructuredGrid"), declare(&[POINTS]))?;
@@ -126,10 +149,9 @@ fn write_piece(file: &mut dyn Write, case: &Case, content: Content) -> io::Resul
         array(file, attributes, 3 * points, values.flat_map(|value| <[f64; 3]>::from(value).map(f64::to_le_bytes)))?;
     }
     writeln!(file, "</PointData>\n<CellData>")?;
-    let region = |element: usize| {
-        mesh.regions.iter().find(|group| group.members.binary_search(&element).is_ok()).map_or(0, |group| group.tag)
-    };
-    array(file, LABELS[0], cells, elements.clone().map(|element| integer(region(element) as usize)))?;
+    let mut regions = vec![0; case.elements()];
+    mesh.regions.iter().rev().for_each(|group| group.members.iter().for_each(|&element| regions[element] = group.tag));
+    array(file, LABELS[0], cells, elements.clone().map(|element| integer(regions[element] as usize)))?;
     array(file, LABELS[1], cells, elements.clone().map(|element| mesh.elements[element].tag.to_le_bytes()))?;
     if let Some(indicator) = indicator {
         array(file, INDICATOR, cells, elements.clone().map(|element| indicator[element].to_le_bytes()))?;

@@ -5,10 +5,12 @@
 #[cfg_attr(feature = "mpi", path = "mpi.rs")]
 #[cfg_attr(not(feature = "mpi"), path = "serial.rs")]
 mod backend;
+mod launch;
 
 use std::ops::Range;
 
-pub(crate) use backend::{Job, broadcast, exchange, gather, partition, rank, size, sum};
+pub(crate) use backend::{Job, broadcast, check_threads, exchange, gather, partition, rank, ranks_here, size, sum};
+pub(crate) use launch::launch;
 
 use crate::error::{Error, Result};
 
@@ -29,18 +31,6 @@ pub(crate) struct Graph {
 /// The rank that prints, and that writes the files that exist once.
 pub(crate) fn is_root() -> bool {
     rank() == 0
-}
-
-/// The number of copies that a launcher such as `mpirun` started, and the number of this one.
-pub(crate) fn launch() -> Option<(usize, usize)> {
-    const VARIABLES: [[&str; 2]; 4] = [
-        ["OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"],
-        ["PMI_SIZE", "PMI_RANK"],
-        ["MV2_COMM_WORLD_SIZE", "MV2_COMM_WORLD_RANK"],
-        ["SLURM_STEP_NUM_TASKS", "SLURM_PROCID"],
-    ];
-    let number = |name| std::env::var(name).ok()?.parse().ok();
-    VARIABLES.iter().find_map(|&[size, rank]| Some((number(size)?, number(rank).unwrap_or(0))))
 }
 
 pub(crate) fn total(value: f64) -> f64 {

@@ -25,6 +25,14 @@ pub(crate) fn size() -> usize {
     1
 }
 
+pub(crate) fn ranks_here() -> usize {
+    1
+}
+
+pub(crate) fn check_threads(_: usize) -> Result<()> {
+    Ok(())
+}
+
 pub(crate) fn sum(_: &mut [f64]) {}
 
 pub(crate) fn gather(bytes: Vec<u8>) -> Vec<Vec<u8>> {

@@ -47,10 +47,14 @@ impl Marks {
         self.faces.into_iter().positions(|is_marked| is_marked)
     }
 
+    /// The corners of each.
+    pub fn edges(self) -> impl Iterator<Item = [usize; 2]> {
+        EDGES.into_iter().filter(move |&[from, to]| self.edges[from][to])
+    }
+
     /// The corners of those that lie in no marked face.
     pub fn lone_edges(self) -> impl Iterator<Item = [usize; 2]> {
-        let marked = EDGES.into_iter().filter(move |&[from, to]| self.edges[from][to]);
-        marked.filter(move |ends| self.faces().all(|face| ends.contains(&face)))
+        self.edges().filter(move |ends| self.faces().all(|face| ends.contains(&face)))
     }
 }
 

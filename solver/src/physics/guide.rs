@@ -15,6 +15,10 @@ use crate::basis::triangle_rule;
 use crate::error::{Error, Result, refuse};
 use crate::mesh::{FacePoint, Mesh, Point, Side, lagrange};
 
+/// How to feed the lines that no port fits as they are.
+pub(crate) const LINE_ADVICE: &str = "For a coaxial line, end the inner conductor a little short of the end wall, and put \
+    a lumped port on the mantle of that gap, along the axis. For a strip, put one on a single rectangle of its width, \
+    from it to one ground, and make the rest of that end \"pmc\"";
 const MAX_TRIANGLES: usize = 20_000;
 /// Cut-offs that are closer than this belong to one degenerate mode, as in a square or round guide.
 const DEGENERATE: f64 = 1e-3;
@@ -24,6 +28,7 @@ const BLOCK: usize = 8;
 pub(super) struct GuideMode {
     /// The transverse wavenumbers of this mode and of the next.
     pub cut_offs: [f64; 2],
+    pub area: f64,
     normal: Point,
     order: usize,
     /// For each triangle, `ψ` at the nodes in the order of [`nodes`].
@@ -58,8 +63,30 @@ fn pieces(edges: &[[u32; 2]]) -> usize {
     count
 }
 
-/// The lowest eigenfunctions of the Laplacian on a cross-section.
+/// The root of the area.
+fn size(mesh: &Mesh, sides: &[Side]) -> f64 {
+    let area = |side: &Side| mesh.shape(side.element()).face_point(side.face(), [1.0 / 3.0; 3]).normal.norm() / 2.0;
+    sides.iter().map(area).sum::<f64>().sqrt()
+}
+
+/// The two lowest transverse wavenumbers that differ, of any plane cross-section with these edges as its rim.
+pub(crate) fn cut_offs(
+    mesh: &Mesh,
+    sides: &[Side],
+    magnetic: &[[u32; 2]],
+    conducting: &[[u32; 2]],
+) -> Result<[f64; 2]> {
+    let (size, mut all) = (size(mesh, sides), Vec::from_iter((pieces(conducting) > 1).then_some(0.0)));
+    for fixed in [magnetic, conducting] {
+        all.extend(Membrane::new(mesh, sides, size, fixed)?.pairs.iter().map(|pair| pair.0.sqrt() / size));
+    }
+    let distinct = all.into_iter().sorted_by(f64::total_cmp).dedup_by(|a, b| *b < (1.0 + DEGENERATE) * a);
+    distinct.take(2).collect_array().ok_or_else(|| Error::Input("the cross-section has too few triangles".into()))
+}
+
+/// The lowest eigenfunctions of the Laplacian on a cross-section that are not constant.
 struct Membrane {
+    order: usize,
     /// The unknown at each node of each triangle.
     numbers: Vec<Vec<Option<usize>>>,
     /// The integral of `n × ∇ψ` for each unknown.
@@ -69,7 +96,12 @@ struct Membrane {
 
 impl Membrane {
     /// They vanish on the `fixed` edges. Lengths are measured in `size`.
-    fn new(mesh: &Mesh, sides: &[Side], order: usize, size: f64, fixed: &[[u32; 2]]) -> Result<Self> {
+    fn new(mesh: &Mesh, sides: &[Side], size: f64, fixed: &[[u32; 2]]) -> Result<Self> {
+        if sides.len() > MAX_TRIANGLES {
+            refuse!("the wave port has {} triangles, and the limit is {MAX_TRIANGLES}", sides.len());
+        }
+        let order =
+            [(300, 4), (1500, 3)].into_iter().find(|&(most, _)| sides.len() <= most).map_or(2, |(_, order)| order);
         let (numbers, count) = number_nodes(mesh, sides, order, &fixed.iter().copied().collect());
         let (mut stiffness, mut mass) = (CooMatrix::new(count, count), CooMatrix::new(count, count));
         let (mut moments, rule) = (DMatrix::zeros(3, count), triangle_rule(order + 3));
@@ -91,10 +123,11 @@ impl Membrane {
                 mass.push(row, column, local[a * numbers.len() + b][1]);
             }
         }
-        let pairs = lowest_pairs(&(&stiffness).into(), &(&mass).into()).ok_or_else(|| {
+        let mut pairs = lowest_pairs(&(&stiffness).into(), &(&mass).into()).ok_or_else(|| {
             Error::Input("the mode of the wave port was not found; mesh its surface more finely".into())
         })?;
-        Ok(Self { numbers, moments, pairs })
+        pairs.retain(|(value, _)| *value > 1e-7);
+        Ok(Self { order, numbers, moments, pairs })
     }
 }
 
@@ -108,7 +141,7 @@ impl GuideMode {
         let point_on = |side: Side, at| mesh.shape(side.element()).face_point(side.face(), at);
         let first = point_on(sides[0], [1.0 / 3.0; 3]);
         let normal = first.normal.normalize();
-        let size = sides.iter().map(|&side| point_on(side, [1.0 / 3.0; 3]).normal.norm() / 2.0).sum::<f64>().sqrt();
+        let size = size(mesh, sides);
         for &side in sides {
             let point = point_on(side, [1.0 / 3.0; 3]);
             if mesh.across(side).is_some() {
@@ -126,25 +159,20 @@ impl GuideMode {
                 );
             }
         }
-        if sides.len() > MAX_TRIANGLES {
-            refuse!("the wave port has {} triangles, and the limit is {MAX_TRIANGLES}", sides.len());
-        }
         let edges = sides.iter().flat_map(|&side| mesh.face_corners(side).into_iter().array_combinations()).counts();
         let rim = edges.into_iter().filter(|&(_, count)| count == 1).map(|(edge, _)| edge);
         let (magnetic, conducting): (Vec<_>, Vec<_>) = rim.partition(|&edge| is_magnetic(edge));
         if pieces(&conducting) != 1 {
             refuse!(
-                "a wave port needs a hollow guide with one conductor, and this one has {}; use a lumped port for a line \
-                 with two conductors",
+                "a wave port needs a hollow guide with one conductor, and this one has {}; give each guide its own \
+                 [[port]], and a pair of plates a lumped one. {LINE_ADVICE}",
                 pieces(&conducting)
             );
         }
 
-        let order =
-            [(300, 4), (1500, 3)].into_iter().find(|&(most, _)| sides.len() <= most).map_or(2, |(_, order)| order);
-        let Membrane { numbers, moments, mut pairs } = Membrane::new(mesh, sides, order, size, &magnetic)?;
-        let transverse_magnetic = Membrane::new(mesh, sides, order, size, &conducting)?.pairs[0].0;
-        pairs.retain(|(value, _)| *value > 1e-7);
+        let Membrane { order, numbers, moments, pairs } = Membrane::new(mesh, sides, size, &magnetic)?;
+        let transverse_magnetic =
+            Membrane::new(mesh, sides, size, &conducting)?.pairs.first().map_or(f64::INFINITY, |pair| pair.0);
         let [(lowest, one), (next, other), ..] = &pairs[..] else { refuse!("the wave port has too few triangles") };
 
         // The mean field fixes the sign, and the polarisation of a degenerate mode.
@@ -171,6 +199,7 @@ impl GuideMode {
         let next = if degenerate { pairs.get(2).map_or(*next, |pair| pair.0) } else { *next };
         Ok(Self {
             cut_offs: [lowest.sqrt() / size, next.min(transverse_magnetic).sqrt() / size],
+            area: size * size,
             normal,
             order,
             values,

@@ -19,6 +19,7 @@ pub(crate) struct Layers {
     /// For each element in a layer, the rates in the three directions.
     pub rates: BTreeMap<usize, Point>,
     pub shift: f64,
+    pub reflection: f64,
 }
 
 impl Layers {
@@ -29,7 +30,7 @@ impl Layers {
             refuse!("the PML covers the whole mesh");
         }
         let inner = mesh.bounds((0..mesh.elements.len()).filter(|element| !rates.contains_key(element)));
-        let outer = mesh.bounds(0..mesh.elements.len());
+        let outer = mesh.extent;
         for (&element, rate) in &mut rates {
             let centre = mesh.shape(element).centre();
             for (axis, end) in itertools::iproduct!(0..3, 0..2) {
@@ -48,7 +49,7 @@ impl Layers {
                 );
             }
         }
-        Ok(Self { rates, shift: SHIFT / (index * (outer[1] - outer[0]).max()) })
+        Ok(Self { rates, shift: SHIFT / (index * (outer[1] - outer[0]).max()), reflection })
     }
 
     /// Makes sure that waves of this wavenumber are absorbed.

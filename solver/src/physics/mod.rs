@@ -4,16 +4,21 @@ mod edges;
 mod enclosure;
 mod expression;
 mod guide;
+mod heading;
 mod layers;
 mod material;
+mod outlet;
 mod port;
+mod samples;
 mod waveform;
 
 pub(crate) use edges::{EdgeScheme, Marks, SharpEdges};
 pub(crate) use enclosure::Enclosure;
 pub(crate) use expression::Expression;
+pub(crate) use guide::{LINE_ADVICE, cut_offs};
 pub(crate) use layers::Layers;
 pub(crate) use material::{Material, Tensor};
+pub(crate) use outlet::{Outlet, Termination};
 pub(crate) use port::Port;
 pub(crate) use waveform::Waveform;
 

@@ -5,8 +5,8 @@
 
 use itertools::Itertools;
 
-use super::Waveform;
 use super::guide::GuideMode;
+use super::{Outlet, Termination, Waveform};
 use crate::basis::triangle_rule;
 use crate::error::{Result, refuse};
 use crate::mesh::{FacePoint, Mesh, Point, Side};
@@ -55,7 +55,7 @@ impl Port {
         Ok(Self { sides, profile, admittance: gap * gap / resistance, gap, resistance: Some(resistance), drive: None })
     }
 
-    /// The lowest mode of a hollow guide. The sheet is matched to it at `wavenumber`, or else to a plane wave.
+    /// The lowest mode of a hollow guide.
     ///
     /// `is_magnetic` tells whether an edge, given by its nodes, lies on a magnetic wall.
     pub fn wave(
@@ -63,22 +63,31 @@ impl Port {
         sides: Vec<Side>,
         medium: [f64; 2],
         direction: Option<Point>,
-        wavenumber: Option<f64>,
         is_magnetic: impl Fn([u32; 2]) -> bool,
     ) -> Result<Self> {
         let profile = Profile::Guided { mode: GuideMode::new(mesh, &sides, direction, is_magnetic)?, medium };
-        let mut port = Self {
-            sides,
-            profile,
-            admittance: (medium[0] / medium[1]).sqrt(),
-            gap: 1.0,
-            resistance: None,
-            drive: None,
-        };
-        if let Some(impedance) = wavenumber.and_then(|wavenumber| port.impedance(wavenumber)) {
-            port.admittance = impedance.recip().max(0.2 * port.admittance);
-        }
+        let mut port = Self { sides, profile, admittance: 0.0, gap: 1.0, resistance: None, drive: None };
+        port.match_at(None);
         Ok(port)
+    }
+
+    /// Gives the sheet of a wave port the admittance of its mode at a wavenumber, or else that of a plane wave.
+    pub fn match_at(&mut self, wavenumber: Option<f64>) {
+        let Profile::Guided { medium, .. } = self.profile else { return };
+        let (plane, impedance) = ((medium[0] / medium[1]).sqrt(), wavenumber.and_then(|at| self.impedance(at)));
+        self.admittance = impedance.map_or(plane, |impedance| impedance.recip().max(0.2 * plane));
+    }
+
+    /// That of the field in a lumped port.
+    pub fn direction(&self) -> Option<Point> {
+        if let Profile::Uniform(field) = self.profile { Some(field.normalize()) } else { None }
+    }
+
+    /// The guide behind a wave port.
+    pub fn outlet(&self) -> Option<Outlet> {
+        let Profile::Guided { mode, medium } = &self.profile else { return None };
+        let termination = Termination::Sheet { admittance: self.admittance * (medium[1] / medium[0]).sqrt() };
+        Some(Outlet { cut_offs: self.cut_offs()?, index: (medium[0] * medium[1]).sqrt(), area: mode.area, termination })
     }
 
     /// The free-space wavenumbers at which a guide's lowest mode, and its next, start to travel.

@@ -1,9 +1,10 @@
 //! How a source varies in time.
 
-use std::f64::consts::{LN_10, PI};
+use std::f64::consts::{LN_10, PI, SQRT_2};
+use std::ops::Range;
 
-use crate::error::{Error, Result, refuse};
-use crate::units::Units;
+use itertools::Itertools;
+use num_complex::Complex;
 
 /// The default delay of a pulse in widths. It then starts at 2e-9 of its peak.
 const DELAY: f64 = 4.5;
@@ -18,20 +19,6 @@ pub(crate) enum Waveform {
     Samples(Vec<[f64; 2]>),
 }
 
-/// The seconds in the unit of a heading such as `time (ns)`, `t_ps`, `time in ms` or just `ns`.
-fn time_unit(heading: &str) -> Option<f64> {
-    let heading = heading.to_lowercase().replace(" in ", "(").replace(['\u{b5}', '\u{3bc}'], "u");
-    let last = heading.rsplit(['(', '[', '_', '/']).next()?.trim_matches([')', ']', ' ']);
-    let units = [("ms", 1e-3), ("us", 1e-6), ("ns", 1e-9), ("ps", 1e-12), ("fs", 1e-15)];
-    units.into_iter().find(|(name, _)| *name == last).map(|(_, seconds)| seconds)
-}
-
-/// What a spreadsheet writes for a failed cell, such as `#N/A` or `#DIV/0!`, is none.
-fn is_comment(field: &str) -> bool {
-    let is_error = |rest: &str| rest == "N/A" || rest.ends_with(['!', '?']) && !rest.contains(char::is_lowercase);
-    field.strip_prefix('#').is_some_and(|rest| !is_error(rest))
-}
-
 impl Waveform {
     pub fn pulse(width: f64, delay: Option<f64>, carrier: Option<f64>) -> Self {
         Self::Pulse { width, delay: delay.unwrap_or(DELAY * width), carrier }
@@ -40,52 +27,6 @@ impl Waveform {
     /// The width of a pulse whose spectrum falls to a tenth at the ends of a band this wide, and conversely.
     pub fn dual_width(band: f64) -> f64 {
         4.0 * LN_10.sqrt() / band
-    }
-
-    /// Reads rows of times and values. Fields may be parted by commas, by tabs, or by semicolons with decimal commas.
-    /// Times are in seconds, and come first, unless the header says otherwise.
-    pub fn from_csv(text: &str, units: Units) -> Result<Self> {
-        let is_data = |line: &&str| !line.trim().is_empty() && !line.starts_with('#');
-        let sample_line = text.lines().rfind(is_data).unwrap_or("");
-        let delimiter =
-            [b';', b'\t', b',', b' '].into_iter().find(|&byte| sample_line.contains(char::from(byte))).unwrap_or(b',');
-        let mut options = csv::ReaderBuilder::new();
-        options.has_headers(false).flexible(true).delimiter(delimiter).trim(csv::Trim::All);
-        let (mut samples, mut unit, mut time_column) = (Vec::<[f64; 2]>::new(), 1.0, 0);
-        for record in options.from_reader(text.as_bytes()).records() {
-            let record = record.map_err(|error| Error::Input(error.to_string()))?;
-            let line = record.position().map_or(0, csv::Position::line);
-            let number = |field: &str| field.trim_matches('"').replace(',', ".").replace('−', "-").parse::<f64>().ok();
-            let mut fields: Vec<_> = record.iter().filter(|field| !field.is_empty()).map(number).collect();
-            if time_column == 1 {
-                fields.reverse();
-            }
-            let is_comment = record.get(0).is_some_and(is_comment);
-            match fields[..] {
-                [Some(time), Some(value)] if units.time(time).is_finite() && value.is_finite() => {
-                    if samples.last().is_some_and(|last| last[0] >= units.time(time * unit)) {
-                        refuse!("line {line}: the times must rise");
-                    }
-                    samples.push([units.time(time * unit), value]);
-                }
-                [] => {}
-                _ if samples.is_empty() && (is_comment || fields.iter().all(Option::is_none)) => {
-                    if !is_comment && record.get(1).is_some_and(|heading| heading.to_lowercase().starts_with("time")) {
-                        time_column = 1;
-                    }
-                    unit = record.get(time_column).and_then(time_unit).unwrap_or(unit);
-                }
-                _ if is_comment => {}
-                _ => {
-                    let found: String = record.iter().collect::<Vec<_>>().join(", ").chars().take(60).collect();
-                    refuse!("line {line}: expected two finite numbers, the time and the value, and found `{found}`")
-                }
-            }
-        }
-        if samples.len() < 2 {
-            refuse!("a waveform needs two rows or more, each with the time in seconds and the value");
-        }
-        Ok(Self::Samples(samples))
     }
 
     pub fn at(&self, time: f64) -> f64 {
@@ -118,6 +59,10 @@ impl Waveform {
         }
     }
 
+    pub fn bytes(&self) -> usize {
+        if let Self::Samples(samples) = self { size_of_val(&samples[..]) } else { 0 }
+    }
+
     pub fn carrier(&self) -> Option<f64> {
         if let Self::Pulse { carrier, .. } = self { *carrier } else { None }
     }
@@ -134,21 +79,69 @@ impl Waveform {
             }
         }
     }
+
+    /// The largest size that it has between two times; for a pulse, that of its envelope.
+    pub fn peak(&self, times: Range<f64>) -> f64 {
+        match self {
+            Self::Pulse { width, delay, .. } => {
+                (-((delay.clamp(times.start, times.end) - delay) / width).powi(2)).exp()
+            }
+            Self::Samples(samples) => {
+                let within = samples.iter().filter(|sample| times.contains(&sample[0])).map(|sample| sample[1]);
+                let ends =
+                    [times.start, times.end].into_iter().filter(|&time| time > samples[0][0]).map(|time| self.at(time));
+                within.chain(ends).fold(0.0, |peak, value| peak.max(value.abs()))
+            }
+        }
+    }
+
+    /// About the size of its spectrum at a wavenumber, over the largest.
+    pub fn strength(&self, wavenumber: f64) -> f64 {
+        match self {
+            Self::Pulse { width, carrier, .. } => {
+                let lobe = |centre: f64, at: f64| (-((at - centre) * width / 2.0).powi(2)).exp();
+                let spectrum =
+                    |at: f64| carrier.map_or(lobe(0.0, at), |carrier| lobe(carrier, at) - lobe(-carrier, at));
+                let top = carrier.map_or(0.0, |carrier| carrier.max(SQRT_2 / width));
+                // A pulse that is cut off at the start has a wide spectrum from that jump.
+                spectrum(wavenumber) / spectrum(top) + self.at(0.0).abs() / (1.0 + wavenumber * width)
+            }
+            Self::Samples(samples) => {
+                let (mut transform, mut area) = (Complex::<f64>::default(), f64::MIN_POSITIVE);
+                for (&[from, first], &[to, second]) in samples.iter().tuple_windows().filter(|(_, last)| last[0] > 0.0)
+                {
+                    let half = wavenumber * (to - from) / 2.0;
+                    let [even, odd] = match half < 1e-3 {
+                        true => [1.0 - half * half / 6.0, half / 3.0],
+                        false => [half.sin() / half, (half.sin() / half - half.cos()) / half],
+                    };
+                    let line = Complex::new((first + second) * even, (first - second) * odd);
+                    transform += line * (to - from) * Complex::cis(-wavenumber * (from + to) / 2.0);
+                    area += (first.abs() + second.abs()) * (to - from);
+                }
+                transform.norm() / area
+            }
+        }
+    }
+
+    /// That of these wavenumbers at which it has the least [`Self::strength`], and that strength.
+    pub fn weakest(&self, wavenumbers: &[f64]) -> (f64, f64) {
+        let strengths = wavenumbers.iter().map(|&wavenumber| (wavenumber, self.strength(wavenumber)));
+        strengths.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0.0, 1.0))
+    }
 }
 
 #[cfg(test)]
 #[test]
-fn headers_give_the_unit_and_the_column_of_the_times() {
-    let units = Units { metres: 1.0 };
-    let same = [
-        "# measured by us\n0,0\n2e-9,3\n# done",
-        "TIME [NS],V\n0,0\n2,3",
-        "# t_ps, value\n0,0\n2000,3",
-        "time,value\nns,V\n0,0\n2,3",
-        "current,time in ns\n0,0\n3,2",
-    ];
-    for text in same {
-        assert!((Waveform::from_csv(text, units).unwrap().at(units.time(1e-9)) - 1.5).abs() < 1e-12, "{text}");
+fn samples_have_the_spectrum_of_their_pulse() {
+    let pulse = Waveform::pulse(2.0, None, None);
+    let samples =
+        Waveform::Samples((0..2200).map(|at| f64::from(at) / 100.0).map(|time| [time, pulse.at(time)]).collect());
+    for wavenumber in [0.0, 0.1, Waveform::dual_width(2.0) / 2.0, 3.0] {
+        assert!((samples.strength(wavenumber) / pulse.strength(wavenumber) - 1.0).abs() < 1e-3);
     }
-    assert!(Waveform::from_csv("0,0\n#DIV/0!,1\n2,3", units).unwrap_err().to_string().contains("line 2"));
+    assert!((pulse.strength(pulse.highest()) - 0.1).abs() < 1e-6);
+    // The transform of a ramp from 0 to 1 is ((1 + ik) exp(-ik) - 1) / k², and its area a half.
+    let ramp = Waveform::Samples(vec![[0.0, 0.0], [1.0, 1.0]]).strength(5.0);
+    assert!((ramp - 2.0 * (Complex::new(1.0, 5.0) * Complex::cis(-5.0) - 1.0).norm() / 25.0).abs() < 1e-12);
 }

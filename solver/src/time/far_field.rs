@@ -17,6 +17,8 @@ use crate::parallel;
 use crate::physics::{Radiation, Waveform};
 
 type Phasor = Complex<f64>;
+/// The position of a quadrature point, and there `M` and `J` times the area.
+type Current = (Point, [Vector3<Phasor>; 2]);
 
 struct Face {
     /// Its place among the faces of the surface.
@@ -72,7 +74,8 @@ impl Collector {
 
     pub(super) fn bytes(case: &Case) -> usize {
         case.radiation.as_ref().map_or(0, |radiation| {
-            64 * face_size(case.order) * radiation.wavenumbers.len() * radiation.surface.sides.len()
+            let currents = 2 * size_of::<Current>() * (case.order + 1).pow(2);
+            (64 * face_size(case.order) * radiation.wavenumbers.len() + currents) * radiation.surface.sides.len()
         })
     }
 
@@ -109,8 +112,7 @@ impl Collector {
         (own.len() == numbers.len()).then(|| own.copy_from_slice(numbers))
     }
 
-    /// The position of each quadrature point, and there `M` and `J` times the area.
-    fn currents(&self, case: &Case, frequency: usize) -> Vec<(Point, [Vector3<Phasor>; 2])> {
+    fn currents(&self, case: &Case, frequency: usize) -> Vec<Current> {
         let (count, rule) = (face_size(case.order), triangle_rule(case.order + 1));
         let rule: Vec<_> = rule.into_iter().map(|(at, weight)| (at, weight, basis::triangle(case.order, at))).collect();
         let currents = itertools::iproduct!(&self.faces, &rule).map(|(face, (at, weight, basis))| {
@@ -130,53 +132,42 @@ impl Collector {
 }
 
 impl Simulation<'_> {
-    /// The patterns at the case's frequencies, divided by the spectrum of `waveform` if there is one.
-    pub(crate) fn patterns(&self, waveform: Option<&Waveform>) -> Vec<Pattern> {
-        let (case, Some((collector, radiation))) =
-            (self.case, self.collector.as_ref().zip(self.case.radiation.as_ref()))
-        else {
-            return Vec::new();
-        };
-        let ([permittivity, permeability], intervals) = (radiation.surface.medium, radiation.intervals);
+    /// The pattern at one of the case's frequencies, divided by the spectrum of `waveform` if there is one.
+    pub(crate) fn pattern(&self, number: usize, intervals: usize, waveform: Option<&Waveform>) -> Option<Pattern> {
+        let (case, collector, radiation) = (self.case, self.collector.as_ref()?, self.case.radiation.as_ref()?);
+        let ([permittivity, permeability], wavenumber) =
+            (radiation.surface.medium, *radiation.wavenumbers.get(number)?);
         let impedance = (permeability / permittivity).sqrt();
-        let pattern = |(number, &wavenumber): (usize, &f64)| {
-            let (k, currents) = (wavenumber * (permittivity * permeability).sqrt(), collector.currents(case, number));
-            let spectrum = waveform.map_or(self.step.recip().into(), |waveform| {
-                self.spectrum(waveform, collector.frequencies[number], 0.0)
-            });
-            let factor = Phasor::new(0.0, -k * case.units.metres / (4.0 * PI)) / spectrum;
-            let towards = |at: usize| {
-                let [(sin_t, cos_t), (sin_p, cos_p)] =
-                    Pattern::angles(intervals, at).map(|degrees| degrees.to_radians().sin_cos());
-                let radial = Point::new(sin_t * cos_p, sin_t * sin_p, cos_t);
-                let [polar, azimuthal] =
-                    [Point::new(cos_t * cos_p, cos_t * sin_p, -sin_t), Point::new(-sin_p, cos_p, 0.0)]
-                        .map(|unit| unit.map(Phasor::from));
-                let [magnetic, electric] =
-                    currents.iter().fold([Vector3::zeros(); 2], |sums: [Vector3<Phasor>; 2], (position, currents)| {
-                        let phase = Phasor::from_polar(1.0, k * radial.dot(position));
-                        [sums[0] + currents[0] * phase, sums[1] + currents[1] * phase]
-                    });
-                [
-                    electric.dot(&polar) * impedance + magnetic.dot(&azimuthal),
-                    electric.dot(&azimuthal) * impedance - magnetic.dot(&polar),
-                ]
-                .map(|part| part * factor)
-            };
-            let mut fields: Vec<_> = (0..2 * intervals * (intervals + 1)).into_par_iter().map(towards).collect();
-            parallel::sum(bytemuck::cast_slice_mut(&mut fields));
-            let rings = fields
-                .chunks(2 * intervals)
-                .map(|ring| ring.as_flattened().iter().map(Phasor::norm_sqr).sum::<f64>() / ring.len() as f64);
-            let mean = rings.enumerate().map(|(ring, mean)| mean * clenshaw_curtis(intervals, ring) / 2.0).sum();
-            let incident_square = case
-                .plane_waves
-                .first()
-                .filter(|_| case.waveforms().count() == 1)
-                .map(|wave| wave.electric.norm_squared());
-            Pattern { hertz: case.units.hertz(wavenumber), intervals, fields, mean, incident_square }
+        let (k, currents) = (wavenumber * (permittivity * permeability).sqrt(), collector.currents(case, number));
+        let spectrum = waveform
+            .map_or(self.step.recip().into(), |waveform| self.spectrum(waveform, collector.frequencies[number], 0.0));
+        let factor = Phasor::new(0.0, -k * case.units.metres / (4.0 * PI)) / spectrum;
+        let towards = |at: usize| {
+            let [(sin_t, cos_t), (sin_p, cos_p)] =
+                Pattern::angles(intervals, at).map(|degrees| degrees.to_radians().sin_cos());
+            let radial = Point::new(sin_t * cos_p, sin_t * sin_p, cos_t);
+            let [polar, azimuthal] = [Point::new(cos_t * cos_p, cos_t * sin_p, -sin_t), Point::new(-sin_p, cos_p, 0.0)]
+                .map(|unit| unit.map(Phasor::from));
+            let [magnetic, electric] =
+                currents.iter().fold([Vector3::zeros(); 2], |sums: [Vector3<Phasor>; 2], (position, currents)| {
+                    let phase = Phasor::from_polar(1.0, k * radial.dot(position));
+                    [sums[0] + currents[0] * phase, sums[1] + currents[1] * phase]
+                });
+            [
+                electric.dot(&polar) * impedance + magnetic.dot(&azimuthal),
+                electric.dot(&azimuthal) * impedance - magnetic.dot(&polar),
+            ]
+            .map(|part| part * factor)
         };
-        radiation.wavenumbers.iter().enumerate().map(pattern).collect()
+        let mut fields: Vec<_> = (0..Pattern::directions(intervals)).into_par_iter().map(towards).collect();
+        parallel::sum(bytemuck::cast_slice_mut(&mut fields));
+        let rings = fields
+            .chunks(2 * intervals)
+            .map(|ring| ring.as_flattened().iter().map(Phasor::norm_sqr).sum::<f64>() / ring.len() as f64);
+        let mean = rings.enumerate().map(|(ring, mean)| mean * clenshaw_curtis(intervals, ring) / 2.0).sum();
+        let incident_square =
+            case.plane_waves.first().filter(|_| case.waveforms().count() == 1).map(|wave| wave.electric.norm_squared());
+        Some(Pattern { hertz: case.units.hertz(wavenumber), intervals, fields, mean, incident_square })
     }
 }
 
@@ -190,6 +181,10 @@ fn clenshaw_curtis(intervals: usize, at: usize) -> f64 {
 }
 
 impl Pattern {
+    pub fn directions(intervals: usize) -> usize {
+        2 * intervals * (intervals + 1)
+    }
+
     /// θ and φ in degrees.
     pub fn angles(intervals: usize, at: usize) -> [f64; 2] {
         [at / (2 * intervals), at % (2 * intervals)].map(|count| 180.0 * count as f64 / intervals as f64)

@@ -54,8 +54,24 @@ pub(crate) fn spectrum(signals: &[&[f64]], length: usize, tapered: bool) -> Vec<
     squares.into_iter().map(f64::sqrt).collect()
 }
 
-/// The poles in rising order, with frequencies in radians per sample.
-pub(crate) fn invert(signals: &[&[f64]]) -> Vec<Pole> {
+/// A mixture of the signals, and the same a step earlier, where a sample is taken every so many steps. How far a pole
+/// turns in that one step tells it from its aliases.
+#[derive(Clone, Copy)]
+pub(crate) struct Twins<'a> {
+    pub signals: [&'a [f64]; 2],
+    pub steps: f64,
+}
+
+impl Twins<'_> {
+    /// The true frequency of a pole that has these weights in the two signals. `None` if they leave it in doubt.
+    fn unfold(&self, frequency: f64, now: Phasor, before: Phasor) -> Option<f64> {
+        let turns = ((now / before).arg() * self.steps - frequency) / TAU;
+        (turns.abs() < 0.5 || (turns - turns.round()).abs() < 0.1).then(|| (frequency + TAU * turns.round()).abs())
+    }
+}
+
+/// The poles in rising order, with frequencies in radians per sample. With `twins`, those may be above π.
+pub(crate) fn invert(signals: &[&[f64]], twins: Option<Twins>) -> Vec<Pole> {
     let signals = principal_components(signals);
     let size = |at: usize| signals.iter().map(|signal| signal[at].abs()).fold(0.0, f64::max);
     let Some(all) = signals.first().map(Vec::len) else { return Vec::new() };
@@ -87,12 +103,11 @@ pub(crate) fn invert(signals: &[&[f64]]) -> Vec<Pole> {
         .map(|band| band.0)
         .collect_vec();
     let mut poles: Vec<Pole> =
-        bands.par_iter().flat_map_iter(|&band| in_band(&signals, stride, (band as f64 + 0.5) * width)).collect();
+        bands.par_iter().flat_map_iter(|&band| in_band(&signals, twins, stride, (band as f64 + 0.5) * width)).collect();
     let bin = TAU / length as f64;
     poles.retain(|pole| {
         pole.error < (UNSTEADY * bin).max(1e-3 * pole.decay)
             && pole.frequency > bin.max(2.0 * pole.decay)
-            && pole.frequency < PI
             && pole.decay > -0.01 * bin
     });
     let strongest = poles.iter().map(|pole| pole.amplitude).fold(1e-6 * largest, f64::max);
@@ -119,7 +134,7 @@ fn principal_components(signals: &[&[f64]]) -> Vec<Vec<f64>> {
     (0..MAX_CHANNELS.min(signals.len())).map(combine).collect()
 }
 
-fn in_band(signals: &[&[f64]], stride: usize, centre: f64) -> Vec<Pole> {
+fn in_band(signals: &[&[f64]], twins: Option<Twins>, stride: usize, centre: f64) -> Vec<Pole> {
     let tap = |at: usize| {
         Phasor::from_polar(
             (-0.5 * ((at as f64 / stride as f64 - REACH as f64) / DEVIATION).powi(2)).exp(),
@@ -127,10 +142,14 @@ fn in_band(signals: &[&[f64]], stride: usize, centre: f64) -> Vec<Pole> {
         )
     };
     let taps = (0..=2 * REACH * stride).map(tap).collect_vec();
-    let thinned = DMatrix::from_fn((signals[0].len() - taps.len()) / stride + 1, signals.len(), |row, signal| {
-        let sum: Phasor = taps.iter().zip(&signals[signal][row * stride..]).map(|(tap, value)| tap * value).sum();
-        sum * Phasor::from_polar(1.0, -centre * (row * stride) as f64)
-    });
+    let rows = (signals[0].len() - taps.len()) / stride + 1;
+    let thin = |signals: &[&[f64]]| {
+        DMatrix::from_fn(rows, signals.len(), |row, signal| {
+            let sum: Phasor = taps.iter().zip(&signals[signal][row * stride..]).map(|(tap, value)| tap * value).sum();
+            sum * Phasor::from_polar(1.0, -centre * (row * stride) as f64)
+        })
+    };
+    let thinned = thin(signals);
     let find = || {
         let (poles, again) = (esprit(&thinned)?, esprit(&thinned.rows(0, thinned.nrows() * 4 / 5).into_owned())?);
         // Each column is scaled to at most 1, so that a spurious growing pole does not drown the others.
@@ -139,6 +158,7 @@ fn in_band(signals: &[&[f64]], stride: usize, centre: f64) -> Vec<Pole> {
             (poles[pole] * row as f64 - poles[pole].re * last(poles[pole])).exp()
         });
         let weights = least_squares(powers.clone(), &thinned)?;
+        let twins = twins.and_then(|twins| Some((twins, least_squares(powers.clone(), &thin(&twins.signals))?)));
         let misfit = (&powers * &weights - &thinned).norm();
         let stands_out = |at: usize| powers.column(at).norm() * weights.row(at).norm() > ABOVE_MISFIT * misfit;
         let own = (0..poles.len()).filter(|&at| (-PI / 2.0..PI / 2.0).contains(&poles[at].im) && stands_out(at));
@@ -147,14 +167,16 @@ fn in_band(signals: &[&[f64]], stride: usize, centre: f64) -> Vec<Pole> {
             let rate = pole / stride as f64 + Phasor::new(0.0, centre);
             let response: Phasor = taps.iter().enumerate().map(|(at, tap)| tap * (rate * at as f64).exp()).sum();
             let error = again.iter().map(|other| (other - pole).norm()).fold(f64::INFINITY, f64::min) / stride as f64;
-            Pole {
-                frequency: rate.im,
+            let unfold =
+                |(twins, weights): &(Twins, DMatrix<Phasor>)| twins.unfold(rate.im, weights[(at, 0)], weights[(at, 1)]);
+            Some(Pole {
+                frequency: twins.as_ref().map_or(Some(rate.im), unfold).filter(|_| (0.0..PI).contains(&rate.im))?,
                 decay: -rate.re,
                 amplitude: 2.0 * weights.norm() * (-pole.re * last(pole)).exp() / response.norm(),
                 error,
-            }
+            })
         };
-        Some(own.map(describe).collect())
+        Some(own.filter_map(describe).collect())
     };
     find().unwrap_or_default()
 }
@@ -200,7 +222,7 @@ mod tests {
         let value = |n: f64| {
             7.0 + expected.iter().map(|&(w, decay, size)| size * (-decay * n).exp() * (w * n + 1.0).cos()).sum::<f64>()
         };
-        let poles = invert(&[&(0..10_000).map(|n| value(f64::from(n))).collect_vec()]);
+        let poles = invert(&[&(0..10_000).map(|n| value(f64::from(n))).collect_vec()], None);
         assert_eq!(poles.len(), expected.len(), "{poles:?}");
         for (pole, (frequency, decay, amplitude)) in poles.iter().zip(expected) {
             assert!((pole.frequency - frequency).abs() < 1e-10 && (pole.decay - decay).abs() < 1e-10, "{pole:?}");
@@ -209,12 +231,25 @@ mod tests {
     }
 
     #[test]
+    fn twins_tell_poles_from_their_aliases() {
+        let expected = [0.01, 0.13, 0.2, 0.91, 2.5];
+        let signal = |early: f64| {
+            (0..3000)
+                .map(|n| expected.iter().map(|w| (w * (37.0 * f64::from(n) - early) + 1.0).cos()).sum())
+                .collect_vec()
+        };
+        let (now, before) = (signal(0.0), signal(1.0));
+        let poles = invert(&[&now], Some(Twins { signals: [&now, &before], steps: 37.0 }));
+        assert!(poles.iter().zip_eq(expected).all(|(pole, w)| (pole.frequency / 37.0 - w).abs() < 1e-10), "{poles:?}");
+    }
+
+    #[test]
     fn finds_nothing_in_noise_silence_or_a_constant() {
         let mut random = fastrand::Rng::with_seed(1);
         for signal in
             [(0..3000).map(|_| random.f64() - 0.5).collect(), vec![0.0; 3000], vec![2.0; 3000], vec![1.0, -1.0]]
         {
-            assert!(invert(&[&signal]).is_empty());
+            assert!(invert(&[&signal], None).is_empty());
         }
     }
 }

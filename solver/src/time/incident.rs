@@ -52,6 +52,12 @@ impl Incident {
         }
     }
 
+    /// Of the samples, whose lists may take twice their length, and of the corrected traces.
+    pub fn bytes(case: &Case) -> usize {
+        let sides: usize = case.plane_waves.iter().map(|wave| 2 * wave.surface.sides.len()).sum();
+        sides * (2 * size_of::<Sample>() * (case.order + 1).pow(2) + 40 * face_size(case.order))
+    }
+
     /// To follow every change of `field`.
     pub fn inject(&self, case: &Case, operator: &Operator, field: &mut Field, time: f64) {
         let kind = field.kind;

@@ -74,7 +74,13 @@ pub struct Simulation<'a> {
 impl<'a> Simulation<'a> {
     /// Sets up the operator, finds the stable step, and starts from the case's initial fields.
     pub fn new(case: &'a Case) -> Result<Self> {
-        memory::check(Self::bytes(case), "lower the order, coarsen the mesh, or spread it over more machines")?;
+        memory::check(Self::bytes(case), 0, "lower the order, coarsen the mesh, or spread it over more machines")?;
+        let mut simulation = Self::at_rest(case)?;
+        simulation.restart().map(|()| simulation)
+    }
+
+    /// For a case that is known to fit. It must be restarted before its steps mean anything.
+    pub(crate) fn at_rest(case: &'a Case) -> Result<Self> {
         let mut operator = Operator::new(case)?;
         let [mut e, mut h] = Kind::BOTH.map(|kind| operator.field(kind));
         let limit = operator.step_limit(case, &mut e, &mut h);
@@ -84,8 +90,8 @@ impl<'a> Simulation<'a> {
         let (step, planned) = case.timing.schedule(limit)?;
         operator.orthonormalize_constraints(Some(step));
         for (source, dipole) in case.dipoles.iter().enumerate() {
-            operator
-                .add_source(source, &operator.point_load(&case.mesh, Kind::Electric, &dipole.position, &dipole.moment));
+            let load = operator.point_load(&case.mesh, Kind::Electric, &case.site(&dipole.position), dipole.moment);
+            operator.add_source(source, &load);
         }
         let ports: Vec<_> = case.ports.iter().map(|port| operator.port_load(&case.mesh, port)).collect();
         ports.iter().zip(case.dipoles.len()..).for_each(|((load, _), source)| operator.add_source(source, load));
@@ -94,7 +100,7 @@ impl<'a> Simulation<'a> {
             .ports
             .iter()
             .map(|port| port.drive.clone().map(|(voltage, waveform)| (port.drive_for(voltage, case.units), waveform)));
-        let mut simulation = Self {
+        Ok(Self {
             spare: (case.timing.integrator == Integrator::FourthOrder)
                 .then(|| Kind::BOTH.map(|kind| operator.field(kind))),
             steps: 0,
@@ -112,20 +118,32 @@ impl<'a> Simulation<'a> {
             step,
             planned,
             ports,
-        };
+        })
+    }
+
+    /// Starts from the case's initial fields.
+    pub(crate) fn restart(&mut self) -> Result<()> {
+        self.reset();
         for (kind, scale) in Kind::BOTH.into_iter().zip([1.0, IMPEDANCE]) {
-            if let Some(components) = &case.initial[kind as usize] {
-                simulation.project(kind, |point| Point::from_fn(|axis, _| scale * components[axis].at(point)))?;
+            if let Some(components) = &self.case.initial[kind as usize] {
+                self.project(kind, |point| Point::from_fn(|axis, _| scale * components[axis].at(point)))?;
             }
         }
-        simulation.start();
-        Ok(simulation)
+        self.start();
+        Ok(())
     }
 
     /// An estimate of the memory on all ranks together, without the mesh.
     pub(crate) fn bytes(case: &Case) -> usize {
         let (census, copies) = (Census::new(case), 1 + usize::from(case.timing.integrator == Integrator::FourthOrder));
-        census.operator_bytes() + copies * census.field_bytes() + Collector::bytes(case)
+        // A source is kept as a load and as a drive, and has its own copy of the waveform.
+        let dipoles = case.dipoles.iter().map(|dipole| case.mesh.locate_near(&dipole.position).len());
+        let loads = dipoles
+            .chain(case.ports.iter().map(|port| port.sides.len()))
+            .map(|elements| 2 * Load::bytes(case.order, elements));
+        let sources =
+            loads.sum::<usize>() + case.waveforms().map(Waveform::bytes).sum::<usize>() + Incident::bytes(case);
+        census.operator_bytes() + copies * census.field_bytes() + sources + Probes::bytes(case) + Collector::bytes(case)
     }
 
     fn project(&mut self, kind: Kind, function: impl Fn(&Point) -> Point + Sync) -> Result<()> {

@@ -16,11 +16,26 @@ pub(crate) struct Probes {
 
 impl Probes {
     pub(super) fn new(case: &Case, operator: &Operator) -> Self {
-        let components = itertools::iproduct!(&case.probes, Kind::BOTH, 0..3);
-        let loads: Vec<_> = components
-            .map(|(probe, kind, axis)| operator.point_load(&case.mesh, kind, &probe.position, &Point::ith(axis, 1.0)))
-            .collect();
+        let at_site = |site| {
+            let components = itertools::iproduct!(Kind::BOTH, 0..3);
+            components.map(move |(kind, axis)| operator.point_load(&case.mesh, kind, &site, Point::ith(axis, 1.0)))
+        };
+        let loads: Vec<_> = case.probes.iter().map(|probe| case.site(&probe.position)).flat_map(at_site).collect();
         Self { history: vec![0.0; 4 * loads.len()], loads, integrator: case.timing.integrator }
+    }
+
+    /// With the history, its copies in a checkpoint, and a row as text.
+    pub(super) fn bytes(case: &Case) -> usize {
+        let at_site = |elements| Kind::BOTH.map(|kind| 3 * (Load::bytes(kind.degree(case.order), elements) + 200));
+        case.probes.iter().flat_map(|probe| at_site(case.mesh.locate_near(&probe.position).len())).sum()
+    }
+
+    /// One arbitrary mixture of the components of the first so many probes, now and a step ago.
+    pub fn twins(&self, probes: usize) -> [f64; 2] {
+        let mix = |row: &[f64]| {
+            row.iter().take(6 * probes).zip(1..).map(|(value, at)| value * f64::from(at * at).sin()).sum()
+        };
+        [0, 1].map(|age| mix(&self.history[age * self.loads.len()..][..self.loads.len()]))
     }
 
     pub(super) fn start(&mut self, e: &Field, h: &Field) {

@@ -8,14 +8,14 @@ use num_complex::Complex;
 
 use super::Simulation;
 use crate::case::{Case, Sweep};
-use crate::error::{Error, Result, refuse};
+use crate::error::{Error, Result};
 use crate::physics::Waveform;
 use crate::units::with_prefix;
 
 type Phasor = Complex<f64>;
 
 /// Without a span in the case, a port's run is cut off after this many windows.
-const MAX_WINDOWS: u64 = 500;
+pub(crate) const MAX_WINDOWS: u64 = 500;
 
 /// How the run of one port ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,52 +39,17 @@ pub(crate) struct Scattering<'a> {
 }
 
 impl<'a> Scattering<'a> {
-    /// Refuses a case that cannot be swept. Returns warnings.
-    pub fn check(case: &Case) -> Result<Vec<String>> {
-        let Some(sweep) = &case.sweep else {
-            refuse!("S-parameters need a [sweep] table, with `start`, `stop` and `points`")
-        };
-        if case.ports.is_empty() {
-            refuse!("S-parameters need a [[port]]");
-        }
-        if !case.dipoles.is_empty() || !case.plane_waves.is_empty() || case.initial.iter().any(Option::is_some) {
-            refuse!("for S-parameters only the ports are driven; take [[source]] and [initial] out of the case");
-        }
-        let ([low, high], mut warnings) = (sweep.ends().map(|hertz| case.units.wavenumber(hertz)), Vec::new());
-        for (number, [lowest, next]) in
-            case.ports.iter().zip(1..).filter_map(|(port, number)| Some((number, port.cut_offs()?)))
-        {
-            let [cut_off, next_cut_off] =
-                [lowest, next].map(|wavenumber| with_prefix(case.units.hertz(wavenumber), 5, "Hz"));
-            if low <= lowest {
-                refuse!(
-                    "the sweep reaches below the cut-off of port {number}, {cut_off}, where no wave travels; raise `start`"
-                );
-            }
-            if high >= next {
-                warnings.push(format!("the sweep reaches the cut-off of the next mode of port {number}, {next_cut_off}; above it, the S-parameters leave that mode out"));
-            }
-        }
-        let transforms = case.ports.len().pow(2) * sweep.hertz.len();
-        crate::memory::check(
-            size_of::<[Phasor; 2]>() * transforms * crate::parallel::size(),
-            "use fewer ports or points",
-        )?;
-        Ok(warnings)
+    /// Of the transforms, their two copies in a checkpoint, the matrices with those of an estimate, and their plots.
+    pub fn bytes(case: &Case) -> usize {
+        let points = case.sweep.as_ref().map_or(0, |sweep| sweep.hertz.len());
+        points * (case.ports.len().pow(2) * (4 * size_of::<[Phasor; 2]>() + 2 * size_of::<Phasor>()) + 200)
     }
 
-    /// For a case that has passed [`Self::check`].
+    /// For a case that has passed the review of a sweep.
     pub fn new(case: &'a Case) -> Self {
         let sweep = case.sweep.as_ref().expect("the case is checked");
-        let [low, high] = sweep.ends().map(|hertz| case.units.wavenumber(hertz));
         let transforms = vec![Default::default(); case.ports.len().pow(2) * sweep.hertz.len()];
-        // A narrow band would make the pulse long for nothing.
-        let waveform = Waveform::pulse(
-            Waveform::dual_width((1.3 * (high - low)).max(0.25 * high)),
-            None,
-            Some((low + high) / 2.0),
-        );
-        Self { case, sweep, waveform, port: 0, loudest: [0.0; 2], transforms }
+        Self { case, sweep, waveform: sweep.pulse(case.units), port: 0, loudest: [0.0; 2], transforms }
     }
 
     pub fn hertz(&self) -> &[f64] {
@@ -97,10 +62,10 @@ impl<'a> Scattering<'a> {
     }
 
     /// The steps in which the pulse passes, and a wave crosses the mesh and comes back.
-    pub fn window(&self, simulation: &Simulation) -> u64 {
-        let [low, high] = self.case.mesh.bounds(0..self.case.elements());
-        let index = self.case.materials.iter().map(|material| material.index(&low)).fold(1.0, f64::max);
-        ((self.waveform.end() + 2.0 * index * (high - low).norm()) / simulation.step).ceil() as u64
+    pub fn window(&Simulation { case, step, .. }: &Simulation) -> u64 {
+        let index = case.materials.iter().map(|material| material.index(&case.mesh.extent[0])).fold(1.0, f64::max);
+        let pulse = case.sweep.as_ref().map_or(0.0, |sweep| sweep.pulse(case.units).end());
+        ((pulse + 2.0 * index * case.mesh.diameter()) / step).ceil() as u64
     }
 
     /// To follow every step. Tells when the run of this port is over.

@@ -1,23 +1,25 @@
 //! `holomax sparams`.
 
 mod estimate;
+mod passivity;
 
 use std::path::Path;
 
 use itertools::{Itertools, iproduct};
 use nalgebra::DMatrix;
 use num_complex::Complex;
+use passivity::Passivity;
 use serde_json::json;
 
 use super::console::{self, Console};
 use super::journal::Journal;
-use super::signals::axis_unit;
-use super::{Answer, Stepping, radiation, summary};
+use super::signals::{MAX_NUMBERS, axis_unit};
+use super::{Answer, Stepping, forecast, radiation, summary};
 use crate::case::Case;
+use crate::case::review::{self, Study};
 use crate::error::{Result, refuse};
-use crate::output::{Folder, Plot, Report, Slice, table, touchstone};
+use crate::output::{ESTIMATE, Folder, Plot, Report, Slice, table, touchstone};
 use crate::parallel;
-use crate::time::Simulation;
 use crate::time::scattering::{Ending, Scattering};
 use crate::units::{IMPEDANCE, with_prefix};
 
@@ -73,6 +75,13 @@ fn far_field_file(port: usize) -> String {
     format!("far_field_port{port}.csv")
 }
 
+/// Beside those of every run.
+fn will_write(case: &Case) -> impl Fn(&str) -> bool + use<> {
+    let far_fields = iproduct!(&case.radiation, 1..=case.ports.len()).map(|(_, port)| far_field_file(port));
+    let names = far_fields.chain([touchstone_file(case)]).collect_vec();
+    move |name| names.iter().any(|own| own == name)
+}
+
 /// A sweep that has come to its end, and whose files are written.
 struct Finished {
     folder: Folder,
@@ -86,6 +95,11 @@ struct Finished {
 pub(super) fn execute(case: &mut Case, options: &Options, console: &mut Console) -> Result<Answer> {
     if options.estimate && case.neighbouring_order() == case.order {
         refuse!("--estimate needs a build with two orders; raise HOLOMAX_MAX_ORDER");
+    }
+    let inner = options.stepping.out.join(ESTIMATE);
+    if options.estimate && inner.exists() {
+        // What is in the way there is refused now, and not after the first sweep.
+        Journal::claim_folder(&inner, options.stepping.reuse(), will_write(case))?;
     }
     let (mut answer, own) = sweep("sparams", case, &options.stepping, &options.stepping.out, console)?;
     let Some(mut own) = own else { return Ok(answer) };
@@ -105,12 +119,12 @@ fn sweep(
     out: &Path,
     console: &mut Console,
 ) -> Result<(Answer, Option<Finished>)> {
-    Scattering::check(case)?.into_iter().for_each(|warning| console.warn(warning));
-    let mut journal = Journal::claim(command, case, out, options.reuse(), console)?;
+    console.warn_all(review::study(case, Study::Sweep)?);
+    let will_write = will_write(case);
+    let mut journal = Journal::claim(command, case, out, options.reuse(), will_write, console)?;
     let case = journal.case;
+    let (mut simulation, forecast) = forecast::set_up(case, Study::Sweep, console)?;
     let scattering = Scattering::new(case);
-    let mut simulation = Simulation::new(case)?;
-    summary::warn(&simulation, true, console);
     let (mut state, slice, ports) =
         (Sweeping { scattering, picture: Vec::new(), endings: Vec::new() }, Slice::new(case), case.ports.len());
     let energy = ("energy.csv", ["port", "step", "time_s", "energy_j"].map(String::from).to_vec());
@@ -120,11 +134,31 @@ fn sweep(
         simulation.restart_at_port(0, &state.scattering.waveform);
     }
     let (window, slice_step) =
-        (state.scattering.window(&simulation), (0.5 * state.scattering.waveform.end() / simulation.step) as u64 + 1);
+        (Scattering::window(&simulation), (0.5 * state.scattering.waveform.end() / simulation.step) as u64 + 1);
+    let done = state.scattering.port.min(ports) as u64 * window + simulation.steps.min(window);
+    console.note(&format!("Expected: {}.", forecast.describe(done)));
     let mut progress = console.progress(state.scattering.port as u64, ports as u64, "ports", false);
     while state.scattering.port < ports {
-        let (port, measures) =
-            (state.scattering.port, (simulation.steps + 1).is_multiple_of(case.recording.energy_every));
+        let port = state.scattering.port;
+        // Between the end of a port's run and its far field, which may take long, there is a checkpoint.
+        if state.endings.len() > port {
+            if case.radiation.is_some() {
+                journal.pause(&simulation, state.save())?;
+                radiation::write(
+                    &journal.folder,
+                    &far_field_file(port + 1),
+                    &simulation,
+                    Some(&state.scattering.waveform),
+                )?;
+                journal.proceed()?;
+            }
+            state.scattering.finish_port(&simulation);
+            if port + 1 < ports {
+                simulation.restart_at_port(port + 1, &state.scattering.waveform);
+            }
+            continue;
+        }
+        let measures = (simulation.steps + 1).is_multiple_of(case.recording.energy_every);
         simulation.take_step(measures)?;
         let left = simulation.energy.total() / simulation.energy.peak;
         if measures {
@@ -137,22 +171,13 @@ fn sweep(
         }
         if let Some(ending) = state.scattering.observe(&simulation, window) {
             state.endings.push([simulation.steps as f64, if ending == Ending::CutOff { left.min(1.0) } else { 0.0 }]);
-            radiation::write(
-                &journal.folder,
-                &far_field_file(port + 1),
-                &simulation.patterns(Some(&state.scattering.waveform)),
-            )?;
-            state.scattering.finish_port(&simulation);
-            if port + 1 < ports {
-                simulation.restart_at_port(port + 1, &state.scattering.waveform);
-            }
         }
         if let Some(interrupted) = journal.tend(&simulation, || state.save())? {
             return Ok((interrupted, None));
         }
     }
     drop(progress);
-    journal.save(&simulation, state.save())?;
+    journal.pause(&simulation, state.save())?;
 
     for ([_, left], port) in state.endings.iter().zip(1..).filter(|([_, left], _)| *left > 0.0) {
         console.warn(format!("the run of port {port} was cut off with its energy at {:.0} dB, so the S-parameters have ripples; give a longer `duration` in [time]", 10.0 * left.log10()));
@@ -164,8 +189,8 @@ fn sweep(
     folder.write(&name, |file| touchstone::write(file, &resistances, hertz, &matrices))?;
 
     let asymmetry = matrices.iter().map(|matrix| (matrix - matrix.transpose()).camax()).fold(0.0, f64::max);
-    let gain =
-        matrices.iter().map(|matrix| matrix.ad_mul(matrix).symmetric_eigenvalues().max().sqrt()).fold(0.0, f64::max);
+    let passivity @ Passivity { gain, .. } = &Passivity::new(case, hertz, &matrices);
+    console.warn_all(&passivity.warnings);
     let (mut facts, steps) =
         (summary::of_simulation(&simulation), state.endings.iter().map(|ending| ending[0] as u64).collect_vec());
     facts.push(("steps", format!("{}, port by port", steps.iter().join(", "))));
@@ -173,7 +198,7 @@ fn sweep(
     let mut report = summary::report(command, &options.case, case, facts.clone(), console);
     let mut text = format!("{}\n{}", console::facts(&facts), console::columns(&listing(hertz, &matrices)));
     illustrate(&mut report, hertz, &matrices);
-    if let Some(energy) = parallel::on_root(|| table::read(&folder.file("energy.csv"), 4, usize::MAX))? {
+    if let Some(energy) = parallel::on_root(|| table::read(&folder.file("energy.csv"), 4, MAX_NUMBERS))? {
         report.heading("Energy");
         report.plot("", &energy_plot(&energy, ports, case.units.joules(simulation.energy.peak)));
     }
@@ -192,11 +217,14 @@ fn sweep(
         report.slice("|E| during the pulse at port 1", &slice, case, &state.picture);
     }
     report.write(folder)?;
+    console.warn_all(folder.remarks());
     let path = folder.file(&name);
     let json = json!({"touchstone": path.to_string_lossy(), "ports": ports, "points": hertz.len(), "steps": steps, "asymmetry": asymmetry, "largest_gain": gain, "far_field": far_fields});
     let is_unfinished = state.endings.iter().any(|&[_, left]| left > MOST_LEFT);
-    let shortfall =
-        is_unfinished.then(|| ("the fields had not decayed, so the S-parameters are not to be trusted".into(), 1));
+    let fault = is_unfinished
+        .then_some("the fields had not decayed")
+        .or(passivity.has_failed().then_some("the network gains energy"));
+    let shortfall = fault.map(|fault| (format!("{fault}, so the S-parameters are not to be trusted"), 1));
     let (hertz, step, limit) = (hertz.to_vec(), simulation.step, simulation.limit);
     Ok((
         Answer { json, text, shortfall },

@@ -1,0 +1,98 @@
+//! Whether the mesh and its walls are the bodies that were drawn.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::Review;
+use crate::case::Case;
+use crate::error::{Result, refuse};
+use crate::mesh::{Group, Pieces, Side};
+
+const JOIN: &str = "join the volumes (Coherence or BooleanFragments) and mesh again";
+
+impl Review<'_> {
+    pub(super) fn bodies(&mut self) -> Result<()> {
+        let (case, mesh) = (self.case, &self.case.mesh);
+        let pieces = mesh.pieces(|_| false);
+        if let Some((side, other)) = mesh.first_overlap(&pieces) {
+            refuse!(
+                "the volumes overlap: {} lies inside {}, and neither would see the other; {JOIN}",
+                mesh.describe_face(side),
+                mesh.describe(other)
+            );
+        }
+        let touch = |(side, other): (Side, usize)| {
+            format!(
+                "{} touches element {} without sharing its nodes",
+                mesh.describe_face(side),
+                mesh.elements[other].tag
+            )
+        };
+        if let Some(contact) = mesh.first_contact(&case.default_walls().collect_vec()) {
+            refuse!(
+                "{}, so it would act as a wall; {JOIN}, or name the surface in a [[boundary]] if a wall is meant",
+                touch(contact)
+            );
+        }
+        if let [_, (second, _), ..] = pieces.all[..] {
+            let apart = mesh.boundary().filter(|side| pieces.of[side.element()] > 0).collect_vec();
+            let place =
+                mesh.first_contact(&apart).map_or_else(|| format!("the second holds {}", mesh.describe(second)), touch);
+            self.warn(format!(
+                "the mesh is in {} pieces, and no field passes between them: {place}; if they are one space, close any \
+                 gap, {JOIN}",
+                pieces.all.len()
+            ));
+        }
+        let periodic = mesh.periodic.iter().filter(|side| !case.walls.contains_key(side));
+        self.warn_of(
+            periodic.map(|&side| mesh.describe_face(side)),
+            "is periodic in the mesh, but acts as a \"pec\" wall",
+            "periodic boundaries are not supported, so cut the cell at its planes of symmetry, and name the faces in a \
+             [[boundary]] as \"pec\" or \"pmc\"",
+        );
+        self.sealed_materials();
+        Ok(())
+    }
+
+    /// A group of all surfaces makes a wall of every interface too.
+    fn sealed_materials(&mut self) {
+        let (case, chambers) = (self.case, self.case.chambers());
+        let ports = case.ports.iter().flat_map(|port| &port.sides).map(|side| side.element());
+        let dipoles = case.dipoles.iter().flat_map(|dipole| case.site(&dipole.position).elements);
+        let used: BTreeSet<_> =
+            ports.chain(dipoles.map(|found| found.0)).map(|element| chambers.of[element]).chain([0]).collect();
+        let in_use = (0..case.elements()).filter(|&element| used.contains(&chambers.of[element]));
+        let seen: BTreeSet<_> = in_use.map(|element| case.material_of[element]).chain([0]).collect();
+        let seals = |side: &&Side| {
+            let element = side.element();
+            let is_inner_wall = case.conducts(**side) && case.mesh.across(**side).is_some();
+            is_inner_wall && !seen.contains(&case.material_of[element]) && case.material(element).relaxation == 0.0
+        };
+        let mut outer_groups = case.mesh.surfaces.iter().filter(|group| bounds_main_chamber(case, &chambers, group));
+        if let Some((group, side)) = outer_groups.find_map(|group| Some((group, group.members.iter().find(seals)?))) {
+            self.warn(format!(
+                "the material of {} is walled off from the rest, because the surface `{}` holds its faces as well as \
+                 outer ones; take the inner faces out of that group",
+                case.mesh.describe(side.element()),
+                group.label()
+            ));
+        }
+    }
+}
+
+fn bounds_main_chamber(case: &Case, chambers: &Pieces, group: &Group<Side>) -> bool {
+    group.members.iter().any(|&side| case.mesh.across(side).is_none() && chambers.of[side.element()] == 0)
+}
+
+/// For each element, whether it lies within a conducting skin of its own, like the inside of a metal part.
+pub(crate) fn solids(case: &Case) -> Vec<bool> {
+    let chambers = case.chambers();
+    let skins = case.mesh.surfaces.iter().filter(|group| !bounds_main_chamber(case, &chambers, group));
+    let skin: BTreeSet<Side> = skins.flat_map(|group| &group.members).copied().collect();
+    let is_skin = |side: &Side| skin.contains(side) && case.walls.get(side).is_some_and(|wall| wall.conducts());
+    let other_walls = case.mesh.sides().filter(|side| case.wall(*side).is_some() && !is_skin(side));
+    let hollow: BTreeSet<_> = other_walls.map(|side| chambers.of[side.element()]).chain([0]).collect();
+    chambers.of.iter().map(|chamber| !hollow.contains(chamber)).collect()
+}

@@ -1,0 +1,69 @@
+//! Whether the mesh and the step can carry the waves.
+
+use std::f64::consts::TAU;
+
+use super::Review;
+use crate::case::{Case, Integrator};
+use crate::error::{Result, refuse};
+use crate::mesh::EDGES;
+use crate::physics::Waveform;
+
+/// With fewer points in a wavelength, errors are of the order of ten per cent.
+const FEWEST_POINTS: f64 = 4.0;
+/// The stability limit of the fourth-order integrator over that of leapfrog: the root of `x³ / 6 - x = 1`.
+const FOURTH_ORDER_LIMIT: f64 = 2.847;
+/// The limit is estimated from above, and may be this much too high.
+const LIMIT_ERROR: f64 = 0.005;
+const REFINE: &str = "raise the order, refine the mesh, or check `length_unit`";
+
+/// The highest wavenumber that the case asks about.
+pub(crate) fn highest_wavenumber(case: &Case) -> Option<f64> {
+    let far = case.radiation.iter().flat_map(|radiation| radiation.wavenumbers.iter().copied());
+    let asked = case.sweep.iter().map(|sweep| case.units.wavenumber(sweep.ends()[1])).chain(far).reduce(f64::max);
+    asked.or_else(|| case.waveforms().map(Waveform::highest).reduce(f64::max))
+}
+
+/// For each element outside the PML, the points in a wavelength at the wavenumber 1: the order for each mean edge.
+fn points(case: &Case) -> impl Iterator<Item = f64> {
+    (0..case.elements()).filter(|element| !case.layers.rates.contains_key(element)).map(|element| {
+        let shape = case.mesh.shape(element);
+        let edge = EDGES.iter().map(|&[a, b]| (shape.corners[a] - shape.corners[b]).norm() / 6.0).sum::<f64>();
+        TAU * case.order as f64 / (edge * case.material(element).index(&shape.centre()))
+    })
+}
+
+/// At the wavenumber 1, in the element that has the fewest.
+pub(crate) fn points_per_wavelength(case: &Case) -> f64 {
+    points(case).fold(f64::INFINITY, f64::min)
+}
+
+impl Review<'_> {
+    pub(super) fn resolution(&mut self) {
+        let Some(wavenumber) = highest_wavenumber(self.case) else { return };
+        let points = points_per_wavelength(self.case) / wavenumber;
+        if points < FEWEST_POINTS {
+            let frequency = self.hertz(wavenumber);
+            self.warn(format!(
+                "the coarsest element has only {points:.1} points per wavelength at {frequency}; {REFINE}"
+            ));
+        }
+    }
+
+    /// Refuses a wavenumber that most of the mesh cannot hold at all.
+    pub(super) fn check_resolved(&self, wavenumber: f64) -> Result<()> {
+        if 2 * points(self.case).filter(|&points| points < wavenumber).count() > self.case.elements() {
+            refuse!("most elements have less than one point per wavelength at {}; {REFINE}", self.hertz(wavenumber));
+        }
+        Ok(())
+    }
+
+    pub(super) fn stability(&mut self, step: f64, limit: f64) {
+        let limit =
+            limit * if self.case.timing.integrator == Integrator::FourthOrder { FOURTH_ORDER_LIMIT } else { 1.0 };
+        if step > (1.0 + LIMIT_ERROR) * limit {
+            self.warn("the time step is above the stability limit, so the fields will grow without bound");
+        } else if step > (1.0 - LIMIT_ERROR) * limit {
+            self.warn("the time step is at the stability limit, which is an estimate, so the fields may grow; lower `courant`");
+        }
+    }
+}

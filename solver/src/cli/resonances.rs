@@ -1,0 +1,196 @@
+//! The resonances of a run: the poles of its signals, less those that the sampling or an open end makes up.
+
+use std::f64::consts::PI;
+use std::io::{self, Write};
+
+use itertools::Itertools;
+use num_complex::Complex;
+use serde::Serialize;
+
+use super::console;
+use super::signals::Signals;
+use crate::case::Case;
+use crate::output::{Report, table};
+use crate::physics::{Outlet, Wall, Waveform};
+use crate::time::{Simulation, harmonic};
+use crate::units::with_prefix;
+
+/// The most resonances on the terminal.
+const MAX_LISTED: usize = 20;
+/// A PML, and the space within absorbing walls, have modes of their own, with a Q below this.
+const LAYER_Q: f64 = 2.0;
+/// An echo of this size changes the power that leaves through a guide by about a third.
+const LOUD_ECHO: f64 = 0.15;
+/// Relative to the strongest, a resonance below this gets no warning.
+const NOTABLE: f64 = 0.01;
+
+#[derive(Serialize)]
+pub(super) struct Resonance {
+    frequency_hz: f64,
+    wavenumber: f64,
+    /// Missing if the decay is too slow to measure.
+    q: Option<f64>,
+    /// In V/m, when the sources fall quiet.
+    amplitude: f64,
+    /// An estimate, relative to the frequency.
+    error: f64,
+}
+
+impl Resonance {
+    /// With the decay as its imaginary part.
+    fn pole(&self) -> Complex<f64> {
+        Complex::new(self.wavenumber, self.q.map_or(0.0, |q| self.wavenumber / (2.0 * q)))
+    }
+}
+
+pub(super) struct Resonances {
+    pub found: Vec<Resonance>,
+    pub warnings: Vec<String>,
+    /// Why there are none, or no more.
+    remark: Option<String>,
+}
+
+fn notable(all: &[Resonance]) -> impl Iterator<Item = &Resonance> {
+    let strongest = all.iter().map(|found| found.amplitude).fold(0.0, f64::max);
+    all.iter().filter(move |found| found.amplitude > NOTABLE * strongest)
+}
+
+/// How far, in the vacuum, a wave goes from an outlet to what sends it back.
+fn farthest(case: &Case, outlet: &Outlet, is_enclosed: bool) -> f64 {
+    let elements = (0..case.elements()).filter(|element| !case.layers.rates.contains_key(element));
+    let (volume, optical) = elements.fold((0.0, 0.0), |(volume, optical), element| {
+        let (own, centre) = (case.mesh.volume(element), case.mesh.shape(element).centre());
+        (volume + own, optical + own * case.material(element).index(&centre))
+    });
+    // A guide that winds is longer than its box.
+    let length = case.mesh.diameter().max(if is_enclosed { volume / outlet.area } else { 0.0 });
+    length * outlet.index.max(optical / volume)
+}
+
+impl Resonances {
+    pub fn find(simulation: &Simulation, signals: &Signals) -> Self {
+        let (case, step, spacing) = (simulation.case, simulation.step, signals.spacing());
+        let describe = |pole: harmonic::Pole| {
+            let wavenumber = case.timing.integrator.wavenumber(pole.frequency / spacing, step);
+            let decays = !case.conserves_energy() && pole.decay > 3.0 * pole.error;
+            Resonance {
+                frequency_hz: case.units.hertz(wavenumber),
+                wavenumber,
+                q: decays.then(|| wavenumber * spacing / (2.0 * pole.decay)),
+                amplitude: pole.amplitude,
+                error: pole.error / pole.frequency,
+            }
+        };
+        let absorbs = !case.layers.rates.is_empty() || case.walls.values().any(|&wall| wall == Wall::Absorbing);
+        let poles = signals.poles();
+        let found = poles
+            .iter()
+            .flatten()
+            .copied()
+            .map(describe)
+            .filter(|found| !absorbs || found.q.is_none_or(|q| q > LAYER_Q));
+        let mut resonances = Self { found: found.collect(), warnings: Vec::new(), remark: None };
+        if !resonances.found.is_empty() && case.is_open() {
+            resonances.part_from_echoes(case);
+        }
+        let band = case.waveforms().map(Waveform::highest).fold(0.0, f64::max);
+        // What lies in the band of the sources has had its warning.
+        if let Some(found) = notable(&resonances.found).find(|found| found.wavenumber * spacing > PI && band * spacing <= PI)
+        {
+            resonances.warnings.push(format!(
+                "the resonance at {} is listed rightly, but it is aliased in the rows of the probes and in their spectra; \
+                 lower `probes_every`",
+                with_prefix(found.frequency_hz, 3, "Hz")
+            ));
+        }
+        if resonances.found.is_empty() {
+            resonances.remark.get_or_insert_with(|| match poles {
+                None => "No resonances were sought: the run has too few rows after its sources end.".into(),
+                Some(_) => "No resonances were found in the probe signals.".into(),
+            });
+        }
+        resonances
+    }
+
+    fn part_from_echoes(&mut self, case: &Case) {
+        let ((outlets, is_enclosed), before) = (case.outlets(), self.found.len());
+        let band = case.waveforms().map(Waveform::highest).reduce(f64::max).unwrap_or(f64::INFINITY);
+        for outlet in &outlets {
+            let (distance, known) = (farthest(case, outlet, is_enclosed), outlet.cut_offs[1].max(band));
+            self.found.retain(|found| !outlet.sustains(found.pole(), distance) && found.wavenumber < known);
+        }
+        if let left_out @ 1.. = before - self.found.len() {
+            self.remark =
+                Some(format!("Left out: {left_out} that the echo from the end of an open guide could cause."));
+        }
+        // Below every cut-off, all that a mode loses is what the ends take of its tails.
+        let is_trapped =
+            |found: &&mut Resonance| is_enclosed && outlets.iter().all(|outlet| !outlet.carries(found.pole()));
+        self.found.iter_mut().filter(is_trapped).for_each(|found| found.q = None);
+
+        let hertz = |found: &Resonance| with_prefix(found.frequency_hz, 4, "Hz");
+        let is_overmoded = |found: &&Resonance| {
+            outlets.iter().any(|outlet| found.pole().re + 2.0 * found.pole().im > outlet.cut_offs[1])
+        };
+        let overmoded = self.found.iter().find(is_overmoded).map(|found| {
+            format!(
+                "the resonances from {} on may be false: an open guide carries a second mode there, which its end reflects",
+                hertz(found)
+            )
+        });
+        let echoes = notable(&self.found).cartesian_product(&outlets).filter(|(found, outlet)| outlet.carries(found.pole()));
+        let mut echoes = echoes.map(|(found, outlet)| (found, outlet.echo(found.wavenumber.into())));
+        let loud = echoes.find(|&(_, echo)| echo > LOUD_ECHO).map(|(found, echo)| {
+            format!(
+                "the end of an open guide reflects {:.0}% at {}, which changes the Q of that resonance; end the guide \
+                 with a wave port, and centre the waveform on the resonance",
+                100.0 * echo,
+                hertz(found)
+            )
+        });
+        self.warnings.extend(overmoded.into_iter().chain(loud));
+    }
+
+    fn rows<'r>(resonances: impl Iterator<Item = &'r Resonance>) -> Vec<Vec<String>> {
+        let row = |found: &Resonance| {
+            let q = found.q.map_or("-".into(), |q| format!("{q:.2}"));
+            vec![
+                with_prefix(found.frequency_hz, 9, "Hz"),
+                q,
+                with_prefix(found.amplitude, 3, "V/m"),
+                format!("{:.0e}", found.error),
+            ]
+        };
+        let head = ["resonance", "Q", "amplitude", "error of the fit"].map(String::from).to_vec();
+        std::iter::once(head).chain(resonances.map(row)).collect()
+    }
+
+    /// The strongest as text.
+    pub fn list(&self) -> String {
+        let falling = self.found.iter().map(|found| found.amplitude).sorted_by(|a, b| b.total_cmp(a));
+        let weakest = falling.into_iter().nth(MAX_LISTED - 1).unwrap_or(0.0);
+        let table = console::columns(&Self::rows(self.found.iter().filter(|found| found.amplitude >= weakest)));
+        let more = self
+            .found
+            .len()
+            .checked_sub(MAX_LISTED + 1)
+            .map(|more| format!("and {} weaker ones in resonances.csv", more + 1));
+        let lines = more.iter().chain(&self.remark).map(|line| format!("{line}\n"));
+        (!self.found.is_empty()).then_some(table).into_iter().chain(lines).collect()
+    }
+
+    pub fn illustrate(&self, report: &mut Report) {
+        report.heading("Resonances");
+        if !self.found.is_empty() {
+            report.table(&Self::rows(self.found.iter()));
+        }
+        self.remark.iter().for_each(|remark| report.paragraph(remark));
+    }
+
+    pub fn write(&self, file: &mut dyn Write) -> io::Result<()> {
+        let row = |found: &Resonance| {
+            [found.frequency_hz, found.wavenumber, found.q.unwrap_or(f64::NAN), found.amplitude, found.error]
+        };
+        table::write(file, &["frequency_hz", "wavenumber", "q", "amplitude", "error"], self.found.iter().map(row))
+    }
+}
