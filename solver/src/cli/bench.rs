@@ -62,10 +62,7 @@ pub(super) fn execute(options: &Options, order: Option<usize>, console: &mut Con
     let (reading, orders) =
         (start.elapsed(), if options.orders.is_empty() { vec![case.order] } else { options.orders.clone() });
     orders.iter().try_for_each(|&order| case.set_order(order))?;
-    console.note(&format!(
-        "Expected: the set-ups, and steps for {}.",
-        forecast::about(options.seconds * orders.len() as f64)
-    ));
+    console.expect(&format!("the set-ups, and steps for {}", forecast::about(options.seconds * orders.len() as f64)));
     let (mut results, mut simd, mut details) = (Vec::new(), "", String::new());
     let mut rows = vec![["order", "unknowns", "best step", "ns per 6 unknowns", "set-up"].map(String::from).to_vec()];
     for order in orders {

@@ -125,6 +125,8 @@ fn partition(case: &Case, ranks: usize) -> Result<Value> {
     Ok(json!({
         "ranks": ranks,
         "elements": most(&mut owners.iter().copied()),
+        // A rank without elements has no count.
+        "fewest_elements": owners.iter().counts().into_values().chain([0]).take(ranks).min(),
         "shared_faces": faces,
         "neighbours": most(&mut shared.iter().unique().map(|pair| pair.0)),
         "bytes_sent_per_step": faces * Census::new(case).record_bytes(),

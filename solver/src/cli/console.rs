@@ -34,6 +34,15 @@ impl Console {
         }
     }
 
+    /// Says how long the work will take, before it starts.
+    pub fn expect(&self, work: &str) {
+        let line = format!("Expected: {work}.");
+        match self.json {
+            true => self.note(&line),
+            false => drop(self.speaks.then(|| writeln!(stdout(), "{line}"))),
+        }
+    }
+
     pub fn warn(&mut self, text: impl Into<String>) {
         let text = text.into();
         if !self.warnings.contains(&text) {

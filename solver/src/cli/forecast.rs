@@ -26,10 +26,7 @@ const REPORT_BYTES: usize = 12 << 20;
 const REMEDY: &str = "lower the order, coarsen the mesh, or ask for fewer probes, rows, frequencies or directions";
 
 pub(super) fn about(seconds: f64) -> String {
-    match seconds {
-        ..0.75 => "less than a second".into(),
-        _ => format!("about {}", HumanDuration(Duration::from_secs_f64(seconds.clamp(1.0, 1e15)))),
-    }
+    format!("about {}", HumanDuration(Duration::from_secs_f64(seconds.clamp(1.0, 1e15))))
 }
 
 pub(super) struct Forecast {

@@ -137,7 +137,7 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
     let mut bar = console.progress(0, options.count as u64, "modes", false);
     let mut spectrum = search.solve(case, &mut |progress| match progress {
         Progress::Started { seconds } => {
-            console.note(&format!("Expected: {} modes in {}.", options.count, forecast::about(seconds)));
+            console.expect(&format!("the search in {}", forecast::about(seconds)));
         }
         Progress::Searching { found, steps } => {
             bar.remark(format!("({steps} steps)"));

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::console;
 use super::signals::Signals;
-use crate::case::Case;
+use crate::case::{Case, review};
 use crate::output::{Report, table};
 use crate::physics::{Outlet, Wall, Waveform};
 use crate::time::{Simulation, harmonic};
@@ -46,8 +46,8 @@ impl Resonance {
 pub(super) struct Resonances {
     pub found: Vec<Resonance>,
     pub warnings: Vec<String>,
-    /// Why there are none, or no more.
-    remark: Option<String>,
+    /// Why there are none or no more, and which are doubtful.
+    remarks: Vec<String>,
 }
 
 fn notable(all: &[Resonance]) -> impl Iterator<Item = &Resonance> {
@@ -89,13 +89,15 @@ impl Resonances {
             .copied()
             .map(describe)
             .filter(|found| !absorbs || found.q.is_none_or(|q| q > LAYER_Q));
-        let mut resonances = Self { found: found.collect(), warnings: Vec::new(), remark: None };
+        let mut resonances = Self { found: found.collect(), warnings: Vec::new(), remarks: Vec::new() };
         if !resonances.found.is_empty() && case.is_open() {
             resonances.part_from_echoes(case);
         }
+        resonances.part_from_mesh(case);
         let band = case.waveforms().map(Waveform::highest).fold(0.0, f64::max);
         // What lies in the band of the sources has had its warning.
-        if let Some(found) = notable(&resonances.found).find(|found| found.wavenumber * spacing > PI && band * spacing <= PI)
+        if let Some(found) =
+            notable(&resonances.found).find(|found| found.wavenumber * spacing > PI && band * spacing <= PI)
         {
             resonances.warnings.push(format!(
                 "the resonance at {} is listed rightly, but it is aliased in the rows of the probes and in their spectra; \
@@ -104,12 +106,22 @@ impl Resonances {
             ));
         }
         if resonances.found.is_empty() {
-            resonances.remark.get_or_insert_with(|| match poles {
+            resonances.remarks.push(match poles {
                 None => "No resonances were sought: the run has too few rows after its sources end.".into(),
                 Some(_) => "No resonances were found in the probe signals.".into(),
             });
         }
         resonances
+    }
+
+    /// A jump or a corner in a source also rings the mesh itself.
+    fn part_from_mesh(&mut self, case: &Case) {
+        let [held, resolved] = review::reach(case);
+        self.found.retain(|found| found.wavenumber < held);
+        if self.found.iter().any(|found| found.wavenumber > resolved) {
+            let hertz = with_prefix(case.units.hertz(resolved), 3, "Hz");
+            self.remarks.push(format!("Those above {hertz} are not resolved in the coarsest elements."));
+        }
     }
 
     fn part_from_echoes(&mut self, case: &Case) {
@@ -120,8 +132,7 @@ impl Resonances {
             self.found.retain(|found| !outlet.sustains(found.pole(), distance) && found.wavenumber < known);
         }
         if let left_out @ 1.. = before - self.found.len() {
-            self.remark =
-                Some(format!("Left out: {left_out} that the echo from the end of an open guide could cause."));
+            self.remarks.push(format!("Left out: {left_out} that the echo from the end of an open guide could cause."));
         }
         // Below every cut-off, all that a mode loses is what the ends take of its tails.
         let is_trapped =
@@ -138,7 +149,8 @@ impl Resonances {
                 hertz(found)
             )
         });
-        let echoes = notable(&self.found).cartesian_product(&outlets).filter(|(found, outlet)| outlet.carries(found.pole()));
+        let echoes =
+            notable(&self.found).cartesian_product(&outlets).filter(|(found, outlet)| outlet.carries(found.pole()));
         let mut echoes = echoes.map(|(found, outlet)| (found, outlet.echo(found.wavenumber.into())));
         let loud = echoes.find(|&(_, echo)| echo > LOUD_ECHO).map(|(found, echo)| {
             format!(
@@ -175,7 +187,7 @@ impl Resonances {
             .len()
             .checked_sub(MAX_LISTED + 1)
             .map(|more| format!("and {} weaker ones in resonances.csv", more + 1));
-        let lines = more.iter().chain(&self.remark).map(|line| format!("{line}\n"));
+        let lines = more.iter().chain(&self.remarks).map(|line| format!("{line}\n"));
         (!self.found.is_empty()).then_some(table).into_iter().chain(lines).collect()
     }
 
@@ -184,7 +196,7 @@ impl Resonances {
         if !self.found.is_empty() {
             report.table(&Self::rows(self.found.iter()));
         }
-        self.remark.iter().for_each(|remark| report.paragraph(remark));
+        self.remarks.iter().for_each(|remark| report.paragraph(remark));
     }
 
     pub fn write(&self, file: &mut dyn Write) -> io::Result<()> {

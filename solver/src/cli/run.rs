@@ -159,7 +159,7 @@ pub(super) fn execute(case: &mut Case, options: &Stepping, console: &mut Console
     let (initial, slice, mut state) = (simulation.energy(), Slice::new(case), Running::default());
     let is_resumed =
         journal.open(&mut simulation, &tables(case), console, |index, numbers| state.load(index, numbers))?;
-    console.note(&format!("Expected: {}.", forecast.describe(simulation.steps)));
+    console.expect(&forecast.describe(simulation.steps));
     let plan = Plan::new(&simulation);
     let mut progress = console.progress(simulation.steps, plan.last, "steps", true);
     for step in simulation.steps + u64::from(is_resumed)..=plan.last {

@@ -2,30 +2,47 @@
 
 use std::sync::OnceLock;
 
+use itertools::Itertools;
 use mpi::collective::SystemOperation;
 use mpi::datatype::PartitionMut;
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
 
+use super::launch::{is_in_slurm_shell, is_set};
 use super::{Graph, Peer};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
 
-/// The rank and the size, once a job has been joined.
-static PLACE: OnceLock<(usize, usize)> = OnceLock::new();
+struct Place {
+    rank: usize,
+    size: usize,
+    ranks_here: usize,
+    /// Whether the library allows for threads beside the one that calls it.
+    allows_threads: bool,
+}
+
+/// Once a job has been joined.
+static PLACE: OnceLock<Place> = OnceLock::new();
 
 /// Keeps MPI running.
 pub(crate) struct Job(#[expect(dead_code)] Option<Universe>);
 
 impl Job {
-    /// Starts MPI only under a launcher, because starting it alone is slow and needs a working network.
+    /// Starts MPI only for several copies. Starting it alone is slow and needs a working network, and under `srun` a
+    /// library that was built for Slurm.
     pub fn join() -> Result<Self> {
-        if super::launch().is_none() && std::env::var_os("PMIX_RANK").is_none() {
+        let may_be_several = is_set("PMIX_RANK") && !is_in_slurm_shell();
+        if !super::launch().map_or(may_be_several, |(copies, _)| copies > 1) {
             return Ok(Self(None));
         }
         let started = mpi::initialize_with_threading(mpi::Threading::Funneled);
-        let (universe, _) = started.ok_or_else(|| Error::Failed("MPI was already started".into()))?;
-        let &(_, size) = PLACE.get_or_init(|| (world().rank() as usize, world().size() as usize));
+        let (universe, level) = started.ok_or_else(|| Error::Failed("MPI was already started".into()))?;
+        let &Place { size, .. } = PLACE.get_or_init(|| Place {
+            rank: world().rank() as usize,
+            size: world().size() as usize,
+            ranks_here: world().split_shared(0).size() as usize,
+            allows_threads: level >= mpi::Threading::Funneled,
+        });
         if let Some((copies, _)) = super::launch().filter(|&(copies, _)| copies != size) {
             return Err(Error::Input(format!(
                 "{copies} copies were started, but MPI sees {size}; use the mpirun of the MPI library that holomax was built with"
@@ -46,11 +63,26 @@ fn world() -> SimpleCommunicator {
 }
 
 pub(crate) fn rank() -> usize {
-    PLACE.get().map_or(0, |place| place.0)
+    PLACE.get().map_or(0, |place| place.rank)
 }
 
 pub(crate) fn size() -> usize {
-    PLACE.get().map_or(1, |place| place.1)
+    PLACE.get().map_or(1, |place| place.size)
+}
+
+/// Those that share the memory of this machine.
+pub(crate) fn ranks_here() -> usize {
+    PLACE.get().map_or(1, |place| place.ranks_here)
+}
+
+/// Refuses more than one thread if MPI does not allow it. Zero stands for one on each core.
+pub(crate) fn check_threads(threads: usize) -> Result<()> {
+    if threads != 1 && PLACE.get().is_some_and(|place| !place.allows_threads) {
+        refuse!(
+            "this MPI library does not grant MPI_THREAD_FUNNELED, which threads need; use --threads 1 and more ranks"
+        );
+    }
+    Ok(())
 }
 
 /// Replaces each value by its sum over the ranks. All get the same bits, so that all take the same decisions.
@@ -143,5 +175,27 @@ pub(crate) fn partition(graph: &Graph, parts: usize) -> Result<Vec<u32>> {
     let metis = metis::Graph::new(1, parts as i32, &graph.starts, &graph.neighbours).map_err(|error| failed(&error))?;
     let metis = metis.set_vwgt(&graph.costs).set_option(metis::option::UFactor(10)).set_option(metis::option::Seed(1));
     metis.part_kway(&mut owners).map_err(|error| failed(&error))?;
-    Ok(owners.into_iter().map(|owner| owner as u32).collect())
+    let mut owners: Vec<u32> = owners.into_iter().map(|owner| owner as u32).collect();
+    fill_empty_parts(&mut owners, parts);
+    Ok(owners)
+}
+
+/// METIS does not promise to use every part. One that it leaves empty takes half of the largest.
+fn fill_empty_parts(owners: &mut [u32], parts: usize) {
+    let mut counts = vec![0; parts];
+    owners.iter().for_each(|&owner| counts[owner as usize] += 1);
+    while let Some((empty, largest)) = counts.iter().position(|&count| count == 0).zip(counts.iter().position_max())
+        && let half @ 1.. = counts[largest] / 2
+    {
+        owners.iter_mut().filter(|owner| **owner == largest as u32).take(half).for_each(|owner| *owner = empty as u32);
+        (counts[empty], counts[largest]) = (half, counts[largest] - half);
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn no_part_stays_empty() {
+    let mut owners = [3, 3, 3, 3, 3, 3, 3, 3, 1, 1];
+    fill_empty_parts(&mut owners, 5);
+    assert_eq!(owners.into_iter().counts().into_values().sorted().collect_vec(), [2; 5]);
 }

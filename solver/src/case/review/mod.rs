@@ -11,7 +11,7 @@ mod scale;
 mod signals;
 
 pub(crate) use bodies::solids;
-pub(crate) use resolution::{highest_wavenumber, points_per_wavelength};
+pub(crate) use resolution::{highest_wavenumber, points_per_wavelength, reach};
 
 use super::Case;
 use crate::error::Result;

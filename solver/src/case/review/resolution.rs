@@ -37,6 +37,14 @@ pub(crate) fn points_per_wavelength(case: &Case) -> f64 {
     points(case).fold(f64::INFINITY, f64::min)
 }
 
+/// The highest wavenumbers that most of the mesh can hold at all, and that all of it resolves.
+pub(crate) fn reach(case: &Case) -> [f64; 2] {
+    let mut points: Vec<f64> = points(case).collect();
+    let middle = points.len() / 2;
+    let (lower, &mut median, _) = points.select_nth_unstable_by(middle, f64::total_cmp);
+    [median, lower.iter().copied().fold(median, f64::min) / FEWEST_POINTS]
+}
+
 impl Review<'_> {
     pub(super) fn resolution(&mut self) {
         let Some(wavenumber) = highest_wavenumber(self.case) else { return };
@@ -51,7 +59,7 @@ impl Review<'_> {
 
     /// Refuses a wavenumber that most of the mesh cannot hold at all.
     pub(super) fn check_resolved(&self, wavenumber: f64) -> Result<()> {
-        if 2 * points(self.case).filter(|&points| points < wavenumber).count() > self.case.elements() {
+        if wavenumber > reach(self.case)[0] {
             refuse!("most elements have less than one point per wavelength at {}; {REFINE}", self.hertz(wavenumber));
         }
         Ok(())

@@ -136,7 +136,7 @@ fn sweep(
     let (window, slice_step) =
         (Scattering::window(&simulation), (0.5 * state.scattering.waveform.end() / simulation.step) as u64 + 1);
     let done = state.scattering.port.min(ports) as u64 * window + simulation.steps.min(window);
-    console.note(&format!("Expected: {}.", forecast.describe(done)));
+    console.expect(&forecast.describe(done));
     let mut progress = console.progress(state.scattering.port as u64, ports as u64, "ports", false);
     while state.scattering.port < ports {
         let port = state.scattering.port;
