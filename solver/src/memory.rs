@@ -7,6 +7,9 @@ use crate::error::{Error, Result};
 use crate::parallel;
 use crate::units::with_prefix;
 
+/// A report with its pictures, and the buffers of files.
+pub(crate) const OUTPUT_BYTES: usize = 12 << 20;
+
 /// The number that follows a key in a file of `/proc/self`.
 fn entry(file: &str, key: &str) -> Option<u64> {
     let text = read_to_string(Path::new("/proc/self").join(file)).ok()?;

@@ -7,11 +7,13 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::console::{self, Console};
+use super::modes::DEFAULT_COUNT;
 use super::summary::{self, Facts};
-use super::{Answer, forecast, modes};
+use super::{Answer, forecast};
 use crate::case::Case;
 use crate::case::review::{self, Study};
 use crate::error::{Result, refuse};
+use crate::memory;
 use crate::mesh::{Group, Side};
 use crate::modes::ModeSearch;
 use crate::operator::Census;
@@ -167,14 +169,17 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
         "resolution",
         format!("{:.1} points per wavelength at {frequency}, in the coarsest element", resolution / wavenumber),
     ));
-    facts.push(("memory", format!("about {}", with_prefix(bytes as f64, 2, "B"))));
-    let (expected, whole) = if planned.is_some() || case.sweep.is_some() {
-        (Some(forecast.seconds(0)), format!("; {}", forecast.describe(0)))
-    } else if case.is_open() {
-        (None, String::new())
-    } else {
-        let expected = ModeSearch::lowest(modes::DEFAULT_COUNT).expected_steps(case, limit) * seconds;
-        (Some(expected), format!("; {} modes in {}", modes::DEFAULT_COUNT, forecast::about(expected)))
+    // A case without a span or a sweep is one for `modes`, if that takes it.
+    let is_timed = planned.is_some() || case.sweep.is_some();
+    let search = (!is_timed && !case.is_open()).then(|| ModeSearch::lowest(DEFAULT_COUNT));
+    let search_bytes = search.as_ref().map(|search| search.bytes(case) + memory::OUTPUT_BYTES + case.mesh.bytes());
+    let for_modes =
+        search_bytes.map(|bytes| format!("; {} for {DEFAULT_COUNT} modes", with_prefix(bytes as f64, 2, "B")));
+    facts.push(("memory", format!("about {}{}", with_prefix(bytes as f64, 2, "B"), for_modes.unwrap_or_default())));
+    let (expected, whole) = match search.map(|search| search.expected_steps(case, limit) * seconds) {
+        Some(expected) => (Some(expected), format!("; {DEFAULT_COUNT} modes in {}", forecast::about(expected))),
+        None if is_timed => (Some(forecast.seconds(0)), format!("; {}", forecast.describe(0))),
+        None => (None, String::new()),
     };
     facts.push(("time", format!("{} for each step{whole}", with_prefix(seconds, 2, "s"))));
     for partition in &partitions {
@@ -202,6 +207,7 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
         "steps": planned,
         "points_per_wavelength": highest.map(|wavenumber| resolution / wavenumber),
         "memory_bytes": bytes,
+        "modes_memory_bytes": search_bytes,
         "seconds_per_step": seconds,
         "expected_seconds": expected,
         "partitions": partitions,

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use indicatif::HumanDuration;
 
 use super::console::Console;
-use super::signals::{MAX_NUMBERS, MAX_PROBES};
+use super::signals::{MAX_PROBES, PLOTTED_ROWS, signal_rows};
 use super::{bench, radiation};
 use crate::basis::volume_size;
 use crate::case::Case;
@@ -21,8 +21,8 @@ const NUMBER_SECONDS: f64 = 2e-7;
 const TERM_SECONDS: f64 = 2e-8;
 const NODE_SECONDS: [f64; 2] = [3e-7, 4e-9];
 const FILE_SECONDS: f64 = 2e-3;
-/// The report with its pictures, and the buffers of a checkpoint.
-const REPORT_BYTES: usize = 12 << 20;
+/// For each row of the probes, their spectra: transforms of up to four times the length, with their plans.
+const ANALYSIS_BYTES: usize = 240;
 const REMEDY: &str = "lower the order, coarsen the mesh, or ask for fewer probes, rows, frequencies or directions";
 
 pub(super) fn about(seconds: f64) -> String {
@@ -42,25 +42,19 @@ pub(super) struct Forecast {
 
 /// What the root holds of the results, after so many steps.
 fn result_bytes(case: &Case, study: Study, steps: u64) -> usize {
-    let rows = |every: u64, columns: usize| ((steps / every) as usize).min(MAX_NUMBERS / columns);
     // A list that grows may take twice its length, and a plot takes pairs.
-    let table = |every: u64, columns: usize| rows(every, columns) * (16 * columns + 48);
+    let plotted = |every: u64, columns: usize| ((steps / every) as usize).min(PLOTTED_ROWS) * (16 * columns + 48);
     let (recording, probes) = (&case.recording, case.probes.len().min(MAX_PROBES));
     let own = match study {
-        Study::Sweep => Scattering::bytes(case) + table(recording.energy_every, 4),
+        Study::Sweep => Scattering::bytes(case) + plotted(recording.energy_every, 4),
         _ => {
-            // The harmonic inversion has its own channels, and transforms that are padded to four times their length.
-            let signals =
-                table(recording.probes_every, 2 + 6 * probes) + 240 * rows(recording.probes_every, 2 + 6 * probes);
-            let ports = table(recording.probes_every, 2 + case.ports.len());
+            let signals = signal_rows(case, steps) * usize::from(probes > 0) * (8 * (2 + 6 * probes) + ANALYSIS_BYTES);
+            let ports = usize::from(!case.ports.is_empty()) * plotted(recording.probes_every, 2 + case.ports.len());
             let names: usize = case.probes.iter().map(|probe| 18 * (probe.name.len() + 32)).sum();
-            table(recording.energy_every, 3)
-                + usize::from(probes > 0) * signals
-                + usize::from(!case.ports.is_empty()) * ports
-                + names
+            plotted(recording.energy_every, 3) + signals + ports + names
         }
     };
-    REPORT_BYTES + own + radiation::bytes(case)
+    memory::OUTPUT_BYTES + own + radiation::bytes(case)
 }
 
 /// Sets up a simulation at its start. The case has passed [`review::study`].
@@ -84,7 +78,7 @@ pub(super) fn set_up<'a>(case: &'a Case, study: Study, console: &mut Console) ->
 
     let recording = &case.recording;
     let (each, snapshots) = match case.sweep.as_ref().filter(|_| study == Study::Sweep) {
-        Some(sweep) => (TERM_SECONDS * sweep.hertz.len() as f64, 0.0),
+        Some(sweep) => (TERM_SECONDS * (sweep.hertz.len() * (1 + case.ports.len())) as f64, 0.0),
         None => {
             let numbers = (2 + 6 * case.probes.len() + case.ports.len()) as f64 / recording.probes_every as f64;
             (NUMBER_SECONDS * numbers, steps[0].min(recording.snapshots as f64))

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::case::Case;
 use crate::error::Result;
-use crate::output::table::{self, Rows};
+use crate::output::table::{self, Choice, Rows};
 use crate::output::{Folder, Plot, Report};
 use crate::parallel;
 use crate::physics::Waveform;
@@ -33,9 +33,9 @@ const SUMMARIZED: [usize; 5] = [0, 1, 2, 7, 8];
 /// The grid on which the time of a pattern is measured.
 const TRIAL_INTERVALS: usize = 6;
 
-/// Of one pattern, with its copy for the sum over the ranks, or of its columns when they are read back.
+/// Of one pattern with its copy for the sum over the ranks, which is more than its columns take when they are read back.
 pub(super) fn bytes(case: &Case) -> usize {
-    case.radiation.as_ref().map_or(0, |radiation| 16 * SUMMARIZED.len() * Pattern::directions(radiation.intervals))
+    case.radiation.as_ref().map_or(0, |radiation| 64 * Pattern::directions(radiation.intervals))
 }
 
 /// About the time of all patterns and their file, given that of a number in it.
@@ -88,7 +88,7 @@ fn summarize(
     report.heading(heading);
     *text += &format!("\n{heading}\n");
     while let [hertz, theta, phi, directivity, cross_section] =
-        &rows.take(&SUMMARIZED, Pattern::directions(intervals))?[..]
+        &rows.take(&SUMMARIZED, Choice::First(Pattern::directions(intervals)))?[..]
         && !hertz.is_empty()
     {
         let directions = 0..hertz.len();

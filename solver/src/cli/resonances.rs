@@ -19,8 +19,10 @@ use crate::units::with_prefix;
 const MAX_LISTED: usize = 20;
 /// A PML, and the space within absorbing walls, have modes of their own, with a Q below this.
 const LAYER_Q: f64 = 2.0;
-/// An echo of this size changes the power that leaves through a guide by about a third.
-const LOUD_ECHO: f64 = 0.15;
+/// An echo of this size changes the power that leaves through a guide by up to a fifth.
+const LOUD_ECHO: f64 = 0.1;
+/// A mode with a higher Q hardly reaches the guide, mostly because of its symmetry.
+const COUPLED_Q: f64 = 1e4;
 /// Relative to the strongest, a resonance below this gets no warning.
 const NOTABLE: f64 = 0.01;
 
@@ -149,8 +151,9 @@ impl Resonances {
                 hertz(found)
             )
         });
-        let echoes =
-            notable(&self.found).cartesian_product(&outlets).filter(|(found, outlet)| outlet.carries(found.pole()));
+        let echoes = notable(&self.found)
+            .cartesian_product(&outlets)
+            .filter(|(found, outlet)| outlet.carries(found.pole()) && found.q.is_some_and(|q| q < COUPLED_Q));
         let mut echoes = echoes.map(|(found, outlet)| (found, outlet.echo(found.wavenumber.into())));
         let loud = echoes.find(|&(_, echo)| echo > LOUD_ECHO).map(|(found, echo)| {
             format!(

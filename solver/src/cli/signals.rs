@@ -4,8 +4,10 @@ use std::f64::consts::TAU;
 
 use itertools::Itertools;
 
+use crate::case::Case;
 use crate::error::Result;
-use crate::output::{Folder, Plot, Report, table};
+use crate::output::table::{self, Choice};
+use crate::output::{Folder, Plot, Report};
 use crate::parallel;
 use crate::physics::Waveform;
 use crate::time::Simulation;
@@ -14,7 +16,13 @@ use crate::units::{IMPEDANCE, with_prefix};
 
 /// The probes that are searched for resonances and plotted, and the most numbers that are read of a file.
 pub(super) const MAX_PROBES: usize = 8;
-pub(super) const MAX_NUMBERS: usize = 40_000_000;
+const MAX_NUMBERS: usize = 40_000_000;
+/// The rows that are read of a table which is only plotted.
+pub(super) const PLOTTED_ROWS: usize = 100_000;
+pub(super) const PLOTTED: Choice = Choice::Spread(PLOTTED_ROWS);
+
+/// A pulse starts with a tiny jump, which rings the mesh itself with less than this share of a signal's peak.
+const RESIDUE: f64 = 1e-8;
 
 /// Columns, of which the first two are the step and the time. Only the root has any.
 pub(super) struct Signals<'a> {
@@ -26,12 +34,18 @@ pub(super) struct Signals<'a> {
     twins: [Vec<f64>; 2],
 }
 
+/// Those that are read of the probes after so many steps.
+pub(super) fn signal_rows(case: &Case, steps: u64) -> usize {
+    let most = MAX_NUMBERS / (2 + 6 * case.probes.len().min(MAX_PROBES));
+    ((steps / case.recording.probes_every) as usize + 1).min(most)
+}
+
 /// Adds what tells the next row's poles from their aliases, if steps lie between the rows and that row will be read.
 pub(super) fn record_twins(simulation: &Simulation, twins: &mut [Vec<f64>; 2]) {
     let (every, probes) = (simulation.case.recording.probes_every, simulation.case.probes.len().min(MAX_PROBES));
     // After a checkpoint without them, they would lack their start.
     let is_next = twins[0].len() as u64 * every == simulation.steps;
-    if every > 1 && is_next && parallel::is_root() && twins[0].len() < MAX_NUMBERS / (2 + 6 * probes) {
+    if every > 1 && is_next && parallel::is_root() && twins[0].len() < signal_rows(simulation.case, simulation.steps) {
         twins.iter_mut().zip(simulation.probes.twins(probes)).for_each(|(signal, value)| signal.push(value));
     }
 }
@@ -45,21 +59,18 @@ pub(super) fn axis_unit(largest: f64, unit: &str) -> (f64, String) {
 impl<'a> Signals<'a> {
     pub fn read(simulation: &'a Simulation, folder: &Folder, twins: [Vec<f64>; 2]) -> Result<Self> {
         let case = simulation.case;
-        let read = |name: &str, columns: usize| match columns {
+        let read = |name: &str, columns: usize, rows: Choice| match columns {
             0 => Ok(Vec::new()),
-            _ => parallel::on_root(|| table::read(&folder.file(name), 2 + columns, MAX_NUMBERS))
-                .map(Option::unwrap_or_default),
+            _ => {
+                parallel::on_root(|| table::read(&folder.file(name), 2 + columns, rows)).map(Option::unwrap_or_default)
+            }
         };
-        let mut probes = read("probes.csv", 6 * case.probes.len().min(MAX_PROBES))?;
+        let columns = 6 * case.probes.len().min(MAX_PROBES);
+        let mut probes = read("probes.csv", columns, Choice::First(signal_rows(case, simulation.steps)))?;
         let magnetic = probes.iter_mut().skip(2).enumerate().filter(|(column, _)| column % 6 >= 3);
         magnetic.flat_map(|(_, values)| values).for_each(|value| *value *= IMPEDANCE);
-        Ok(Self {
-            simulation,
-            energy: read("energy.csv", 1)?,
-            probes,
-            ports: read("ports.csv", case.ports.len())?,
-            twins,
-        })
+        let (energy, ports) = (read("energy.csv", 1, PLOTTED)?, read("ports.csv", case.ports.len(), PLOTTED)?);
+        Ok(Self { simulation, energy, probes, ports, twins })
     }
 
     /// The time between two rows, in the solver's units.
@@ -86,7 +97,10 @@ impl<'a> Signals<'a> {
             .iter()
             .all(|signal| signal.len() == rows)
             .then(|| Twins { signals: self.twins.each_ref().map(|signal| &signal[first..]), steps });
-        Some(harmonic::invert(&self.probes[2..].iter().map(|column| &column[first..]).collect_vec(), twins))
+        let peak = self.probes[2..].iter().flatten().fold(0.0, |peak: f64, value| peak.max(value.abs()));
+        let mut poles = harmonic::invert(&self.probes[2..].iter().map(|column| &column[first..]).collect_vec(), twins);
+        poles.retain(|pole| pole.amplitude > RESIDUE * peak);
+        Some(poles)
     }
 
     pub fn illustrate(&self, report: &mut Report) {

@@ -18,7 +18,7 @@ const STRAIGHT: f64 = 1e-10;
 
 /// About the most that assembling takes, with the index of the elements.
 pub(super) fn bytes(raw: &Raw) -> usize {
-    300 * raw.tetrahedra.len() + 60 * raw.nodes.len() + 4 * raw.connectivity.len()
+    400 * raw.tetrahedra.len() + 60 * raw.nodes.len() + 4 * raw.connectivity.len()
 }
 
 pub(super) fn assemble(mut raw: Raw) -> Result<Mesh> {

@@ -137,15 +137,27 @@ impl ModeSearch {
         spectrum.failure.map_or(Ok(spectrum.modes), Err)
     }
 
+    /// An estimate of the memory on all ranks together, without the mesh.
+    pub(crate) fn bytes(&self, case: &Case) -> usize {
+        let (census, other) = (Census::new(case), Census::at_order(case, case.neighbouring_order()));
+        let (vector, capacity) =
+            (24 * crate::basis::volume_size(case.order) * case.elements(), lanczos::capacity(self.count));
+        // Every rank holds the small eigenproblem, in four copies.
+        let search = capacity * (vector + 32 * capacity * crate::parallel::size());
+        // The estimates come after the search, and take its room. Their vectors are smaller than their fields.
+        let work = search.max(other.operator_bytes() + 2 * other.field_bytes());
+        census.operator_bytes() + census.field_bytes() + (self.count + 4) * vector + work
+    }
+
     /// Roughly the cost of the search and its estimates, in time steps. `limit` is the longest stable one.
     pub(crate) fn expected_steps(&self, case: &Case, limit: f64) -> f64 {
         let target = case.units.wavenumber(self.near);
         let filter = Filter::new(filter::COURANT * limit, target, first_width(case, target, self.count));
-        (filter.weights.len() * (60 + 10 * self.count)) as f64
+        (filter.weights.len() * (40 + 7 * self.count)) as f64
     }
 
     pub(crate) fn solve(&self, case: &Case, progress: &mut dyn FnMut(Progress)) -> Result<Spectrum> {
-        let (count, target, census) = (self.count, case.units.wavenumber(self.near), Census::new(case));
+        let (count, target) = (self.count, case.units.wavenumber(self.near));
         if !(1..=MAX_COUNT).contains(&count) {
             refuse!("the count must be from 1 to {MAX_COUNT}");
         }
@@ -154,12 +166,11 @@ impl ModeSearch {
                 "modes need a closed cavity, and this case has a port, an absorbing wall or a PML; `run` finds the resonances of open ones"
             );
         }
-        let vector = 24 * crate::basis::volume_size(case.order) * case.elements();
-        // The estimates come after the search, and take its room. Their vectors are smaller than their fields.
-        let other = Census::at_order(case, case.neighbouring_order());
-        let work = (lanczos::capacity(count) * vector).max(other.operator_bytes() + 2 * other.field_bytes());
-        let bytes = census.operator_bytes() + census.field_bytes() + (count + 4) * vector + work;
-        memory::check(bytes, 0, "ask for fewer modes, lower the order, or coarsen the mesh")?;
+        memory::check(
+            self.bytes(case),
+            memory::OUTPUT_BYTES,
+            "ask for fewer modes, lower the order, or coarsen the mesh",
+        )?;
         let mut space = Space::new(case, Operator::new(case)?);
         let limit = space.operator.step_limit(case, &mut space.e, &mut space.h);
         if !(0.0..2.0 / limit).contains(&target) {

@@ -5,6 +5,8 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
+
 use super::Mark;
 use crate::error::{Error, Result, refuse};
 
@@ -47,6 +49,14 @@ pub(crate) fn write<R: IntoIterator<Item = f64>>(
     })
 }
 
+/// Which rows to read.
+#[derive(Clone, Copy)]
+pub(crate) enum Choice {
+    First(usize),
+    /// At most so many, evenly over all.
+    Spread(usize),
+}
+
 /// The rows of a file, a part at a time.
 pub(crate) struct Rows(PathBuf, csv::StringRecordsIntoIter<File>);
 
@@ -55,21 +65,31 @@ impl Rows {
         Ok(Self(path.into(), csv::Reader::from_path(path).map_err(|error| Error::reading(path, error))?.into_records()))
     }
 
-    /// Some columns of the next so many rows.
-    pub fn take(&mut self, columns: &[usize], rows: usize) -> Result<Vec<Vec<f64>>> {
-        let mut values = vec![Vec::new(); columns.len()];
-        for record in self.1.by_ref().take(rows) {
+    /// Some columns of the rows that follow.
+    pub fn take(&mut self, columns: &[usize], choice: Choice) -> Result<Vec<Vec<f64>>> {
+        let (rows, room, most) = match choice {
+            Choice::First(rows) => (rows, rows, usize::MAX),
+            Choice::Spread(most) => (usize::MAX, 0, most),
+        };
+        let (mut values, mut stride) = (columns.iter().map(|_| Vec::with_capacity(room)).collect_vec(), 1);
+        for (row, record) in self.1.by_ref().take(rows).enumerate() {
             let record = record.map_err(|error| Error::reading(&self.0, error))?;
-            let cell = |column: usize| record.get(column).and_then(|cell| cell.parse().ok()).unwrap_or(f64::NAN);
-            values.iter_mut().zip(columns).for_each(|(values, &column)| values.push(cell(column)));
+            if values[0].len() >= most {
+                values.iter_mut().for_each(|column| *column = column.iter().copied().step_by(2).collect());
+                stride *= 2;
+            }
+            if row.is_multiple_of(stride) {
+                let cell = |column: usize| record.get(column).and_then(|cell| cell.parse().ok()).unwrap_or(f64::NAN);
+                values.iter_mut().zip(columns).for_each(|(values, &column)| values.push(cell(column)));
+            }
         }
         Ok(values)
     }
 }
 
-/// The first so many columns, of as many rows as make up `most` numbers.
-pub(crate) fn read(path: &Path, columns: usize, most: usize) -> Result<Vec<Vec<f64>>> {
-    Rows::open(path)?.take(&Vec::from_iter(0..columns), most / columns)
+/// The first so many columns.
+pub(crate) fn read(path: &Path, columns: usize, choice: Choice) -> Result<Vec<Vec<f64>>> {
+    Rows::open(path)?.take(&Vec::from_iter(0..columns), choice)
 }
 
 /// A file that grows by a row at a time, and that can be cut back to a [`Mark`].

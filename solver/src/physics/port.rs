@@ -12,6 +12,9 @@ use crate::error::{Result, refuse};
 use crate::mesh::{FacePoint, Mesh, Point, Side};
 use crate::units::Units;
 
+/// The mean sine at which the direction may cross a lumped port: a plane one, and the facets of a mantle.
+const TILTS: [f64; 2] = [0.02, 0.12];
+
 enum Profile {
     Uniform(Point),
     Guided { mode: GuideMode, medium: [f64; 2] },
@@ -38,13 +41,18 @@ fn share(mesh: &Mesh, side: Side) -> f64 {
 impl Port {
     /// A uniform field along `direction`, on a rectangle or the mantle of a cylinder.
     pub fn lumped(mesh: &Mesh, sides: Vec<Side>, direction: Point, resistance: f64) -> Result<Self> {
-        let (mut area, rule) = (0.0, triangle_rule(4));
+        let (mut area, mut crossing, rule) = (0.0, 0.0, triangle_rule(4));
+        let first = mesh.flat_normal(sides[0]).normalize();
+        let is_plane = sides.iter().all(|&side| mesh.flat_normal(side).normalize().cross(&first).norm() < 1e-3);
         for (&side, &(at, weight)) in sides.iter().cartesian_product(&rule) {
             let normal = mesh.shape(side.element()).face_point(side.face(), at).normal;
-            if normal.normalize().dot(&direction).abs() > 0.02 {
-                refuse!("the direction must lie in the port's surface, but crosses {}", mesh.describe_face(side));
-            }
-            area += weight * normal.norm() * share(mesh, side);
+            let part = weight * normal.norm() * share(mesh, side);
+            (area, crossing) = (area + part, crossing + part * normal.normalize().dot(&direction).powi(2));
+        }
+        if (crossing / area).sqrt() > TILTS[usize::from(!is_plane)] {
+            let tilt = |side: &&Side| mesh.flat_normal(**side).normalize().dot(&direction).abs();
+            let worst = sides.iter().max_by(|a, b| tilt(a).total_cmp(&tilt(b))).unwrap_or(&sides[0]);
+            refuse!("the direction must lie in the port's surface, but crosses {}", mesh.describe_face(*worst));
         }
         let heights = sides
             .iter()

@@ -67,6 +67,39 @@ impl Header {
     }
 }
 
+/// How the numbers of a file use the point and the comma. Either may also part thousands, as in `1,250`.
+#[derive(Default)]
+struct Marks {
+    is_decimal: [bool; 2],
+    /// The first number that may have thousands, and its line.
+    doubtful: [Option<(String, u64)>; 2],
+}
+
+impl Marks {
+    fn read(&mut self, number: &str, line: u64) {
+        for (at, mark) in ['.', ','].into_iter().enumerate() {
+            let Some((whole, rest)) = number.trim_matches(['"', '-', '+', '−']).split_once(mark) else { continue };
+            let is_group = rest.len() == 3 && rest.bytes().all(|byte| byte.is_ascii_digit());
+            match is_group && (1..=3).contains(&whole.len()) && !whole.starts_with('0') {
+                true => _ = self.doubtful[at].get_or_insert_with(|| (number.into(), line)),
+                false => self.is_decimal[at] = true,
+            }
+        }
+    }
+
+    /// Without other evidence, commas are decimal between semicolons, and else points are.
+    fn check(&self, delimiter: u8) -> Result<()> {
+        let is_decimal =
+            |at: usize| self.is_decimal[at] || !self.is_decimal[1 - at] && at == usize::from(delimiter == b';');
+        match (0..2).filter(|&at| !is_decimal(at)).find_map(|at| self.doubtful[at].as_ref()) {
+            Some((number, line)) => refuse!(
+                "line {line}: `{number}` may have a mark for thousands; write numbers without one, and decimals like 1.2500"
+            ),
+            None => Ok(()),
+        }
+    }
+}
+
 /// What a spreadsheet writes for a failed cell, such as `#N/A` or `#DIV/0!`, is none.
 fn is_comment(field: &str) -> bool {
     let is_error = |rest: &str| rest == "N/A" || rest.ends_with(['!', '?']) && !rest.contains(char::is_lowercase);
@@ -83,7 +116,7 @@ impl Waveform {
             [b';', b'\t', b',', b' '].into_iter().find(|&byte| sample_line.contains(char::from(byte))).unwrap_or(b',');
         let mut options = csv::ReaderBuilder::new();
         options.has_headers(false).flexible(true).delimiter(delimiter).trim(csv::Trim::All);
-        let (mut samples, mut header) = (Vec::<[f64; 2]>::new(), Header::default());
+        let (mut samples, mut header, mut marks) = (Vec::<[f64; 2]>::new(), Header::default(), Marks::default());
         for record in options.from_reader(text.as_bytes()).records() {
             let record = record.map_err(|error| Error::Input(error.to_string()))?;
             let line = record.position().map_or(0, csv::Position::line);
@@ -100,6 +133,7 @@ impl Waveform {
                     if samples.last().is_some_and(|last| last[0] >= time) {
                         refuse!("line {line}: the times must rise");
                     }
+                    cells.iter().for_each(|cell| marks.read(cell, line));
                     samples.push([time, value]);
                 }
                 [] => {}
@@ -116,6 +150,7 @@ impl Waveform {
                 }
             }
         }
+        marks.check(delimiter)?;
         if samples.len() < 2 {
             refuse!("a waveform needs two rows or more, each with the time in seconds and the value");
         }
@@ -207,6 +242,16 @@ mod tests {
         assert!(end("time (ticks) current", "0 0\n2 3").is_err() && end("time ticks current", "0 0\n2 3").is_err());
         assert!(end("# times in ps\ntime (ns),I", "0,0\n2,3").unwrap_err().to_string().contains("another unit"));
         assert!(end("0,0", "#DIV/0!,1\n2,3").unwrap_err().to_string().contains("line 2"));
+    }
+
+    #[test]
+    fn thousands_are_not_taken_for_decimals() {
+        for rows in ["0,0\n1,\"1,250\"", "0;0,5\n1;-1.250", "0\t0.5\n1\t1,250", "0;0\n1;1.250"] {
+            assert!(end("t,I", rows).unwrap_err().to_string().contains("thousands"), "{rows}");
+        }
+        for rows in ["0,0\n1,1.250", "0;0\n1;1,250", "0;0.5\n1;1.250", "0,\"0,5\"\n1,\"1,250\""] {
+            assert_eq!(end("", rows).unwrap(), 1.0, "{rows}");
+        }
     }
 
     #[test]

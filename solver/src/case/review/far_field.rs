@@ -42,7 +42,7 @@ impl Review<'_> {
             if share < COVERED[1] {
                 refuse!(
                     "{message}{}",
-                    self.hint(&[wavenumber]).filter(|_| self.is_too_slow(wavenumber)).unwrap_or_default()
+                    if self.is_too_slow(wavenumber) { self.hint(&[wavenumber]) } else { String::new() }
                 );
             } else if share < COVERED[0] {
                 self.warn(message);

@@ -14,7 +14,7 @@ use crate::physics::{LINE_ADVICE, Port, Wall};
 /// resistance is about twice that.
 const MISFITS: [f64; 2] = [0.01, 0.1];
 /// The share of each end that must lie on a conductor: for silence, and at all.
-const CONTACTS: [f64; 2] = [0.99, 0.7];
+const CONTACTS: [f64; 2] = [0.99, 0.8];
 /// An edge of the rim is an end if the current crosses it at more than this sine.
 const END_SINE: f64 = 0.3;
 /// The pieces of one port act as one only within this share of a wavelength.

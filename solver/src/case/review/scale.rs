@@ -39,10 +39,10 @@ impl Review<'_> {
     }
 
     /// The same digits with the prefix that makes the mesh about a wavelength long at the last of them.
-    pub(super) fn hint(&self, wavenumbers: &[f64]) -> Option<String> {
-        let factor = thousands(self.wavelengths(*wavenumbers.last()?), 1.0);
+    pub(super) fn hint(&self, wavenumbers: &[f64]) -> String {
+        let factor = thousands(self.wavelengths(wavenumbers[wavenumbers.len() - 1]), 1.0);
         let values = wavenumbers.iter().map(|&wavenumber| typed(factor * self.case.units.hertz(wavenumber), "Hz"));
-        Some(format!(". Bare numbers are in Hz; did you mean {}?", values.dedup().join(" to ")))
+        format!(". Bare numbers are in Hz; did you mean {}?", values.dedup().join(" to "))
     }
 
     fn too_slow(&self, subject: &str, wavenumber: f64) -> String {
@@ -56,7 +56,7 @@ impl Review<'_> {
 
     pub(super) fn slow_frequency(&mut self, subject: &str, wavenumber: f64) {
         if wavenumber > 0.0 && self.is_too_slow(wavenumber) {
-            self.warn(self.too_slow(subject, wavenumber) + &self.hint(&[wavenumber]).unwrap_or_default());
+            self.warn(self.too_slow(subject, wavenumber) + &self.hint(&[wavenumber]));
         }
     }
 
@@ -66,19 +66,19 @@ impl Review<'_> {
 
     pub(super) fn slow_waveform(&mut self, name: &str, waveform: &Waveform) {
         let hint = match (waveform, waveform.carrier()) {
-            (_, Some(carrier)) => self.hint(&[carrier]).unwrap_or_default(),
+            (_, Some(carrier)) => self.hint(&[carrier]),
             (Waveform::Samples(_), _) => {
                 ". Its times are in seconds, unless its header has a unit, such as `time (ns)`".into()
             }
             _ => ". Bare numbers are in seconds and Hz; give a unit, such as \"1 ns\" or \"1 GHz\"".into(),
         };
-        self.warn(self.too_slow(&format!("the top of the band of {name}"), waveform.highest()) + &hint);
+        self.warn(self.too_slow(name, waveform.carrier().unwrap_or(waveform.highest())) + &hint);
     }
 
     /// That of a sweep.
     pub(super) fn band(&mut self, [low, high]: [f64; 2]) -> Result<()> {
         let message = self.too_slow("the end of the sweep", high) + ", so its pulse would last for ages";
-        let message = message + &self.hint(&[low, high]).unwrap_or_default();
+        let message = message + &self.hint(&[low, high]);
         if self.wavelengths(high) < SMALLEST[1] {
             refuse!("{message}");
         } else if self.is_too_slow(high) {

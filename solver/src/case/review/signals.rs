@@ -35,7 +35,9 @@ impl Review<'_> {
         for (name, waveform) in named_waveforms(case) {
             let peak = waveform.peak(f64::NEG_INFINITY..f64::INFINITY);
             match () {
-                () if peak > 0.0 && self.is_too_slow(waveform.highest()) => _ = slow.get_or_insert((name, waveform)),
+                () if peak > 0.0 && self.is_too_slow(waveform.carrier().unwrap_or(waveform.highest())) => {
+                    _ = slow.get_or_insert((name, waveform))
+                }
                 () if waveform.peak(0.0..end) <= LATEST * peak => late.push(name),
                 () if waveform.peak(f64::NEG_INFINITY..0.0) > EARLIEST * peak => early.push(name),
                 () => {}

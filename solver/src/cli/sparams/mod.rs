@@ -13,7 +13,7 @@ use serde_json::json;
 
 use super::console::{self, Console};
 use super::journal::Journal;
-use super::signals::{MAX_NUMBERS, axis_unit};
+use super::signals::{PLOTTED, axis_unit};
 use super::{Answer, Stepping, forecast, radiation, summary};
 use crate::case::Case;
 use crate::case::review::{self, Study};
@@ -198,7 +198,7 @@ fn sweep(
     let mut report = summary::report(command, &options.case, case, facts.clone(), console);
     let mut text = format!("{}\n{}", console::facts(&facts), console::columns(&listing(hertz, &matrices)));
     illustrate(&mut report, hertz, &matrices);
-    if let Some(energy) = parallel::on_root(|| table::read(&folder.file("energy.csv"), 4, MAX_NUMBERS))? {
+    if let Some(energy) = parallel::on_root(|| table::read(&folder.file("energy.csv"), 4, PLOTTED))? {
         report.heading("Energy");
         report.plot("", &energy_plot(&energy, ports, case.units.joules(simulation.energy.peak)));
     }
