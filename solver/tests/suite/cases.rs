@@ -1,6 +1,7 @@
 //! Case files, `init` and `check`.
 
 use holomax::{Case, Simulation};
+use itertools::iproduct;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -95,21 +96,61 @@ fn check_names_the_element_that_limits_the_step() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_run_that_cannot_fit_is_refused() {
-    let folder = Folder::new(Grid::cube(20).text(), "order = 10\n[time]\nsteps = 1");
-    let output = folder
-        .launch(&["sh", "-c", "ulimit -v 1000000; exec \"$@\"", "sh"], "run case.toml --out out")
-        .output()
-        .unwrap();
-    assert_eq!(output.status.code(), Some(2));
-    assert_mentions(&String::from_utf8_lossy(&output.stderr), &["GB of memory", "lower the order"]);
+    let far = "[[boundary]]\nsurfaces = [1]\ntype = 'absorbing'\n[far_field]\nsurfaces = [1]\nfrequencies = [1e8]\nresolution = 0.25";
+    let open =
+        iproduct!(0..3, [0.0, 1.0]).fold(Grid::cube(1), |grid, (axis, end)| grid.with_surface(1, |at| at[axis] == end));
+    let probe = "[[probe]]\nposition = [0.1, 0.2, 0.3]\n";
+    let cases = [
+        (Grid::cube(20), "order = 10\n[time]\nsteps = 1".to_string(), "-v 1000000"),
+        (open.clone(), format!("[time]\nsteps = 1\n{far}"), "-v 80000"),
+        (open.clone(), format!("order = 8\n[time]\nsteps = 1\n{}", probe.repeat(10_000)), "-v 200000"),
+        (open, format!("[time]\nsteps = 3000000\n{probe}"), "-d 200000"),
+    ];
+    for (grid, case, limit) in cases {
+        let folder = Folder::new(grid.text(), &case);
+        let output = folder.limited(limit, "run case.toml --out out");
+        assert_mentions(&String::from_utf8_lossy(&output.stderr), &["B of memory", &limit[..2], "lower the order"]);
+        assert!(output.status.code() == Some(2) && !folder.file("out/energy.csv").exists());
+    }
+    let small = Folder::new(Grid::cube(2).text(), &format!("{PULSE}[time]\nsteps = 1000"));
+    assert!(small.limited("-v 80000", "run case.toml --out out").status.success());
+}
+
+#[test]
+fn every_command_first_gives_its_expected_time() {
+    let (sweep, run) = (Folder::example("parallel_plate/case", &[]), Folder::example("pillbox/ringdown", &[]));
+    for (folder, command) in [(&sweep, "sparams --out out"), (&run, "run --out out"), (&run, "modes --count 1")] {
+        let output = folder.command(&format!("{command} case.toml --order 1")).output().unwrap();
+        let text = String::from_utf8(output.stdout).unwrap();
+        assert_mentions(text.lines().next().unwrap(), &["Expected: ", " in about "]);
+        assert!(folder.json("check case.toml --order 1")["expected_seconds"].as_f64().unwrap() > 0.0);
+    }
+}
+
+#[test]
+fn a_shell_of_slurm_and_a_single_task_are_one_copy() {
+    let folder = Folder::with_mesh("box_coarse.msh", "");
+    let step = "SLURM_JOBID=7 SLURM_STEP_ID=0 SLURM_STEPID=0 SLURM_NODELIST=node SLURM_PROCID=0";
+    let shell = "SLURM_STEP_NUM_TASKS=4 SLURM_PTY_PORT=40000";
+    for more in ["SLURM_STEP_NUM_TASKS=1", shell, &format!("{shell} PMI_SIZE=4 PMI_JOBID=7.0 PMIX_RANK=0")] {
+        let variables = step.split(' ').chain(more.split(' ')).filter_map(|pair| pair.split_once('='));
+        crate::answer(folder.command("check case.toml --json").envs(variables).output().unwrap());
+    }
 }
 
 #[cfg(not(feature = "mpi"))]
 #[test]
 fn a_build_without_mpi_refuses_to_run_as_copies() {
     let folder = Folder::with_mesh("box_coarse.msh", "[time]\nsteps = 1");
-    for variable in ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"] {
-        let output = folder.command("run case.toml --out out").env(variable, "2").output().unwrap();
+    let launches = [
+        "OMPI_COMM_WORLD_SIZE=2",
+        "PMI_SIZE=2",
+        "SLURM_STEP_NUM_TASKS=2 SLURM_PROCID=0",
+        "SLURM_STEP_NUM_TASKS=2 SLURM_PROCID=0 SLURM_PTY_PORT=40000 OMPI_COMM_WORLD_SIZE=2",
+    ];
+    for launch in launches {
+        let variables = launch.split(' ').filter_map(|pair| pair.split_once('='));
+        let output = folder.command("run case.toml --out out").envs(variables).output().unwrap();
         assert!(output.status.code() == Some(2) && !folder.file("out").exists());
         assert_mentions(&String::from_utf8_lossy(&output.stderr), &["--features mpi"]);
     }

@@ -5,7 +5,12 @@ use std::collections::BTreeMap;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
+use itertools::iproduct;
+
+use crate::grid::Grid;
+use crate::model::wall;
 use crate::time::PULSE;
+use crate::validation::{lumped, two_port};
 use crate::{Folder, assert_mentions, path};
 
 pub const OFTEN: (&str, &str) = ("[output]", "[output]\ncheckpoint_every = '20 ms'");
@@ -27,6 +32,14 @@ pub fn start_until(folder: &Folder, mut command: Command, bytes: usize) -> Child
     }
     child
 }
+
+fn send(child: &Child, signal: &str) {
+    assert!(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success());
+}
+
+#[cfg(target_os = "linux")]
+/// Starts a program that heeds SIGHUP even if the tests run under `nohup`.
+const HEEDING: [&str; 2] = ["env", "--default-signal=HUP"];
 
 fn survives_kills(folder: &Folder, command: &str) {
     folder.json(&format!("{command} --out whole"));
@@ -93,17 +106,14 @@ fn small(steps: u32) -> Folder {
     Folder::with_mesh("box_coarse.msh", &format!("{PULSE}[time]\nsteps = {steps}\n[output]\nprobes_every = 20\n"))
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn signals_leave_a_checkpoint_and_a_second_run_is_kept_out() {
     let folder = small(100_000);
     folder.json("run case.toml --out whole");
-    for (signal, status, bytes) in [("INT", 130, 1), ("TERM", 143, 200_000)] {
-        let child = start_until(&folder, folder.command("run case.toml --out broken --resume"), bytes);
-        let send = |signal: &str| {
-            assert!(
-                Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success()
-            )
-        };
+    for (signal, status, bytes) in [("INT", 130, 1), ("TERM", 143, 200_000), ("HUP", 129, 400_000)] {
+        let child = start_until(&folder, folder.launch(&HEEDING, "run case.toml --out broken --resume"), bytes);
+        let send = |signal: &str| send(&child, signal);
         send("STOP");
         assert_mentions(&folder.fails("run case.toml --out broken --force", 2), &["another holomax"]);
         [signal, "CONT"].into_iter().for_each(send);
@@ -116,13 +126,71 @@ fn signals_leave_a_checkpoint_and_a_second_run_is_kept_out() {
 }
 
 #[test]
+fn nohup_keeps_a_run_going() {
+    let folder = small(50_000);
+    let child = start_until(&folder, folder.launch(&["nohup"], "run case.toml --out broken"), 1);
+    send(&child, "HUP");
+    assert!(child.wait_with_output().unwrap().status.success());
+}
+
+/// Sends SIGTERM as soon as a file exists, which must stop the command before it has written another.
+fn stop_at(folder: &Folder, command: &str, first: &str, never: &str) {
+    let mut child = folder.command(command).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    while !folder.file(first).exists() {
+        assert!(child.try_wait().unwrap().is_none());
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    send(&child, "TERM");
+    assert!(child.wait().unwrap().code() == Some(143) && !folder.file(never).exists());
+}
+
+#[test]
+fn signals_stop_a_far_field_and_a_search() {
+    let is_feed = |[x, y, z]: [f64; 3]| x == 0.5 && (0.25..=0.5).contains(&y) && (0.25..=0.5).contains(&z);
+    let arm = |grid: Grid, level: f64| {
+        grid.with_surface(3, |[x, y, z]| z == level && (0.25..=0.5).contains(&x) && (0.25..=0.5).contains(&y))
+    };
+    let grid = [0.25, 0.5].into_iter().fold(Grid::cube(4).with_surface(2, is_feed), arm);
+    let grid = iproduct!(0..3, [0.0, 1.0]).fold(grid, |grid, (axis, end)| grid.with_surface(1, |at| at[axis] == end));
+    let case = format!(
+        "order = 1\n{}{}{}waveform = {{ type = 'gaussian', width = 3e-9 }}\n[sweep]\nstart = 0\nstop = 1e8\npoints = 2\ndecay = 1e-6\n\
+         [time]\nsteps = 3000\n[far_field]\nsurfaces = [1]\nfrequencies = [1e8]\nresolution = 1.5",
+        wall("absorbing", "1"),
+        wall("pec", "3"),
+        lumped(2, 200.0)
+    );
+    for (command, file) in [("run", "far_field.csv"), ("sparams", "far_field_port1.csv")] {
+        let folder = Folder::new(grid.text(), &case);
+        let broken = format!("{command} case.toml --out broken --resume");
+        stop_at(&folder, &broken, &format!("broken/.holomax-draft-{file}"), &format!("broken/{file}"));
+        assert_mentions(&folder.fails(&broken, 0), &["Resuming at step"]);
+        folder.json(&format!("{command} case.toml --out whole"));
+        assert!(results(&folder, "broken") == results(&folder, "whole"));
+    }
+    stop_at(&Folder::new(Grid::cube(6).text(), ""), "modes case.toml --count 99 --out out", "out", "out/modes.csv");
+}
+
+#[test]
+fn the_list_of_snapshots_is_complete_after_an_interruption_too() {
+    let folder = Folder::with_mesh(
+        "box_coarse.msh",
+        &format!("order = 1\n{PULSE}[time]\nsteps = 100000\n[output]\nsnapshots = 299"),
+    );
+    let counts = || {
+        let files = results(&folder, "broken").into_keys().filter(|name| name.ends_with(".vtu")).count();
+        [files, crate::read(folder.file("broken/fields.pvd")).matches("<DataSet").count()]
+    };
+    stop_at(&folder, "run case.toml --out broken", "broken/fields_00130.vtu", "broken/report.html");
+    assert_eq!(counts()[0], counts()[1]);
+    folder.json("run case.toml --out broken --resume");
+    assert_eq!(counts(), [299; 2]);
+}
+
+#[test]
 fn a_failed_write_keeps_the_last_checkpoint() {
     let folder = small(30_000);
     folder.json("run case.toml --out whole");
-    let output = folder
-        .launch(&["sh", "-c", "ulimit -f 100; exec \"$@\"", "sh"], "run case.toml --out broken")
-        .output()
-        .unwrap();
+    let output = folder.limited("-f 100", "run case.toml --out broken");
     assert_eq!(output.status.code(), Some(1));
     assert_mentions(&String::from_utf8_lossy(&output.stderr), &["cannot write", "checkpoint is intact"]);
     folder.json("run case.toml --out broken --resume");
@@ -195,6 +263,21 @@ fn a_checkpoint_keeps_the_edges_that_wrote_it() {
     let [resumed, weak, strong] =
         ["broken", "weak", "strong"].map(|out| folder.table(&format!("{out}/probes.csv")).pop().unwrap()[4]);
     assert!((resumed / weak - 1.0).abs() < 1e-9 && (resumed / strong - 1.0).abs() > 1e-3);
+}
+
+/// `data/format_1_sweep` holds a sweep of a matched line from near zero, stopped within a pulse that has a carrier.
+#[test]
+fn a_sweep_keeps_the_pulse_that_it_started_with() {
+    let folder = stored("format_1_sweep");
+    assert_mentions(&folder.fails("sparams case.toml --out broken --resume", 0), &["Resuming at step"]);
+    for (hertz, [reflected, passed, ..]) in two_port(&crate::read(folder.file("broken/sparams.s2p"))) {
+        let delay = num_complex::Complex64::cis(-std::f64::consts::TAU * hertz / crate::LIGHT);
+        assert!(reflected.norm().max((passed - delay).norm()) < 5e-3, "{hertz}: {reflected} {passed}");
+    }
+    let folder = stored("format_1_sweep");
+    folder.write("broken/ports.csv", "mine");
+    folder.is_silent("sparams case.toml --out broken --force");
+    assert_eq!(crate::read(folder.file("broken/ports.csv")), "mine");
 }
 
 /// `data/format_1` holds a case with every kind of state, and a run of it that was interrupted.

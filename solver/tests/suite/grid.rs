@@ -58,6 +58,17 @@ impl Grid {
         self
     }
 
+    /// Both in one file, sharing no node.
+    pub fn beside(mut self, other: Self) -> Self {
+        let shift = self.nodes.len();
+        self.nodes.extend(other.nodes.iter().map(|&(tag, point)| (tag + shift, point)));
+        let shifted = |(kind, group, nodes): (u32, i32, Vec<usize>)| {
+            (kind, group, nodes.iter().map(|node| node + shift).collect())
+        };
+        self.cells.extend(other.cells.into_iter().map(shifted));
+        self
+    }
+
     /// As MSH 2.2.
     pub fn text(&self) -> String {
         let nodes = self.nodes.iter().map(|(tag, [x, y, z])| format!("{tag} {x} {y} {z}\n")).join("");

@@ -5,12 +5,15 @@ mod checkpoints;
 mod edges;
 mod estimates;
 mod exact;
+mod folders;
 mod grid;
 mod meshes;
+mod model;
 mod modes;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod outputs;
+mod signals;
 mod time;
 mod validation;
 
@@ -114,6 +117,28 @@ impl Folder {
     #[track_caller]
     fn json(&self, arguments: &str) -> Value {
         answer(self.command(arguments).arg("--json").output().unwrap())
+    }
+
+    /// Asserts that there is no warning.
+    #[track_caller]
+    fn is_silent(&self, arguments: &str) -> Value {
+        let answer = self.json(arguments);
+        assert!(answer["warnings"].is_null(), "{arguments}: {}", answer["warnings"]);
+        answer
+    }
+
+    #[track_caller]
+    fn warns(&self, arguments: &str, phrases: &[&str]) -> Value {
+        let answer = self.json(arguments);
+        let warnings = answer["warnings"].as_array().into_iter().flatten();
+        assert_mentions(&warnings.filter_map(Value::as_str).collect::<Vec<_>>().join("\n"), phrases);
+        answer
+    }
+
+    /// Under `ulimit` with these options.
+    #[cfg(unix)]
+    fn limited(&self, limit: &str, arguments: &str) -> Output {
+        self.launch(&["sh", "-c", &format!("ulimit {limit}; exec \"$@\""), "sh"], arguments).output().unwrap()
     }
 
     /// Asserts the status, and returns the message.

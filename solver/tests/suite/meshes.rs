@@ -55,6 +55,38 @@ fn netgen_files_give_the_spectrum_of_the_reference() {
 }
 
 #[test]
+fn netgens_exports_for_gmsh_give_the_spectrum_of_its_own_file() {
+    let own = spectrum(data("cell.vol"), "");
+    for name in ["cell_netgen_1.msh", "cell_netgen_2.msh"] {
+        assert!(deviation(&spectrum(data(name), ""), &own) < 1e-5, "{name}");
+    }
+}
+
+#[test]
+fn other_formats_are_refused_by_name() {
+    let files = [
+        ("a.inp", "** a comment\n*Heading\n", "Abaqus", "meshio convert -i abaqus"),
+        ("a", "# vtk DataFile Version 2.0\n", "VTK", "gmsh a -save"),
+        ("a.mesh", " MeshVersionFormatted 2\n", "Medit", "gmsh a.mesh -save"),
+        ("b.mesh", "MFEM mesh v1.0\n", "MFEM", "export it"),
+        ("a.BDF", "$ Created by Gmsh\nGRID 1\n", "Nastran", "gmsh"),
+        ("a.msh", "(0 \"Fluent\")\n", "Fluent", "export it"),
+        ("a.med", "\u{89}HDF\r\n\0\0", "MED", "gmsh"),
+        ("a.step", "ISO-10303-21;\n", "geometry", "gmsh -3"),
+    ];
+    let folder = Folder::with_mesh("box_coarse.msh", "");
+    for (name, content, format, remedy) in files {
+        folder.write(name, content);
+        folder.write("other.toml", format!("mesh = '{name}'"));
+        for command in [&format!("check {name}"), &format!("init {name}"), "modes other.toml"] {
+            assert_mentions(&folder.fails(command, 2), &[name, format, remedy, "Gmsh (.msh) and Netgen (.vol)"]);
+        }
+    }
+    folder.write("case.inp", "mesh = 'mesh.msh'");
+    folder.is_silent("check case.inp");
+}
+
+#[test]
 fn harmless_oddities_change_nothing() {
     let (case, clean) =
         ("[[material]]\nregions = [1]\npermittivity = 2\n[[boundary]]\nsurfaces = [1]\ntype = 'pmc'", changed(|_| ()));
@@ -93,13 +125,7 @@ fn faulty_meshes_are_refused_with_cause_place_and_remedy() {
     let beside = |cells: usize| {
         changed(|grid| {
             let other = Grid::new([steps(1.0, 2.0, 1), steps(0.0, 0.9, cells), steps(0.0, 0.8, cells)], |_| 2);
-            grid.nodes.extend(other.nodes.iter().map(|&(tag, point)| (tag + 100, point)));
-            grid.cells.extend(
-                other
-                    .cells
-                    .into_iter()
-                    .map(|(kind, group, nodes)| (kind, group, nodes.iter().map(|node| node + 100).collect())),
-            );
+            *grid = grid.clone().beside(other);
         })
     };
     let tangled = changed(|grid| {

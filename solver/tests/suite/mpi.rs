@@ -158,6 +158,29 @@ fn a_checkpoint_resumes_with_other_ranks() {
 }
 
 #[test]
+fn threads_are_refused_if_the_library_grants_none() {
+    let folder = Folder::new(Grid::cube(2).text(), "");
+    let shim = "#include <mpi.h>\nint MPI_Init_thread(int *c, char ***v, int wanted, int *granted) {\n\
+                return PMPI_Init_thread(c, v, MPI_THREAD_SINGLE, granted); }\n";
+    folder.write("shim.c", shim);
+    let mut compiler = std::process::Command::new("mpicc");
+    assert!(
+        compiler
+            .args(["-shared", "-fPIC", "shim.c", "-o", "shim.so"])
+            .current_dir(folder.file(""))
+            .status()
+            .unwrap()
+            .success()
+    );
+    let [one, two] = [1, 2].map(|threads| {
+        let mut command = command(&folder, 2, &format!("check case.toml --threads {threads}"));
+        command.env("LD_PRELOAD", folder.file("shim.so")).output().unwrap()
+    });
+    assert!(one.status.success() && two.status.code() == Some(2));
+    assert_mentions(&String::from_utf8_lossy(&two.stderr), &["MPI_THREAD_FUNNELED", "--threads 1"]);
+}
+
+#[test]
 fn an_error_on_one_rank_ends_all_with_one_message() {
     let cases = [
         ("[initial]\nelectric = ['sqrt(2.5 - x - y - z)', 0, 0]\n[time]\nsteps = 9", 2, "not finite"),

@@ -11,7 +11,7 @@ use crate::physics::Waveform;
 use crate::units::with_prefix;
 
 /// The size of the mesh in wavelengths that a sweep needs: for silence, and at all. Its steps grow with the inverse.
-const SMALLEST: [f64; 2] = [1e-4, 1e-6];
+const SMALLEST: [f64; 2] = [1e-4, 1e-5];
 /// A run in which light crosses the mesh more often than this takes billions of steps.
 const MOST_CROSSINGS: f64 = 1e7;
 /// A permittivity and a permeability below these are likely in F/m and H/m.

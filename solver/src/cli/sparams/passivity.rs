@@ -43,7 +43,7 @@ impl Passivity {
         let is_lossless = case.layers.rates.is_empty()
             && case.walls.values().all(|&wall| wall != Wall::Absorbing)
             && case.materials.iter().all(|material| material.relaxation == 0.0 || material.metal.is_some());
-        if is_lossless && lowest.0 < 1.0 - MOST_LOST {
+        if is_lossless && warnings.is_empty() && lowest.0 < 1.0 - MOST_LOST {
             warnings.push(format!(
                 "the network has no losses, yet {:.0}% of the power is missing at {}: a port absorbs fields other than \
                  its own. Move wave ports away from obstacles, make lumped ones smaller, or raise the order",
