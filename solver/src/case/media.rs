@@ -7,7 +7,7 @@ use itertools::iproduct;
 use toml::Value;
 
 use super::Case;
-use super::reader::Reader;
+use super::reader::{Reader, STRAY};
 use super::schema::{self, BoundaryType, Key};
 use crate::error::Result;
 use crate::mesh::{self, Point, Side};
@@ -165,6 +165,18 @@ impl Case {
             }
         }
         self.wall_off_metals();
+        // A part that is not joined does no harm where it lies on a face of the same kind.
+        let boundaries = file.boundary.iter().map(|table| (&table.surfaces, table.r#type == BoundaryType::Pec));
+        for (surfaces, conducts) in boundaries.chain(file.port.iter().map(|port| (&port.get_ref().surfaces, false))) {
+            let is_lost =
+                |side: &&Side| !(conducts && self.conducts(**side)) && claimed.get(side) != Some(&surfaces.span());
+            if let Some(&side) =
+                reader.surface_groups(surfaces, &self.mesh)?.iter().flat_map(|group| &group.strays).find(is_lost)
+            {
+                let place = self.mesh.describe_face(side);
+                return Err(reader.blame(surfaces, format_args!("a part of this surface, on {place}, {STRAY}")));
+            }
+        }
         Ok(())
     }
 }

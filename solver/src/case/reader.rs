@@ -14,12 +14,15 @@ use toml::{Spanned, Value};
 use super::quantity::{Frequency, Length, Quantity, Time};
 use super::schema::{Direction, Groups, Key, Position};
 use crate::error::{Error, Result};
-use crate::mesh::{self, Group, Mesh, Point};
+use crate::mesh::{self, Group, Mesh, Point, Side};
 use crate::physics::Expression;
 use crate::units::Units;
 
 /// The most bytes of a case file or a waveform.
 const MAX_BYTES: u64 = 64 << 20;
+
+pub(super) const STRAY: &str = "lies on the mesh without sharing its nodes, so it would have no effect; fragment it with the \
+    volumes (BooleanFragments) and mesh again";
 
 pub(super) fn read_text(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
@@ -143,19 +146,19 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The members of the named groups. `groups` are those of this `kind`, and `others` those of the other dimension.
-    fn members<T: Copy + Ord, U>(
+    /// The named groups. `groups` are those of this `kind`, and `others` those of the other dimension.
+    fn groups<'m, T, U>(
         &self,
         key: &Groups,
         kind: &str,
         labels: &OnceCell<Labels>,
-        groups: &[Group<T>],
+        groups: &'m [Group<T>],
         others: &[Group<U>],
-    ) -> Result<BTreeSet<T>> {
+    ) -> Result<Vec<&'m Group<T>>> {
         if key.get_ref().is_empty() {
             return Err(self.blame(key, format_args!("name one {kind} or more")));
         }
-        let (mut members, Labels([by_name, by_number])) = (BTreeSet::new(), labels.get_or_init(|| Labels::new(groups)));
+        let (mut named, Labels([by_name, by_number])) = (Vec::new(), labels.get_or_init(|| Labels::new(groups)));
         for entry in key.get_ref() {
             let label = match entry.get_ref() {
                 Value::String(name) => name.clone(),
@@ -175,21 +178,29 @@ impl<'a> Reader<'a> {
                 return Err(self.blame(entry, format_args!("the mesh has no {kind} `{label}`{other}; {hint}")));
             }
             if found.iter().all(|group| group.members.is_empty()) {
+                if found.iter().any(|group| !group.strays.is_empty()) {
+                    return Err(self.blame(entry, format_args!("the {kind} `{label}` {STRAY}")));
+                }
                 return Err(self.blame(
                     entry,
                     format_args!("the {kind} `{label}` is empty: the mesh names it, but holds nothing in it"),
                 ));
             }
-            members.extend(found.iter().flat_map(|group| &group.members));
+            named.extend(found);
         }
-        Ok(members)
+        Ok(named)
     }
 
     pub fn regions(&self, key: &Groups, mesh: &Mesh) -> Result<BTreeSet<usize>> {
-        self.members(key, "region", &self.labels[0], &mesh.regions, &mesh.surfaces)
+        let groups = self.groups(key, "region", &self.labels[0], &mesh.regions, &mesh.surfaces)?;
+        Ok(groups.iter().flat_map(|group| &group.members).copied().collect())
     }
 
-    pub fn surfaces(&self, key: &Groups, mesh: &Mesh) -> Result<BTreeSet<mesh::Side>> {
-        self.members(key, "surface", &self.labels[1], &mesh.surfaces, &mesh.regions)
+    pub fn surface_groups<'m>(&self, key: &Groups, mesh: &'m Mesh) -> Result<Vec<&'m Group<Side>>> {
+        self.groups(key, "surface", &self.labels[1], &mesh.surfaces, &mesh.regions)
+    }
+
+    pub fn surfaces(&self, key: &Groups, mesh: &Mesh) -> Result<BTreeSet<Side>> {
+        Ok(self.surface_groups(key, mesh)?.iter().flat_map(|group| &group.members).copied().collect())
     }
 }

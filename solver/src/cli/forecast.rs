@@ -57,10 +57,15 @@ fn result_bytes(case: &Case, study: Study, steps: u64) -> usize {
     memory::OUTPUT_BYTES + own + radiation::bytes(case)
 }
 
+/// As far as it does not depend on the number of steps.
+pub(super) fn check_memory(case: &Case, study: Study) -> Result<()> {
+    memory::check(Simulation::bytes(case), result_bytes(case, study, 0), REMEDY)
+}
+
 /// Sets up a simulation at its start. The case has passed [`review::study`].
 pub(super) fn set_up<'a>(case: &'a Case, study: Study, console: &mut Console) -> Result<(Simulation<'a>, Forecast)> {
     let start = Instant::now();
-    memory::check(Simulation::bytes(case), result_bytes(case, study, 0), REMEDY)?;
+    check_memory(case, study)?;
     let mut simulation = Simulation::at_rest(case)?;
     console.warn_all(review::schedule(case, study, simulation.step, simulation.limit));
     let (runs, steps) = match study {

@@ -75,7 +75,7 @@ pub(super) fn assemble(mut raw: Raw) -> Result<Mesh> {
     super::validate::check_volumes(&mesh)?;
 
     let faces = connect(&mut mesh)?;
-    let mut surfaces = BTreeMap::<u32, Vec<Side>>::new();
+    let [mut surfaces, mut strays] = [BTreeMap::<u32, Vec<Side>>::new(), BTreeMap::new()];
     for cell in raw.triangles.iter().filter(|cell| cell.group != 0) {
         let corners = nodes_of(cell, 3)?.into_iter().sorted().collect_vec();
         let matching = faces[faces.partition_point(|(face, _)| face[..] < corners[..])..]
@@ -84,7 +84,8 @@ pub(super) fn assemble(mut raw: Raw) -> Result<Mesh> {
         let sides = matching.map(|&(_, side)| side).collect_vec();
         let centre = corners.iter().map(|&node| mesh.nodes[node as usize]).sum::<Point>() / 3.0;
         // A triangle outside belongs to a volume that was not saved, and does no harm.
-        if sides.is_empty() && mesh.locate(&centre).iter().any(|(_, at)| at.iter().all(|&weight| weight > 1e-6)) {
+        let holders = if sides.is_empty() { mesh.locate(&centre) } else { Vec::new() };
+        if holders.iter().any(|(_, at)| at.iter().all(|&weight| weight > 1e-6)) {
             refuse!(
                 "triangle {} of surface group {}, at {}, cuts through tetrahedra instead of being a face of them; embed the \
                  surface in the volume (BooleanFragments, or `Surface{{…}} In Volume`)",
@@ -93,9 +94,14 @@ pub(super) fn assemble(mut raw: Raw) -> Result<Mesh> {
                 super::describe(&centre)
             );
         }
+        let below = holders
+            .first()
+            .and_then(|(element, at)| Some(Side::new(*element, at.iter().position_min_by(|a, b| a.total_cmp(b))?)));
+        strays.entry(cell.group).or_default().extend(below);
         surfaces.entry(cell.group).or_default().extend(sides);
     }
     (mesh.regions, mesh.surfaces) = (groups(&raw, 3, regions), groups(&raw, 2, surfaces));
+    mesh.surfaces.iter_mut().for_each(|group| group.strays = strays.remove(&group.tag).unwrap_or_default());
     let pairs = raw.periodic.iter().filter_map(|[node, image]| Some((*numbers.get(node)?, *numbers.get(image)?)));
     (mesh.periodic, mesh.extent) = (periodic(&mesh, pairs), mesh.bounds(0..mesh.elements.len()));
     Ok(mesh)
@@ -167,6 +173,7 @@ fn groups<T: Ord>(raw: &Raw, dimension: u8, mut members: BTreeMap<u32, Vec<T>>) 
         tag,
         name: raw.names.get(&(dimension, tag)).cloned(),
         members: members.into_iter().sorted().dedup().collect(),
+        strays: Vec::new(),
     };
     members.into_iter().filter(|&(tag, _)| tag != 0).map(group).collect()
 }

@@ -69,6 +69,8 @@ pub(crate) struct Group<T> {
     pub tag: u32,
     pub name: Option<String>,
     pub members: Vec<T>,
+    /// The faces that its triangles lie on without sharing their nodes.
+    pub strays: Vec<T>,
 }
 
 impl<T> Group<T> {

@@ -75,6 +75,40 @@ fn a_crack_and_a_sheet_are_sound() {
 }
 
 #[test]
+fn a_sheet_that_was_not_fragmented_is_not_lost() {
+    let with_patch = |level: f64, joined: i32| {
+        let nodes = vec![(1, [0.2, 0.2, level]), (2, [0.7, 0.25, level]), (3, [0.3, 0.8, level])];
+        let patch = Grid { nodes, cells: vec![(2, 2, vec![1, 2, 3])] };
+        Grid::cube(2).with_surface(joined, |[.., z]| z == 0.0).beside(patch).text()
+    };
+    for (level, joined, kind) in [(0.5, 2, "pec"), (0.5, 3, "pec"), (1.0, 2, "pmc")] {
+        let folder = Folder::new(with_patch(level, joined), &wall(kind, "2"));
+        assert_mentions(&folder.fails("check case.toml", 2), &["line 3", "without sharing its nodes"]);
+        folder.is_silent("check mesh.msh");
+    }
+    for (level, kind) in [(1.0, "pec"), (0.0, "pmc"), (1.5, "pmc")] {
+        Folder::new(with_patch(level, 2), &wall(kind, "2")).is_silent("check case.toml");
+    }
+}
+
+#[test]
+fn a_pml_has_the_material_before_it() {
+    let filled = |regions: &str| format!("[pml]\nregions = [2]\n[[material]]\nregions = [{regions}]\npermittivity = 4");
+    Folder::new(plates(), &filled("1")).warns("check case.toml", &["parts the PML from another material"]);
+    Folder::new(plates(), &filled("1, 2")).is_silent("check case.toml");
+}
+
+#[test]
+fn a_lumped_port_is_short_unless_it_ends_a_pair_of_plates() {
+    let case = |sides: &str| format!("order = 6\n[sweep]\nstart = 0\nstop = 2e8\n{sides}{}", lumped(1, 50.0));
+    let feed = Grid::cube(3).with_surface(1, |[x, y, _]| x == 1.0 / 3.0 && (0.3..0.7).contains(&y));
+    Folder::new(feed.text(), &case("")).warns("check case.toml", &["0.7 wavelengths long"]);
+    let end = Grid::cube(2).with_surface(1, |[x, ..]| x == 0.0).with_surface(2, |[_, y, _]| y == 0.0);
+    Folder::new(end.with_surface(2, |[_, y, _]| y == 1.0).text(), &case(&wall("pmc", "2")))
+        .is_silent("check case.toml");
+}
+
+#[test]
 fn periodic_faces_do_not_become_walls_in_silence() {
     let grid = Grid::cube(1).with_surface(1, |[x, ..]| x == 0.0).with_surface(1, |[x, ..]| x == 1.0);
     let pairs = "4\n2 1\n4 3\n6 5\n8 7\n$EndPeriodic\n";

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 
 use super::Review;
 use crate::case::Case;
@@ -53,7 +53,24 @@ impl Review<'_> {
              [[boundary]] as \"pec\" or \"pmc\"",
         );
         self.sealed_materials();
+        self.layers();
         Ok(())
+    }
+
+    /// A PML is matched to its own material, and is a vacuum like any region that has none.
+    fn layers(&mut self) {
+        let (case, mesh) = (self.case, &self.case.mesh);
+        let sides = iproduct!(case.layers.rates.keys(), 0..4).map(|(&element, face)| Side::new(element, face));
+        let differs = |&side: &Side| {
+            let inner = mesh.across(side).map(Side::element).filter(|inner| !case.layers.rates.contains_key(inner));
+            let numbers = inner.filter(|_| case.wall(side).is_none()).and_then(|inner| case.material(inner).numbers());
+            numbers.is_some_and(|numbers| Some(numbers) != case.material(side.element()).numbers())
+        };
+        self.warn_of(
+            sides.filter(differs).map(|side| mesh.describe_face(side)),
+            "parts the PML from another material, and so reflects",
+            "carry that material on through the PML, or leave some space between them",
+        );
     }
 
     /// A group of all surfaces makes a wall of every interface too.

@@ -19,6 +19,8 @@ const CONTACTS: [f64; 2] = [0.99, 0.8];
 const END_SINE: f64 = 0.3;
 /// The pieces of one port act as one only within this share of a wavelength.
 const COMPACT: f64 = 0.05;
+/// In wavelengths.
+const LONGEST: f64 = 0.25;
 
 /// How a lumped port lies to the conductors, for a direction of its current.
 struct Gap {
@@ -34,6 +36,12 @@ impl Gap {
     fn is_sound(&self) -> bool {
         self.shortfall.max(self.short.0) <= MISFITS[0] && self.contact >= CONTACTS[0]
     }
+}
+
+/// The lowest and the highest coordinate along a direction.
+fn reach(edges: &[PatchEdge], direction: Point) -> [f64; 2] {
+    let heights = edges.iter().flat_map(|edge| edge.ends).map(|point| point.dot(&direction));
+    heights.minmax().into_option().unwrap_or_default().into()
 }
 
 impl Review<'_> {
@@ -52,8 +60,7 @@ impl Review<'_> {
 
     fn gap(&self, port: &Port, direction: Point, edges: &[PatchEdge], sheets: &HashSet<Side>) -> Gap {
         let (case, mesh) = (self.case, &self.case.mesh);
-        let heights = edges.iter().flat_map(|edge| edge.ends).map(|point| point.dot(&direction));
-        let (low, high) = heights.minmax().into_option().unwrap_or_default();
+        let [low, high] = reach(edges, direction);
         let is_wall = |edge: &PatchEdge| edge.fans.iter().any(|fan| case.conducts(fan.end));
         // The current may also go on through another port, or through a material that conducts.
         let is_terminal = |edge: &PatchEdge| {
@@ -136,16 +143,34 @@ impl Review<'_> {
                 remedy("make it narrower, or give it straight ends")
             ));
         }
+        self.compactness(port, &name, direction, edges);
+        Ok(())
+    }
+
+    fn compactness(&mut self, port: &Port, name: &str, direction: Point, edges: &[PatchEdge]) {
+        let (case, mesh) = (self.case, &self.case.mesh);
+        let per_length = highest_wavenumber(case).unwrap_or(0.0) / TAU;
         let centres =
-            mesh.patches(&port.sides).into_iter().map(|sides| mesh.shape(sides[0].element()).centre()).collect_vec();
-        let spread = centres.iter().map(|centre| (centre - centres[0]).norm()).fold(0.0, f64::max);
-        if highest_wavenumber(self.case).is_some_and(|wavenumber| spread * wavenumber > COMPACT * TAU) {
+            mesh.patches(&port.sides).iter().map(|sides| mesh.shape(sides[0].element()).centre()).collect_vec();
+        if centres.iter().any(|centre| (centre - centres[0]).norm() * per_length > COMPACT) {
             self.warn(format!(
-                "{name} is in {} pieces that lie apart, and acts as if ideal wires joined them; give each its own [[port]]",
+                "{name} is in {} pieces that lie apart, and acts as if ideal wires joined them; give each its own \
+                 [[port]]",
                 centres.len()
             ));
         }
-        Ok(())
+        // Between magnetic walls the field is uniform at any size.
+        let mut flanks =
+            edges.iter().filter(|edge| edge.outward.is_some_and(|out| out.dot(&direction).abs() < END_SINE));
+        let is_confined = flanks.all(|edge| case.wall(edge.fans[0].end) == Some(Wall::Magnetic));
+        let [low, high] = reach(edges, direction);
+        if (high - low) * per_length > LONGEST && !is_confined {
+            self.warn(format!(
+                "{name} is {:.1} wavelengths long, too much for a uniform field; make it a short gap, and the rest a \
+                 conductor",
+                (high - low) * per_length
+            ));
+        }
     }
 
     fn wave(&mut self, number: usize, edges: &[PatchEdge]) -> Result<()> {

@@ -5,17 +5,36 @@ use nalgebra::DMatrix;
 use num_complex::Complex;
 use serde_json::json;
 
-use super::{Finished, decibels, entry_name, sweep};
+use super::{Finished, decibels, entry_name, sweep, will_write};
 use crate::case::Case;
+use crate::case::review::Study;
 use crate::cli::console::Console;
+use crate::cli::journal::Journal;
 use crate::cli::signals::axis_unit;
-use crate::cli::{Answer, Stepping};
-use crate::error::Result;
+use crate::cli::{Answer, Stepping, forecast};
+use crate::error::{Result, refuse};
 use crate::output::{ESTIMATE, ESTIMATE_COMMAND, Plot};
+use crate::parallel;
 use crate::units::with_prefix;
 
 /// A larger change of S gets a warning.
 const MOST_CHANGE: f64 = 0.05;
+
+/// Refuses now what would otherwise stop the second sweep, once the first is done.
+pub(super) fn check(case: &mut Case, options: &Stepping) -> Result<()> {
+    let (own, folder) = (case.order, options.out.join(ESTIMATE));
+    if case.neighbouring_order() == own {
+        refuse!("--estimate needs a build with two orders; raise HOLOMAX_MAX_ORDER");
+    }
+    case.order = case.neighbouring_order();
+    let fits = forecast::check_memory(case, Study::Sweep);
+    case.order = own;
+    fits?;
+    if parallel::total(f64::from(folder.exists())) > 0.0 {
+        Journal::claim_folder(&folder, options.reuse(), will_write(case))?;
+    }
+    Ok(())
+}
 
 /// Repeats the sweep `own`, and leaves the case at the other order. If that fails, the answer keeps what it has.
 pub(super) fn add(

@@ -17,8 +17,8 @@ use super::signals::{PLOTTED, axis_unit};
 use super::{Answer, Stepping, forecast, radiation, summary};
 use crate::case::Case;
 use crate::case::review::{self, Study};
-use crate::error::{Result, refuse};
-use crate::output::{ESTIMATE, Folder, Plot, Report, Slice, table, touchstone};
+use crate::error::Result;
+use crate::output::{Folder, Plot, Report, Slice, table, touchstone};
 use crate::parallel;
 use crate::time::scattering::{Ending, Scattering};
 use crate::units::{IMPEDANCE, with_prefix};
@@ -93,13 +93,8 @@ struct Finished {
 }
 
 pub(super) fn execute(case: &mut Case, options: &Options, console: &mut Console) -> Result<Answer> {
-    if options.estimate && case.neighbouring_order() == case.order {
-        refuse!("--estimate needs a build with two orders; raise HOLOMAX_MAX_ORDER");
-    }
-    let inner = options.stepping.out.join(ESTIMATE);
-    if options.estimate && inner.exists() {
-        // What is in the way there is refused now, and not after the first sweep.
-        Journal::claim_folder(&inner, options.stepping.reuse(), will_write(case))?;
+    if options.estimate {
+        estimate::check(case, &options.stepping)?;
     }
     let (mut answer, own) = sweep("sparams", case, &options.stepping, &options.stepping.out, console)?;
     let Some(mut own) = own else { return Ok(answer) };
