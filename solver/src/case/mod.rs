@@ -234,7 +234,14 @@ impl Case {
             || self.walls.values().any(|&wall| wall == Wall::Absorbing)
     }
 
-    /// Whether it does in the time domain, once the sources are quiet.
+    /// Whether all the energy that enters a port comes out of one.
+    pub(crate) fn loses_only_to_ports(&self) -> bool {
+        self.layers.rates.is_empty()
+            && self.walls.values().all(|&wall| wall != Wall::Absorbing)
+            && self.materials.iter().all(|material| material.relaxation == 0.0 || material.metal.is_some())
+    }
+
+    /// Whether the energy stays the same in the time domain, once the sources are quiet.
     pub(crate) fn conserves_energy(&self) -> bool {
         !self.is_open() && self.materials.iter().all(|material| material.relaxation == 0.0)
     }

@@ -21,8 +21,8 @@ use crate::units::Units;
 /// The most bytes of a case file or a waveform.
 const MAX_BYTES: u64 = 64 << 20;
 
-pub(super) const STRAY: &str = "lies on the mesh without sharing its nodes, so it would have no effect; fragment it with the \
-    volumes (BooleanFragments) and mesh again";
+pub(super) const STRAY: &str = "lies on the mesh without sharing its nodes, so it would have no effect; fragment it \
+    with the volumes (BooleanFragments) and mesh again";
 
 pub(super) fn read_text(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();

@@ -33,7 +33,7 @@ const SUMMARIZED: [usize; 5] = [0, 1, 2, 7, 8];
 /// The grid on which the time of a pattern is measured.
 const TRIAL_INTERVALS: usize = 6;
 
-/// Of one pattern with its copy for the sum over the ranks, which is more than its columns take when they are read back.
+/// Of one pattern, with its copy for the sum over the ranks. Its columns take less when they are read back.
 pub(super) fn bytes(case: &Case) -> usize {
     case.radiation.as_ref().map_or(0, |radiation| 64 * Pattern::directions(radiation.intervals))
 }

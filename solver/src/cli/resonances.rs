@@ -19,8 +19,10 @@ use crate::units::with_prefix;
 const MAX_LISTED: usize = 20;
 /// A PML, and the space within absorbing walls, have modes of their own, with a Q below this.
 const LAYER_Q: f64 = 2.0;
-/// An echo of this size changes the power that leaves through a guide by up to a fifth.
-const LOUD_ECHO: f64 = 0.1;
+/// The share by which the end of a guide may change a Q.
+const MOST_BIAS: f64 = 0.2;
+/// Below this, a resonance that is left out is too broad to be missed.
+const BROAD_Q: f64 = 8.0;
 /// A mode with a higher Q hardly reaches the guide, mostly because of its symmetry.
 const COUPLED_Q: f64 = 1e4;
 /// Relative to the strongest, a resonance below this gets no warning.
@@ -102,12 +104,12 @@ impl Resonances {
             notable(&resonances.found).find(|found| found.wavenumber * spacing > PI && band * spacing <= PI)
         {
             resonances.warnings.push(format!(
-                "the resonance at {} is listed rightly, but it is aliased in the rows of the probes and in their spectra; \
-                 lower `probes_every`",
+                "the resonance at {} is listed rightly, but it is aliased in the rows of the probes and in their \
+                 spectra; lower `probes_every`",
                 with_prefix(found.frequency_hz, 3, "Hz")
             ));
         }
-        if resonances.found.is_empty() {
+        if resonances.found.is_empty() && resonances.remarks.is_empty() {
             resonances.remarks.push(match poles {
                 None => "No resonances were sought: the run has too few rows after its sources end.".into(),
                 Some(_) => "No resonances were found in the probe signals.".into(),
@@ -127,43 +129,56 @@ impl Resonances {
     }
 
     fn part_from_echoes(&mut self, case: &Case) {
-        let ((outlets, is_enclosed), before) = (case.outlets(), self.found.len());
+        let (outlets, is_enclosed) = case.outlets();
+        let outlets = outlets.iter().map(|outlet| (outlet, farthest(case, outlet, is_enclosed))).collect_vec();
         let band = case.waveforms().map(Waveform::highest).reduce(f64::max).unwrap_or(f64::INFINITY);
-        for outlet in &outlets {
-            let (distance, known) = (farthest(case, outlet, is_enclosed), outlet.cut_offs[1].max(band));
-            self.found.retain(|found| !outlet.sustains(found.pole(), distance) && found.wavenumber < known);
-        }
-        if let left_out @ 1.. = before - self.found.len() {
-            self.remarks.push(format!("Left out: {left_out} that the echo from the end of an open guide could cause."));
+        let is_echo = |found: &mut Resonance| {
+            let sustains = |&(outlet, distance): &(&Outlet, f64)| outlet.sustains(found.pole(), distance);
+            outlets.iter().any(|end| sustains(end) || found.wavenumber > end.0.cut_offs[1].max(band))
+        };
+        let left_out = self.found.extract_if(.., is_echo).collect_vec();
+        if !left_out.is_empty() {
+            self.remarks
+                .push(format!("Left out: {} that the echo from the end of an open guide could cause.", left_out.len()));
         }
         // Below every cut-off, all that a mode loses is what the ends take of its tails.
-        let is_trapped =
-            |found: &&mut Resonance| is_enclosed && outlets.iter().all(|outlet| !outlet.carries(found.pole()));
+        let is_trapped = |found: &&mut Resonance| is_enclosed && outlets.iter().all(|end| !end.0.carries(found.pole()));
         self.found.iter_mut().filter(is_trapped).for_each(|found| found.q = None);
 
         let hertz = |found: &Resonance| with_prefix(found.frequency_hz, 4, "Hz");
-        let is_overmoded = |found: &&Resonance| {
-            outlets.iter().any(|outlet| found.pole().re + 2.0 * found.pole().im > outlet.cut_offs[1])
+        let is_matched = |found: &&Resonance| outlets.iter().all(|end| end.0.bias(found.pole(), 0.0) < MOST_BIAS);
+        let is_sharp = |found: &&Resonance| found.wavenumber < band && found.q.is_some_and(|q| q > BROAD_Q);
+        let doubtful =
+            notable(&left_out).filter(is_matched).filter(is_sharp).max_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
+        if let Some(found) = doubtful.filter(|found| self.found.iter().all(|listed| listed.amplitude < found.amplitude))
+        {
+            self.warnings.push(format!(
+                "a resonance near {} is left out, as it cannot be told from the echo in so long a guide; if a true \
+                 one may lie there, shorten the guides, or use `sparams`",
+                hertz(found)
+            ));
+        }
+        let is_overmoded =
+            |found: &&Resonance| outlets.iter().any(|end| found.pole().re + 2.0 * found.pole().im > end.0.cut_offs[1]);
+        if let Some(found) = self.found.iter().find(is_overmoded) {
+            self.warnings.push(format!(
+                "the resonances from {} on may be false: an open guide carries a second mode there, which its end \
+                 reflects",
+                hertz(found)
+            ));
+        }
+        let is_biased = |found: &&Resonance| {
+            let is_coupled = found.q.is_some_and(|q| q < COUPLED_Q);
+            is_coupled
+                && outlets.iter().any(|&(outlet, distance)| outlet.bias(found.pole(), distance / 2.0) > MOST_BIAS)
         };
-        let overmoded = self.found.iter().find(is_overmoded).map(|found| {
-            format!(
-                "the resonances from {} on may be false: an open guide carries a second mode there, which its end reflects",
+        if let Some(found) = notable(&self.found).find(is_biased) {
+            self.warnings.push(format!(
+                "the end of an open guide reflects at {}, which changes the Q of that resonance by a fifth or more; \
+                 end the guide with a wave port, and centre the waveform on the resonance",
                 hertz(found)
-            )
-        });
-        let echoes = notable(&self.found)
-            .cartesian_product(&outlets)
-            .filter(|(found, outlet)| outlet.carries(found.pole()) && found.q.is_some_and(|q| q < COUPLED_Q));
-        let mut echoes = echoes.map(|(found, outlet)| (found, outlet.echo(found.wavenumber.into())));
-        let loud = echoes.find(|&(_, echo)| echo > LOUD_ECHO).map(|(found, echo)| {
-            format!(
-                "the end of an open guide reflects {:.0}% at {}, which changes the Q of that resonance; end the guide \
-                 with a wave port, and centre the waveform on the resonance",
-                100.0 * echo,
-                hertz(found)
-            )
-        });
-        self.warnings.extend(overmoded.into_iter().chain(loud));
+            ));
+        }
     }
 
     fn rows<'r>(resonances: impl Iterator<Item = &'r Resonance>) -> Vec<Vec<String>> {

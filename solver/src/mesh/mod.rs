@@ -144,7 +144,8 @@ impl Mesh {
             _ => match foreign::explain(path, bytes) {
                 Some(message) => refuse!("{message}"),
                 None => refuse!(
-                    "this is neither a Gmsh file, which starts with `$MeshFormat`, nor a Netgen file, which starts with `mesh3d`"
+                    "this is neither a Gmsh file, which starts with `$MeshFormat`, nor a Netgen file, which starts \
+                     with `mesh3d`"
                 ),
             },
         };

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::checkpoint;
 use super::ledger::{self, Entry, Ledger, Mark};
-use super::unlisted::{Survey, UNFINISHED};
+use super::unlisted::{Survey, UNFINISHED, is_untouched};
 use crate::error::{Error, Result, refuse};
 use crate::parallel;
 
@@ -112,6 +112,8 @@ impl Folder {
             let mark = File::open(self.file(&name))
                 .and_then(Mark::of)
                 .map_err(|error| Error::reading(&self.file(&name), error))?;
+            // No file has an empty mark with that checksum, so this one will count as changed.
+            let mark = if is_untouched(&self.file(&name)) { mark } else { Mark { length: 0, checksum: 1 } };
             Ok((name, Entry { mark, grows: false }))
         };
         let entries: Vec<_> = self.unlisted.take().into_iter().map(entry).collect::<Result<_>>()?;

@@ -35,6 +35,21 @@ fn reported(start: &str) -> Option<&str> {
     start.split_once(TITLE)?.1.split([' ', ':']).next()
 }
 
+/// Whether a result still has only what holomax writes in one. A remark, or a spreadsheet's way of saving, shows.
+pub(super) fn is_untouched(path: &Path) -> bool {
+    let lines =
+        || File::open(path).into_iter().flat_map(|file| BufReader::new(file).split(b'\n').map_while(Result::ok));
+    let is_numbers = |line: &[u8]| line.iter().all(|byte| b"0123456789e+-., ".contains(byte));
+    match path.extension().and_then(|extension| extension.to_str()).unwrap_or("") {
+        "csv" => lines().skip(1).all(|line| is_numbers(&line)),
+        "html" => lines().last().is_some_and(|line| line == b"</html>"),
+        "bin" | "vtu" | "pvtu" | "pvd" | "unfinished" => true,
+        _ => lines().skip(1).all(|line| {
+            is_numbers(&line) || [&b"! Number "[..], b"# Hz", b"["].iter().any(|own| line.starts_with(own))
+        }),
+    }
+}
+
 pub(super) struct Survey<'a> {
     folder: &'a Path,
     header: Option<Header>,

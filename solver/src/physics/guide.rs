@@ -16,9 +16,9 @@ use crate::error::{Error, Result, refuse};
 use crate::mesh::{FacePoint, Mesh, Point, Side, lagrange};
 
 /// How to feed the lines that no port fits as they are.
-pub(crate) const LINE_ADVICE: &str = "For a coaxial line, end the inner conductor a little short of the end wall, and put \
-    a lumped port on the mantle of that gap, pointing from the wall to the conductor. For a strip, put one on a single \
-    rectangle of its width, from one ground to it, and make the rest of that end \"pmc\"";
+pub(crate) const LINE_ADVICE: &str = "For a coaxial line, end the inner conductor a little short of the end wall, and \
+    put a lumped port on the mantle of that gap, pointing from the wall to the conductor. For a strip, put one on a \
+    single rectangle of its width, from one ground to it, and make the rest of that end \"pmc\"";
 const MAX_TRIANGLES: usize = 20_000;
 /// Cut-offs that are closer than this belong to one degenerate mode, as in a square or round guide.
 const DEGENERATE: f64 = 1e-3;

@@ -188,11 +188,10 @@ impl<'a> Heading<'a> {
             && (["", "A", "V", "V/m", "Volt"].contains(&self.last_word()) || self.scaled_unit().is_some())
     }
 
-    /// The unit of a heading of values, if it has a prefix.
+    /// The unit of a heading of values, if it has a prefix or is in decibels.
     pub fn scaled_unit(&self) -> Option<String> {
         let last = self.last_word().trim_end_matches("/m").rsplit('/').next()?;
-        last.strip_prefix(['k', 'm', 'u', '\u{b5}', '\u{3bc}', 'n', 'p'])
-            .filter(|unit| ["A", "V"].contains(unit))
-            .map(|_| last.into())
+        let base = last.strip_prefix(['k', 'm', 'u', '\u{b5}', '\u{3bc}', 'n', 'p']);
+        (matches!(base, Some("A" | "V")) || last.starts_with("dB")).then(|| last.into())
     }
 }

@@ -45,10 +45,19 @@ impl Outlet {
         wavenumber.re + 2.0 * wavenumber.im > self.cut_offs[0]
     }
 
-    /// Whether the echo could keep up a resonance, if what sends it back lies at most so far away in the vacuum.
-    /// A wave that decays in time grows along its way, so a faint echo suffices for a low Q.
+    /// A wave that decays in time grows along its way: so much on a round trip over a distance in the vacuum.
+    fn growth(&self, wavenumber: Complex<f64>, distance: f64) -> f64 {
+        (2.0 * distance * (wavenumber * self.slope(wavenumber)).im.abs()).exp()
+    }
+
+    /// Whether the echo could keep up a resonance, if what sends it back lies at most so far away.
     pub fn sustains(&self, wavenumber: Complex<f64>, distance: f64) -> bool {
-        let growth = 2.0 * distance * (wavenumber * self.slope(wavenumber)).im.abs();
-        self.carries(wavenumber) && self.echo(wavenumber) * growth.exp() > SUSTAINED
+        self.carries(wavenumber) && self.echo(wavenumber) * self.growth(wavenumber, distance) > SUSTAINED
+    }
+
+    /// About the share by which the mismatch at its frequency changes the Q of a resonator that lies so far away.
+    pub fn bias(&self, wavenumber: Complex<f64>, distance: f64) -> f64 {
+        let echo = f64::from(self.carries(wavenumber)) * self.echo(wavenumber.re.into());
+        2.0 * echo * self.growth(wavenumber, distance)
     }
 }

@@ -52,7 +52,10 @@ impl Port {
         if (crossing / area).sqrt() > TILTS[usize::from(!is_plane)] {
             let tilt = |side: &&Side| mesh.flat_normal(**side).normalize().dot(&direction).abs();
             let worst = sides.iter().max_by(|a, b| tilt(a).total_cmp(&tilt(b))).unwrap_or(&sides[0]);
-            refuse!("the direction must lie in the port's surface, but crosses {}", mesh.describe_face(*worst));
+            let facets = "; if that is a facet of a mantle, mesh the mantle more finely, as with \
+                Mesh.MeshSizeFromCurvature = 20";
+            let (face, remedy) = (mesh.describe_face(*worst), if is_plane { "" } else { facets });
+            refuse!("the direction must lie in the port's surface, but crosses {face}{remedy}");
         }
         let heights = sides
             .iter()

@@ -60,7 +60,8 @@ impl Header {
         match &self.puzzle {
             None => Ok(self.unit.unwrap_or(1.0)),
             Some((heading, line)) => refuse!(
-                "line {line}: the unit of the times in `{}` is not understood; write the heading like `time (ns)` or `time (s)`",
+                "line {line}: the unit of the times in `{}` is not understood; write the heading like `time (ns)` or \
+                 `time (s)`",
                 heading.chars().take(60).collect::<String>()
             ),
         }
@@ -93,7 +94,8 @@ impl Marks {
             |at: usize| self.is_decimal[at] || !self.is_decimal[1 - at] && at == usize::from(delimiter == b';');
         match (0..2).filter(|&at| !is_decimal(at)).find_map(|at| self.doubtful[at].as_ref()) {
             Some((number, line)) => refuse!(
-                "line {line}: `{number}` may have a mark for thousands; write numbers without one, and decimals like 1.2500"
+                "line {line}: `{number}` may have a mark for thousands; write numbers without one, and decimals like \
+                 1.2500"
             ),
             None => Ok(()),
         }
@@ -155,7 +157,10 @@ impl Waveform {
             refuse!("a waveform needs two rows or more, each with the time in seconds and the value");
         }
         let warning = header.scaled.map(|unit| {
-            format!("its values are plain factors on the source's `moment`, `amplitude` or `voltage`, so the {unit} of its header is not applied; put the unit there, and take it out of the header")
+            format!(
+                "its values are plain factors on the source's `moment`, `amplitude` or `voltage`, so the {unit} \
+                 of its header is not applied; scale that key or the values, and take the unit out of the header"
+            )
         });
         Ok((Self::Samples(samples), warning))
     }
@@ -257,7 +262,11 @@ mod tests {
     #[test]
     fn a_prefix_on_the_values_is_pointed_out() {
         let warning = |heading: &str| Waveform::from_csv(&format!("time,{heading}\n0,0\n1,1"), UNITS).unwrap().1;
-        assert!(warning("current (mA)").unwrap().contains("mA") && warning("u_kV").is_some());
+        assert!(
+            warning("current (mA)").unwrap().contains("mA")
+                && warning("u_kV").is_some()
+                && warning("v (dBV)").is_some()
+        );
         assert!(["current (A)", "Pa", "value", "MA"].into_iter().all(|heading| warning(heading).is_none()));
     }
 }

@@ -103,9 +103,12 @@ fn a_file_in_the_way_is_refused_before_any_work() {
 
 #[test]
 fn a_result_that_the_user_changed_is_kept() {
-    for flag in ["--force", "--resume"] {
+    for (flag, has_ledger) in itertools::iproduct!(["--force", "--resume"], [true, false]) {
         let folder = cases();
         folder.json("run case.toml --out out");
+        if !has_ledger {
+            fs::remove_file(folder.file(LEDGER)).unwrap();
+        }
         for round in 1..=2 {
             let changed = ["probes.csv", "resonances.csv"].map(|name| {
                 let original = read(folder.file("out").join(name));

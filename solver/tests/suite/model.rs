@@ -145,7 +145,8 @@ fn what_walls_shut_in_is_pointed_out() {
 const SWEEP: &str = "[sweep]\nstart = 1e7\nstop = 1e8\npoints = 3\n";
 
 /// A strip of 0.2 between two grounds, along x. At the near end, 11 and 12 are the gaps below and above it, 13 lies
-/// beside them, 14 is the rest, and 15, 18 and 19 are the parts of 13. At the far end, 16 is the gap below and 17 the rest.
+/// beside them, 14 is the rest, and 15, 18 and 19 are the parts of 13. At the far end, 16 is the gap below and 17 the
+/// rest.
 fn stripline() -> String {
     let grid = Grid::new([steps(0.0, 1.0, 4), vec![-0.3, -0.2, -0.12, -0.1, 0.1, 0.3], vec![-0.1, 0.0, 0.1]], |_| 1);
     let patches = [
@@ -247,8 +248,8 @@ fn a_coaxial_line_can_be_fed_as_the_refusal_advises() {
     assert_below(sweep(&folder, "--threads 1", through), [0.03, 1e-4, 1e-4]);
 }
 
-/// A guide of 1 by 0.45 along z, with its ends 11 and 12. The group 13 is two irises at these planes, 14 a fin from end to
-/// end, 15 a side wall, and 16 a part of the near end.
+/// A guide of 1 by 0.45 along z, with its ends 11 and 12. The group 13 is two irises at these planes, 14 a fin from
+/// end to end, 15 a side wall, and 16 a part of the near end.
 pub fn guide(planes: &[f64], irises: [f64; 2], region: impl Fn(Point) -> i32) -> String {
     let (near, far) = (planes[0], planes[planes.len() - 1]);
     let grid = Grid::new([vec![0.0, 0.3, 0.7, 1.0], vec![0.0, 0.45], planes.to_vec()], region);
@@ -278,6 +279,14 @@ fn a_wave_port_is_the_plain_end_of_a_guide() {
     assert_mentions(&folder(&wall("absorbing", "15"), 11).fails("check case.toml", 2), &["not the end of a guide"]);
     folder("", 16).warns("check case.toml", &["right angles"]);
     folder(&wall("pec", "13"), 11).warns("sparams case.toml --out out", &["no losses", "obstacles"]);
+    let load = |from: f64| {
+        let mesh = guide(&[0.0, 0.08, 0.5, 1.0], [0.08, 9.0], |[.., z]| 1 + i32::from(z > from));
+        move |rest: &str| {
+            Folder::new(&mesh, &format!("[[material]]\nregions = [2]\nconductivity = 0.01\n{}{rest}", wave(11)))
+        }
+    };
+    load(0.5)(&wall("pec", "13")).warns("check case.toml", &["near an obstacle"]);
+    load(0.08)("").is_silent("check case.toml");
 }
 
 #[test]

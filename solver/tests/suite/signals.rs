@@ -204,6 +204,16 @@ fn a_resonance_between_ports_is_that_of_the_sweep() {
     assert!(deviation(&[powers[1], powers[0] + powers[2]], &[1.0, 1.0]) < 0.02, "{powers:?}");
     let absorbing = wall("pec", "13") + &wall("absorbing", "11, 12");
     ring(mesh, &absorbing, BURST).warns(RUN, &["reflects", "changes the Q"]);
+    ring(guide(&PLANES, [0.9, 1.7], |_| 1), &ports, &BURST.replace("2.1e8", "1.8e8")).warns(RUN, &["changes the Q"]);
+}
+
+#[test]
+fn a_resonance_that_long_guides_hide_is_pointed_out() {
+    let planes = [&steps(-13.0, 0.45, 28), &PLANES[2..6], &steps(2.6, 16.0, 28)].concat();
+    let case = format!("order = 2\n{}{}{}", wall("pec", "13"), wave(11), wave(12));
+    let folder = ring(guide(&planes, [0.9, 1.7], |_| 1), &case, BURST);
+    folder.write("case.toml", read(folder.file("case.toml")).replace("500 ns", "1500 ns"));
+    folder.warns(RUN, &["near 21", "is left out", "shorten the guides"]);
 }
 
 #[test]

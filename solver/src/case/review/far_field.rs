@@ -35,7 +35,8 @@ impl Review<'_> {
         let waveform = pulse.as_ref().or(case.waveforms().next());
         if let Some((wavenumber, share)) = waveform.map(|waveform| waveform.weakest(&radiation.wavenumbers)) {
             let message = format!(
-                "the far field at {} is outside the band of {source}, whose spectrum is below {:.0e} of its peak there; {remedy}",
+                "the far field at {} is outside the band of {source}, whose spectrum is below {:.0e} of its peak \
+                 there; {remedy}",
                 self.hertz(wavenumber),
                 COVERED[usize::from(share < COVERED[1])]
             );

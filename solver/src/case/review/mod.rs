@@ -4,17 +4,21 @@
 
 mod bodies;
 mod far_field;
+mod lumped_port;
 mod points;
-mod ports;
 mod resolution;
 mod scale;
 mod signals;
+mod wave_port;
+
+use std::collections::HashSet;
 
 pub(crate) use bodies::solids;
 pub(crate) use resolution::{highest_wavenumber, points_per_wavelength, reach};
 
 use super::Case;
 use crate::error::Result;
+use crate::mesh::Side;
 use crate::units::with_prefix;
 
 /// What is asked of a case. Each study ignores the tables that it does not use.
@@ -45,6 +49,19 @@ impl Review<'_> {
             let more = Some(subjects.count()).filter(|&more| more > 0).map(|more| format!(" (likewise {more} more)"));
             self.warn(format!("{first} {fault}{}; {remedy}", more.unwrap_or_default()));
         }
+    }
+
+    fn ports(&mut self) -> Result<()> {
+        let case = self.case;
+        let sheets: HashSet<Side> = case.ports.iter().flat_map(|port| &port.sides).copied().collect();
+        for (port, number) in case.ports.iter().zip(1..) {
+            let edges = case.mesh.patch_edges(&port.sides, |side| sheets.contains(&side) || case.wall(side).is_some());
+            match port.direction() {
+                Some(direction) => self.lumped(port, number, direction, &edges, &sheets)?,
+                None => self.wave(port, number, &edges)?,
+            }
+        }
+        Ok(())
     }
 
     fn hertz(&self, wavenumber: f64) -> String {

@@ -71,7 +71,7 @@ impl Review<'_> {
         if step > (1.0 + LIMIT_ERROR) * limit {
             self.warn("the time step is above the stability limit, so the fields will grow without bound");
         } else if step > (1.0 - LIMIT_ERROR) * limit {
-            self.warn("the time step is at the stability limit, which is an estimate, so the fields may grow; lower `courant`");
+            self.warn("the time step is at the estimated stability limit, so the fields may grow; lower `courant`");
         }
     }
 }

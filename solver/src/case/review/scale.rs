@@ -92,8 +92,8 @@ impl Review<'_> {
         let crossings = duration / self.case.mesh.diameter();
         if crossings > MOST_CROSSINGS {
             self.warn(format!(
-                "in the `duration` of {}, light crosses the mesh {crossings:.0e} times. Bare numbers are in seconds; did \
-                 you mean {}?",
+                "in the `duration` of {}, light crosses the mesh {crossings:.0e} times. Bare numbers are in seconds; \
+                 did you mean {}?",
                 self.seconds(duration),
                 typed(thousands(crossings, 50.0) * self.case.units.seconds(duration), "s")
             ));

@@ -59,7 +59,8 @@ impl Review<'_> {
             let centre = waveform.carrier().unwrap_or(waveform.highest());
             if centre < lowest || waveform.carrier().is_some_and(|carrier| carrier > next) {
                 self.warn(format!(
-                    "port {number} is driven around {}, but its guide carries one mode only from its cut-off of {} to {}",
+                    "port {number} is driven around {}, but its guide carries one mode only from its cut-off of {} to \
+                     {}",
                     self.hertz(centre),
                     self.hertz(lowest),
                     self.hertz(next)
@@ -123,8 +124,8 @@ impl Review<'_> {
             (case.waveforms().map(Waveform::highest).fold(0.0, f64::max), case.recording.probes_every);
         if every > 1 && !(case.probes.is_empty() && case.ports.is_empty()) && highest * step * every as f64 > PI {
             self.warn(format!(
-                "the sources reach {}, but with probes_every = {every} the rows of the probes and the ports are aliased \
-                 above {}; lower `probes_every` to {} or less",
+                "the sources reach {}, but with probes_every = {every} the rows of the probes and the ports are \
+                 aliased above {}; lower `probes_every` to {} or less",
                 self.hertz(highest),
                 self.hertz(PI / (step * every as f64)),
                 (PI / (highest * step)).floor().max(1.0)

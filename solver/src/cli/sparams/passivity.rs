@@ -2,7 +2,6 @@
 
 use super::Matrix;
 use crate::case::Case;
-use crate::physics::Wall;
 use crate::units::with_prefix;
 
 /// The largest gain of an amplitude: for silence, and for a result that is of any use.
@@ -34,16 +33,13 @@ impl Passivity {
         let (gain, mut warnings) = (highest.0.sqrt(), Vec::new());
         if gain > GAINS[0] {
             warnings.push(format!(
-                "the network gains energy, which no passive one can: {:.1}% of the power at {}. Lengthen the run, lower \
-                 `decay` or `courant`, or keep the sweep away from a cut-off",
+                "the network gains energy, which no passive one can: {:.1}% of the power at {}. Lengthen the run, \
+                 lower `decay` or `courant`, or keep the sweep away from a cut-off",
                 100.0 * (highest.0 - 1.0),
                 with_prefix(highest.1, 5, "Hz")
             ));
         }
-        let is_lossless = case.layers.rates.is_empty()
-            && case.walls.values().all(|&wall| wall != Wall::Absorbing)
-            && case.materials.iter().all(|material| material.relaxation == 0.0 || material.metal.is_some());
-        if is_lossless && warnings.is_empty() && lowest.0 < 1.0 - MOST_LOST {
+        if case.loses_only_to_ports() && warnings.is_empty() && lowest.0 < 1.0 - MOST_LOST {
             warnings.push(format!(
                 "the network has no losses, yet {:.0}% of the power is missing at {}: a port absorbs fields other than \
                  its own. Move wave ports away from obstacles, make lumped ones smaller, or raise the order",

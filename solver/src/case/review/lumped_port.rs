@@ -1,7 +1,7 @@
-//! Whether a port is what its model takes it for.
+//! Whether a lumped port is a short rectangle between two conductors.
 
 use std::collections::HashSet;
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_6, TAU};
+use std::f64::consts::TAU;
 
 use itertools::Itertools;
 
@@ -45,19 +45,6 @@ fn reach(edges: &[PatchEdge], direction: Point) -> [f64; 2] {
 }
 
 impl Review<'_> {
-    pub(super) fn ports(&mut self) -> Result<()> {
-        let case = self.case;
-        let sheets: HashSet<Side> = case.ports.iter().flat_map(|port| &port.sides).copied().collect();
-        for (port, number) in case.ports.iter().zip(1..) {
-            let edges = case.mesh.patch_edges(&port.sides, |side| sheets.contains(&side) || case.wall(side).is_some());
-            match port.direction() {
-                Some(direction) => self.lumped(port, number, direction, &edges, &sheets)?,
-                None => self.wave(number, &edges)?,
-            }
-        }
-        Ok(())
-    }
-
     fn gap(&self, port: &Port, direction: Point, edges: &[PatchEdge], sheets: &HashSet<Side>) -> Gap {
         let (case, mesh) = (self.case, &self.case.mesh);
         let [low, high] = reach(edges, direction);
@@ -89,7 +76,7 @@ impl Review<'_> {
         }
     }
 
-    fn lumped(
+    pub(super) fn lumped(
         &mut self,
         port: &Port,
         number: usize,
@@ -171,36 +158,5 @@ impl Review<'_> {
                 (high - low) * per_length
             ));
         }
-    }
-
-    fn wave(&mut self, number: usize, edges: &[PatchEdge]) -> Result<()> {
-        let (case, name) = (self.case, format!("wave port {number}"));
-        let is_walled = |edge: &PatchEdge| {
-            edge.fans.iter().any(|fan| matches!(case.wall(fan.end), Some(Wall::Electric { .. } | Wall::Magnetic)))
-        };
-        let (rim, inner): (Vec<_>, Vec<_>) = edges.iter().partition(|edge| edge.outward.is_some());
-        if let Some(edge) = inner.iter().find(|edge| is_walled(edge)) {
-            refuse!(
-                "a sheet meets {name} at {}, and the port's mode would be that of the guide without it; give a fin or a \
-                 ridge a thickness and leave it out of the mesh, or end it a guide's width before the port. {LINE_ADVICE}",
-                describe(&edge.middle())
-            );
-        }
-        if let Some(edge) = rim.iter().find(|edge| !is_walled(edge)) {
-            refuse!(
-                "{name} is not the end of a guide: its rim at {} lies on no \"pec\" or \"pmc\" wall; put a length of \
-                 guide with such walls before it",
-                describe(&edge.middle())
-            );
-        }
-        let is_square = |edge: &PatchEdge| (edge.fans[0].opening(&case.mesh, 0.5).0 - FRAC_PI_2).abs() < FRAC_PI_6;
-        if let Some(edge) = rim.iter().find(|edge| !is_square(edge)) {
-            self.warn(format!(
-                "the walls do not leave {name} at right angles, at {}, so it absorbs the fields of that junction; put a \
-                 straight guide of about its own width before it",
-                describe(&edge.middle())
-            ));
-        }
-        Ok(())
     }
 }
