@@ -50,7 +50,7 @@ test-python: m4 $(PYTHON_ENV)/test
 # Needs an MPI library, its mpirun, and libclang. One test at a time, as each starts several ranks. Low orders build
 # sooner.
 test-mpi: $(PYTHON_ENV)/test
-	HOLOMAX_MAX_ORDER=4 PATH="$(abspath $(PYTHON_ENV))/bin:$$PATH" cargo test --locked -p holomax --features mpi --lib --test suite -- --include-ignored --test-threads 1 mpi:: slurm
+	HOLOMAX_MAX_ORDER=4 PATH="$(abspath $(PYTHON_ENV))/bin:$$PATH" cargo test --locked -p holomax --features mpi --lib --test suite -- --include-ignored --test-threads 1 mpi:: parallel:: slurm
 
 lint: m4 $(PYTHON_ENV)/test
 	cargo fmt --all --check

@@ -13,6 +13,7 @@ use crate::cli::journal::Journal;
 use crate::cli::signals::axis_unit;
 use crate::cli::{Answer, Stepping, forecast};
 use crate::error::{Result, refuse};
+use crate::operator::Census;
 use crate::output::{ESTIMATE, ESTIMATE_COMMAND, Plot};
 use crate::parallel;
 use crate::units::with_prefix;
@@ -36,6 +37,13 @@ pub(super) fn check(case: &mut Case, options: &Stepping) -> Result<()> {
     Ok(())
 }
 
+/// About the time of the second sweep over that of the first.
+pub(super) fn cost(case: &Case) -> f64 {
+    // The step shrinks roughly as this power of the order.
+    let work = |order: usize| Census::at_order(case, order).operations() as f64 * (order as f64 + 1.0).powf(1.5);
+    work(case.neighbouring_order()) / work(case.order)
+}
+
 /// Repeats the sweep `own`, and leaves the case at the other order. If that fails, the answer keeps what it has.
 pub(super) fn add(
     case: &mut Case,
@@ -48,7 +56,7 @@ pub(super) fn add(
     console.note(&format!("The sweep at order {} is written. Repeating it at order {order}.", case.order));
     case.order = order;
     case.timing.generalize(own.step, own.limit);
-    let shortfall = match sweep(ESTIMATE_COMMAND, case, options, &options.out.join(ESTIMATE), console) {
+    let shortfall = match sweep(ESTIMATE_COMMAND, case, options, &options.out.join(ESTIMATE), false, console) {
         Ok((Answer { shortfall: None, .. }, Some(other))) => return compare(own, &other, order, answer, console),
         Ok((other, _)) => other.shortfall,
         Err(error) => Some((error.to_string(), 1)),

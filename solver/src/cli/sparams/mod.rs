@@ -96,7 +96,8 @@ pub(super) fn execute(case: &mut Case, options: &Options, console: &mut Console)
     if options.estimate {
         estimate::check(case, &options.stepping)?;
     }
-    let (mut answer, own) = sweep("sparams", case, &options.stepping, &options.stepping.out, console)?;
+    let (mut answer, own) =
+        sweep("sparams", case, &options.stepping, &options.stepping.out, options.estimate, console)?;
     let Some(mut own) = own else { return Ok(answer) };
     if options.estimate && answer.shortfall.is_none() {
         estimate::add(case, &options.stepping, &mut own, &mut answer, console)?;
@@ -112,6 +113,7 @@ fn sweep(
     case: &mut Case,
     options: &Stepping,
     out: &Path,
+    has_estimate: bool,
     console: &mut Console,
 ) -> Result<(Answer, Option<Finished>)> {
     console.warn_all(review::study(case, Study::Sweep)?);
@@ -131,7 +133,9 @@ fn sweep(
     let (window, slice_step) =
         (Scattering::window(&simulation), (0.5 * state.scattering.waveform.end() / simulation.step) as u64 + 1);
     let done = state.scattering.port.min(ports) as u64 * window + simulation.steps.min(window);
-    console.expect(&forecast.describe(done));
+    let then = has_estimate
+        .then(|| format!("; then {} for the estimate", forecast::about(forecast.seconds(0) * estimate::cost(case))));
+    console.expect(&(forecast.describe(done) + &then.unwrap_or_default()));
     let mut progress = console.progress(state.scattering.port as u64, ports as u64, "ports", false);
     while state.scattering.port < ports {
         let port = state.scattering.port;
