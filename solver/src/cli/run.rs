@@ -90,7 +90,7 @@ impl<'a> Plan<'a> {
         let content = vtk::Content { operator, fields: [e, h], scale: 1.0, indicator: None };
         vtk::write_fields(folder, &vtk::SNAPSHOTS.stem(number), self.case, content)?;
         // The list is written whole, so it is renewed only once it has grown by a share of its length.
-        let is_due = number.is_multiple_of((number / 16).next_power_of_two()) || number == self.snapshots.len();
+        let is_due = number.is_multiple_of((number / 4).next_power_of_two()) || number == self.snapshots.len();
         if is_due { self.list_snapshots(simulation, folder) } else { Ok(()) }
     }
 
