@@ -120,7 +120,7 @@ impl Case {
                             .walls
                             .iter()
                             .filter(|(_, wall)| if conducts { wall.conducts() } else { **wall == Wall::Magnetic });
-                        sides.flat_map(|(&side, _)| mesh.face_corners(side).into_iter().array_combinations()).collect()
+                        sides.flat_map(|(&side, _)| mesh.face_edges(side)).collect()
                     };
                     let magnetic = &edges_of(false) - &edges_of(true);
                     let direction = table.direction.as_ref().map(|key| reader.direction(key)).transpose()?;

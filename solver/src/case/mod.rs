@@ -227,23 +227,29 @@ impl Case {
         self.mesh.pieces(|side| self.walls.contains_key(&side))
     }
 
+    /// Whether it has an absorbing wall or a PML.
+    pub(crate) fn absorbs(&self) -> bool {
+        !self.layers.rates.is_empty() || self.walls.values().any(|&wall| wall == Wall::Absorbing)
+    }
+
     /// Whether energy can leave through a port, an absorbing wall or a PML.
     pub(crate) fn is_open(&self) -> bool {
-        !self.ports.is_empty()
-            || !self.layers.rates.is_empty()
-            || self.walls.values().any(|&wall| wall == Wall::Absorbing)
+        !self.ports.is_empty() || self.absorbs()
     }
 
     /// Whether all the energy that enters a port comes out of one.
     pub(crate) fn loses_only_to_ports(&self) -> bool {
-        self.layers.rates.is_empty()
-            && self.walls.values().all(|&wall| wall != Wall::Absorbing)
-            && self.materials.iter().all(|material| material.relaxation == 0.0 || material.metal.is_some())
+        !self.absorbs() && self.materials.iter().all(|material| material.relaxation == 0.0 || material.metal.is_some())
     }
 
     /// Whether the energy stays the same in the time domain, once the sources are quiet.
     pub(crate) fn conserves_energy(&self) -> bool {
         !self.is_open() && self.materials.iter().all(|material| material.relaxation == 0.0)
+    }
+
+    /// The highest wavenumber in the band of any of the waveforms.
+    pub(crate) fn band_top(&self) -> Option<f64> {
+        self.waveforms().map(Waveform::highest).reduce(f64::max)
     }
 
     /// Those of the sources, and of the ports that a plain run drives.

@@ -47,11 +47,6 @@ impl Case {
             Some(_) => Termination::Layer { reflection: self.layers.reflection },
         };
         let cut_offs = cut_offs(mesh, sides, &magnetic, &conducting).ok()?.map(|transverse| transverse / index);
-        Some(Outlet {
-            cut_offs,
-            index,
-            area: sides.iter().map(|&side| mesh.flat_normal(side).norm()).sum(),
-            termination,
-        })
+        Some(Outlet { cut_offs, index, area: mesh.flat_area(sides.iter().copied()), termination })
     }
 }

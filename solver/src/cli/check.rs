@@ -55,10 +55,6 @@ fn condition(case: &Case, side: Side) -> String {
     }
 }
 
-fn faces<'a>(case: &'a Case, group: &'a Group<Side>) -> impl Iterator<Item = Side> + 'a {
-    group.members.iter().copied().filter(|&side| case.mesh.across(side).is_none_or(|other| side < other))
-}
-
 fn title<T>(group: &Group<T>) -> String {
     group.name.as_ref().map_or_else(|| group.tag.to_string(), |name| format!("{} \"{name}\"", group.tag))
 }
@@ -104,7 +100,11 @@ pub(super) fn groups(case: &Case) -> Facts {
     let surfaces = case.mesh.surfaces.iter().map(|group| {
         (
             "surface",
-            format!("{}: {}", title(group), tally(&mut faces(case, group).map(|side| condition(case, side)), "faces")),
+            format!(
+                "{}: {}",
+                title(group),
+                tally(&mut case.mesh.faces_of(&group.members).map(|side| condition(case, side)), "faces")
+            ),
         )
     });
     let grouped: HashSet<_> = case.mesh.surfaces.iter().flat_map(|group| &group.members).collect();
@@ -148,7 +148,6 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
         console.warn_all(review::schedule(case, Study::Run, simulation.step, simulation.limit));
     }
     let Simulation { operator, e, h, limit, planned, .. } = &mut simulation;
-    h.clear();
     let (element, limit, planned) = (operator.limiting_element(case, e, h, *limit), *limit, *planned);
     let (mut facts, bytes) = (summary::of_simulation(&simulation), forecast.bytes + case.mesh.bytes());
     let seconds = forecast.step_seconds;
@@ -199,7 +198,7 @@ pub(super) fn execute(case: &Case, options: &Options, console: &mut Console) -> 
         "order": case.order,
         "unknowns": Census::new(case).unknowns(),
         "regions": case.mesh.regions.iter().map(|group| json!({"tag": group.tag, "name": group.name, "elements": group.members.len()})).collect_vec(),
-        "surfaces": case.mesh.surfaces.iter().map(|group| json!({"tag": group.tag, "name": group.name, "faces": faces(case, group).count()})).collect_vec(),
+        "surfaces": case.mesh.surfaces.iter().map(|group| json!({"tag": group.tag, "name": group.name, "faces": case.mesh.faces_of(&group.members).count()})).collect_vec(),
         "default_pec_faces": case.default_walls().count(),
         "c_dt_max": limit,
         "limiting_element": case.mesh.elements[element].tag,

@@ -12,7 +12,7 @@ use crate::case::Case;
 use crate::case::review::{self, Study};
 use crate::error::Result;
 use crate::time::Simulation;
-use crate::time::scattering::{MAX_WINDOWS, Scattering};
+use crate::time::scattering::Scattering;
 use crate::{memory, parallel};
 
 /// Rough times for what is not measured: writing a number to a CSV file and reading it back, a term of a running
@@ -57,21 +57,22 @@ fn result_bytes(case: &Case, study: Study, steps: u64) -> usize {
     memory::OUTPUT_BYTES + own + radiation::bytes(case)
 }
 
-/// As far as it does not depend on the number of steps.
-pub(super) fn check_memory(case: &Case, study: Study) -> Result<()> {
-    memory::check(Simulation::bytes(case), result_bytes(case, study, 0), REMEDY)
+/// As far as it does not depend on the number of steps. Returns the bytes of the simulation.
+pub(super) fn check_memory(case: &Case, study: Study) -> Result<usize> {
+    let bytes = Simulation::bytes(case);
+    memory::check(bytes, result_bytes(case, study, 0), REMEDY).map(|()| bytes)
 }
 
 /// Sets up a simulation at its start. The case has passed [`review::study`].
 pub(super) fn set_up<'a>(case: &'a Case, study: Study, console: &mut Console) -> Result<(Simulation<'a>, Forecast)> {
     let start = Instant::now();
-    check_memory(case, study)?;
+    let bytes = check_memory(case, study)?;
     let mut simulation = Simulation::at_rest(case)?;
     console.warn_all(review::schedule(case, study, simulation.step, simulation.limit));
     let (runs, steps) = match study {
         Study::Sweep => {
             let window = Scattering::window(&simulation);
-            let most = simulation.planned.unwrap_or(MAX_WINDOWS.saturating_mul(window));
+            let most = Scattering::most_steps(&simulation, window);
             (case.ports.len(), [window.min(most), most].map(|steps| steps as f64 * case.ports.len() as f64))
         }
         _ => (1, [simulation.planned.unwrap_or(0) as f64; 2]),
@@ -93,7 +94,7 @@ pub(super) fn set_up<'a>(case: &'a Case, study: Study, console: &mut Console) ->
     let snapshot = FILE_SECONDS + nodes * (NODE_SECONDS[0] + NODE_SECONDS[1] * volume_size(case.order) as f64);
     let far_field = runs as f64 * radiation::seconds(&simulation, NUMBER_SECONDS);
     let seconds = [step_seconds + each, start.elapsed().as_secs_f64() + snapshots * snapshot + far_field];
-    Ok((simulation, Forecast { bytes: Simulation::bytes(case) + results, step_seconds, steps, seconds }))
+    Ok((simulation, Forecast { bytes: bytes + results, step_seconds, steps, seconds }))
 }
 
 impl Forecast {

@@ -87,8 +87,8 @@ fn rows(case: &Case, modes: &[Mode]) -> Vec<Vec<String>> {
 
 fn warn(case: &Case, spectrum: &Spectrum, console: &mut Console) {
     let (modes, solids) = (&spectrum.modes, review::solids(case));
-    let inside =
-        (0..modes.len()).filter(|&mode| solids.contains(&true) && spectrum.share(mode, &solids) > 0.5).collect_vec();
+    let has_solids = solids.contains(&true);
+    let inside = (0..modes.len()).filter(|&mode| has_solids && spectrum.share(mode, &solids) > 0.5).collect_vec();
     if !inside.is_empty() {
         console.warn(format!(
             "mode {} lies inside a closed \"pec\" surface, not in the space around it; if that is the skin of a solid \

@@ -11,7 +11,7 @@ use super::console;
 use super::signals::Signals;
 use crate::case::{Case, review};
 use crate::output::{Report, table};
-use crate::physics::{Outlet, Wall, Waveform};
+use crate::physics::Outlet;
 use crate::time::{Simulation, harmonic};
 use crate::units::with_prefix;
 
@@ -59,16 +59,16 @@ fn notable(all: &[Resonance]) -> impl Iterator<Item = &Resonance> {
     all.iter().filter(move |found| found.amplitude > NOTABLE * strongest)
 }
 
-/// How far, in the vacuum, a wave goes from an outlet to what sends it back.
-fn farthest(case: &Case, outlet: &Outlet, is_enclosed: bool) -> f64 {
+/// How far, in the vacuum, a wave goes from each outlet to what sends it back.
+fn farthest(case: &Case, outlets: &[Outlet], is_enclosed: bool) -> Vec<f64> {
     let elements = (0..case.elements()).filter(|element| !case.layers.rates.contains_key(element));
     let (volume, optical) = elements.fold((0.0, 0.0), |(volume, optical), element| {
         let (own, centre) = (case.mesh.volume(element), case.mesh.shape(element).centre());
         (volume + own, optical + own * case.material(element).index(&centre))
     });
     // A guide that winds is longer than its box.
-    let length = case.mesh.diameter().max(if is_enclosed { volume / outlet.area } else { 0.0 });
-    length * outlet.index.max(optical / volume)
+    let length = |outlet: &Outlet| case.mesh.diameter().max(if is_enclosed { volume / outlet.area } else { 0.0 });
+    outlets.iter().map(|outlet| length(outlet) * outlet.index.max(optical / volume)).collect()
 }
 
 impl Resonances {
@@ -85,8 +85,7 @@ impl Resonances {
                 error: pole.error / pole.frequency,
             }
         };
-        let absorbs = !case.layers.rates.is_empty() || case.walls.values().any(|&wall| wall == Wall::Absorbing);
-        let poles = signals.poles();
+        let (poles, absorbs) = (signals.poles(), case.absorbs());
         let found = poles
             .iter()
             .flatten()
@@ -98,7 +97,7 @@ impl Resonances {
             resonances.part_from_echoes(case);
         }
         resonances.part_from_mesh(case);
-        let band = case.waveforms().map(Waveform::highest).fold(0.0, f64::max);
+        let band = case.band_top().unwrap_or(0.0);
         // What lies in the band of the sources has had its warning.
         if let Some(found) =
             notable(&resonances.found).find(|found| found.wavenumber * spacing > PI && band * spacing <= PI)
@@ -120,7 +119,7 @@ impl Resonances {
 
     /// A jump or a corner in a source also rings the mesh itself.
     fn part_from_mesh(&mut self, case: &Case) {
-        let [held, resolved] = review::reach(case);
+        let (held, resolved) = (review::highest_held(case), review::highest_resolved(case));
         self.found.retain(|found| found.wavenumber < held);
         if self.found.iter().any(|found| found.wavenumber > resolved) {
             let hertz = with_prefix(case.units.hertz(resolved), 3, "Hz");
@@ -130,8 +129,8 @@ impl Resonances {
 
     fn part_from_echoes(&mut self, case: &Case) {
         let (outlets, is_enclosed) = case.outlets();
-        let outlets = outlets.iter().map(|outlet| (outlet, farthest(case, outlet, is_enclosed))).collect_vec();
-        let band = case.waveforms().map(Waveform::highest).reduce(f64::max).unwrap_or(f64::INFINITY);
+        let outlets = outlets.iter().zip(farthest(case, &outlets, is_enclosed)).collect_vec();
+        let band = case.band_top().unwrap_or(f64::INFINITY);
         let is_echo = |found: &mut Resonance| {
             let sustains = |&(outlet, distance): &(&Outlet, f64)| outlet.sustains(found.pole(), distance);
             outlets.iter().any(|end| sustains(end) || found.wavenumber > end.0.cut_offs[1].max(band))
@@ -158,8 +157,7 @@ impl Resonances {
                 hertz(found)
             ));
         }
-        let is_overmoded =
-            |found: &&Resonance| outlets.iter().any(|end| found.pole().re + 2.0 * found.pole().im > end.0.cut_offs[1]);
+        let is_overmoded = |found: &&Resonance| outlets.iter().any(|end| end.0.is_overmoded(found.pole()));
         if let Some(found) = self.found.iter().find(is_overmoded) {
             self.warnings.push(format!(
                 "the resonances from {} on may be false: an open guide carries a second mode there, which its end \

@@ -1,6 +1,5 @@
 //! The elements around an edge, from one surface to the next, and the angle that they fill.
 
-use itertools::Itertools;
 use nalgebra::Matrix3;
 
 use super::shape::towards;
@@ -39,7 +38,7 @@ impl Mesh {
     /// Those that start at the three edges of a side. Each ends on the boundary, or at a face that `is_surface`, as that
     /// of `start` must be.
     pub fn fans(&self, start: Side, is_surface: impl Fn(Side) -> bool) -> impl Iterator<Item = Fan> {
-        self.face_corners(start).into_iter().array_combinations().map(move |nodes| {
+        self.face_edges(start).map(move |nodes| {
             let (mut entry, mut members) = (start, Vec::new());
             loop {
                 let (element, corners) = (entry.element(), self.elements[entry.element()].corners);

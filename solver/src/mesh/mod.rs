@@ -189,14 +189,23 @@ impl Mesh {
         std::array::from_fn(|at| self.elements[side.element()].corners[at + usize::from(at >= side.face())])
     }
 
+    /// Each by its two nodes, in rising order.
+    pub fn face_edges(&self, side: Side) -> impl Iterator<Item = [u32; 2]> + use<> {
+        self.face_corners(side).into_iter().array_combinations()
+    }
+
+    /// The mean of the corners.
+    pub fn face_centre(&self, side: Side) -> Point {
+        self.face_corners(side).iter().map(|&node| self.nodes[node as usize]).sum::<Point>() / 3.0
+    }
+
     /// Such as `element 17 at (0.5, 0, 1)`.
     pub fn describe(&self, element: usize) -> String {
         format!("element {} at {}", self.elements[element].tag, describe(&self.shape(element).centre()))
     }
 
     pub fn describe_face(&self, side: Side) -> String {
-        let centre = self.face_corners(side).iter().map(|&node| self.nodes[node as usize]).sum::<Point>() / 3.0;
-        format!("the face of element {} at {}", self.elements[side.element()].tag, describe(&centre))
+        format!("the face of element {} at {}", self.elements[side.element()].tag, describe(&self.face_centre(side)))
     }
 
     /// The lowest and the highest coordinates of these elements.

@@ -25,26 +25,25 @@ impl PatchEdge {
 }
 
 impl Mesh {
-    /// One side of each face, from sides in rising order that may hold both.
-    pub fn faces_of(&self, sides: &[Side]) -> impl Iterator<Item = Side> {
-        let is_second =
-            |side: Side| self.across(side).is_some_and(|other| other < side && sides.binary_search(&other).is_ok());
-        sides.iter().copied().filter(move |&side| !is_second(side))
+    /// One side of each face, from sides that hold both of every inner one.
+    pub fn faces_of<'s>(&self, sides: impl IntoIterator<Item = &'s Side>) -> impl Iterator<Item = Side> {
+        sides.into_iter().copied().filter(|&side| self.across(side).is_none_or(|other| side < other))
     }
 
-    fn edges_of(&self, side: Side) -> impl Iterator<Item = [u32; 2]> {
-        self.face_corners(side).into_iter().array_combinations()
+    /// Of the flat triangles.
+    pub fn flat_area(&self, sides: impl IntoIterator<Item = Side>) -> f64 {
+        sides.into_iter().map(|side| self.flat_normal(side).norm()).sum()
     }
 
     /// The sets of these sides that are joined through edges, each in rising order.
     pub fn patches(&self, sides: &[Side]) -> Vec<Vec<Side>> {
         let mut at_edges: HashMap<_, _> =
-            sides.iter().flat_map(|&side| self.edges_of(side).map(move |edge| (edge, side))).into_group_map();
+            sides.iter().flat_map(|&side| self.face_edges(side).map(move |edge| (edge, side))).into_group_map();
         let mut grow = |seed: Side| {
             let (mut patch, mut pending) = (Vec::new(), vec![seed]);
             while let Some(side) = pending.pop() {
                 let found =
-                    self.edges_of(side).flat_map(|edge| at_edges.remove(&edge).unwrap_or_default()).collect_vec();
+                    self.face_edges(side).flat_map(|edge| at_edges.remove(&edge).unwrap_or_default()).collect_vec();
                 patch.extend(&found);
                 pending.extend(found);
             }

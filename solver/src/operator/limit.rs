@@ -58,6 +58,7 @@ impl Operator {
 
     /// The element that holds most of the highest modes, which steps just beyond the limit single out.
     pub fn limiting_element(&self, case: &Case, e: &mut Field, h: &mut Field, limit: f64) -> usize {
+        h.clear();
         self.stir(case, e);
         for _ in 0..40 {
             self.advance(e, h, Update::new(1.0, 1.02 * limit));

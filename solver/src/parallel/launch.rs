@@ -20,12 +20,12 @@ pub(super) fn is_set(name: &str) -> bool {
 /// itself is a child of Slurm's daemon.
 pub(super) fn is_in_slurm_shell() -> bool {
     #[cfg(unix)]
-    let parent = std::fs::read_to_string(format!("/proc/{}/comm", std::os::unix::process::parent_id())).ok();
+    let parent = || std::fs::read_to_string(format!("/proc/{}/comm", std::os::unix::process::parent_id())).ok();
     #[cfg(not(unix))]
-    let parent = None::<String>;
+    let parent = || None::<String>;
     is_set("SLURM_PTY_PORT")
         && number("SLURM_PROCID").is_none_or(|task| task == 0)
-        && parent.is_none_or(|name| name.trim() != "slurmstepd")
+        && parent().is_none_or(|name| name.trim() != "slurmstepd")
 }
 
 /// The number of copies that a launcher such as `mpirun` started, and the number of this one.

@@ -19,10 +19,9 @@ pub(crate) struct Enclosure {
 impl Enclosure {
     /// `sides` holds both sides of each face. `medium` gives that of an element, if a plane wave can travel in it.
     pub fn new(mesh: &Mesh, sides: &BTreeSet<Side>, medium: impl Fn(usize) -> Option<[f64; 2]>) -> Result<Self> {
-        let faces = || sides.iter().copied().filter(|&side| mesh.across(side).is_none_or(|other| side < other));
-        let edges: HashMap<(u32, u32), usize> =
-            faces().flat_map(|side| mesh.face_corners(side).into_iter().tuple_combinations()).counts();
-        if let Some((&(a, b), _)) = edges.iter().filter(|&(_, count)| count % 2 == 1).min() {
+        let faces = || mesh.faces_of(sides);
+        let edges: HashMap<[u32; 2], usize> = faces().flat_map(|side| mesh.face_edges(side)).counts();
+        if let Some((&[a, b], _)) = edges.iter().filter(|&(_, count)| count % 2 == 1).min() {
             let middle = (mesh.nodes[a as usize] + mesh.nodes[b as usize]) / 2.0;
             refuse!("the surface must be closed, but has a rim at {}", mesh::describe(&middle));
         }

@@ -159,7 +159,7 @@ impl GuideMode {
                 );
             }
         }
-        let edges = sides.iter().flat_map(|&side| mesh.face_corners(side).into_iter().array_combinations()).counts();
+        let edges = sides.iter().flat_map(|&side| mesh.face_edges(side)).counts();
         let rim = edges.into_iter().filter(|&(_, count)| count == 1).map(|(edge, _)| edge);
         let (magnetic, conducting): (Vec<_>, Vec<_>) = rim.partition(|&edge| is_magnetic(edge));
         if pieces(&conducting) != 1 {

@@ -25,6 +25,11 @@ pub(crate) struct Outlet {
     pub termination: Termination,
 }
 
+/// How far up the line of a resonance reaches. The imaginary part of its wavenumber is its decay.
+fn upper_flank(wavenumber: Complex<f64>) -> f64 {
+    wavenumber.re + 2.0 * wavenumber.im
+}
+
 impl Outlet {
     /// The wavenumber along the guide over that of a plane wave, which is also the ratio of their admittances.
     fn slope(&self, wavenumber: Complex<f64>) -> Complex<f64> {
@@ -32,7 +37,7 @@ impl Outlet {
     }
 
     /// The amplitude that comes back of the lowest mode.
-    pub fn echo(&self, wavenumber: Complex<f64>) -> f64 {
+    fn echo(&self, wavenumber: Complex<f64>) -> f64 {
         let slope = self.slope(wavenumber);
         LEAST_ECHO.max(match self.termination {
             Termination::Sheet { admittance } => ((slope - admittance) / (slope + admittance)).norm(),
@@ -40,9 +45,14 @@ impl Outlet {
         })
     }
 
-    /// Whether a resonance sends a wave down the guide. The imaginary part of its wavenumber is its decay.
+    /// Whether a resonance sends a wave down the guide.
     pub fn carries(&self, wavenumber: Complex<f64>) -> bool {
-        wavenumber.re + 2.0 * wavenumber.im > self.cut_offs[0]
+        upper_flank(wavenumber) > self.cut_offs[0]
+    }
+
+    /// Whether it may send the next mode too.
+    pub fn is_overmoded(&self, wavenumber: Complex<f64>) -> bool {
+        upper_flank(wavenumber) > self.cut_offs[1]
     }
 
     /// A wave that decays in time grows along its way: so much on a round trip over a distance in the vacuum.

@@ -15,7 +15,7 @@ use crate::units::with_prefix;
 type Phasor = Complex<f64>;
 
 /// Without a span in the case, a port's run is cut off after this many windows.
-pub(crate) const MAX_WINDOWS: u64 = 500;
+const MAX_WINDOWS: u64 = 500;
 
 /// How the run of one port ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,6 +68,11 @@ impl<'a> Scattering<'a> {
         ((pulse + 2.0 * index * case.mesh.diameter()) / step).ceil() as u64
     }
 
+    /// After so many, the run of a port is cut off.
+    pub fn most_steps(simulation: &Simulation, window: u64) -> u64 {
+        simulation.planned.unwrap_or(MAX_WINDOWS.saturating_mul(window))
+    }
+
     /// To follow every step. Tells when the run of this port is over.
     pub fn observe(&mut self, simulation: &Simulation, window: u64) -> Option<Ending> {
         let (steps, points, voltages) = (simulation.steps, self.sweep.hertz.len(), simulation.voltages());
@@ -91,7 +96,7 @@ impl<'a> Scattering<'a> {
         {
             return Some(Ending::Trapped);
         }
-        (steps >= simulation.planned.unwrap_or(MAX_WINDOWS.saturating_mul(window))).then_some(Ending::CutOff)
+        (steps >= Self::most_steps(simulation, window)).then_some(Ending::CutOff)
     }
 
     /// Closes the run of this port, and turns to the next.

@@ -75,7 +75,12 @@ impl Review<'_> {
 
     /// A group of all surfaces makes a wall of every interface too.
     fn sealed_materials(&mut self) {
-        let (case, chambers) = (self.case, self.case.chambers());
+        let case = self.case;
+        let is_inner_wall = |side: Side| case.conducts(side) && case.mesh.across(side).is_some();
+        if !case.walls.keys().any(|&side| is_inner_wall(side)) {
+            return;
+        }
+        let chambers = case.chambers();
         let ports = case.ports.iter().flat_map(|port| &port.sides).map(|side| side.element());
         let dipoles = case.dipoles.iter().flat_map(|dipole| case.site(&dipole.position).elements);
         let used: BTreeSet<_> =
@@ -84,8 +89,9 @@ impl Review<'_> {
         let seen: BTreeSet<_> = in_use.map(|element| case.material_of[element]).chain([0]).collect();
         let seals = |side: &&Side| {
             let element = side.element();
-            let is_inner_wall = case.conducts(**side) && case.mesh.across(**side).is_some();
-            is_inner_wall && !seen.contains(&case.material_of[element]) && case.material(element).relaxation == 0.0
+            is_inner_wall(**side)
+                && !seen.contains(&case.material_of[element])
+                && case.material(element).relaxation == 0.0
         };
         let mut outer_groups = case.mesh.surfaces.iter().filter(|group| bounds_main_chamber(case, &chambers, group));
         if let Some((group, side)) = outer_groups.find_map(|group| Some((group, group.members.iter().find(seals)?))) {

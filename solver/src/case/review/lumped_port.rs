@@ -68,7 +68,7 @@ impl Review<'_> {
                 short = (depth, edge.middle());
             }
         }
-        let area: f64 = mesh.faces_of(&port.sides).map(|side| mesh.flat_normal(side).norm()).sum();
+        let area = mesh.flat_area(mesh.faces_of(&port.sides));
         Gap {
             shortfall: 1.0 - area / ((high - low) * widths[0][0]),
             contact: widths.iter().map(|[width, held]| held / width.max(f64::MIN_POSITIVE)).fold(1.0, f64::min),

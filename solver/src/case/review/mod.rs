@@ -14,7 +14,7 @@ mod wave_port;
 use std::collections::HashSet;
 
 pub(crate) use bodies::solids;
-pub(crate) use resolution::{highest_wavenumber, points_per_wavelength, reach};
+pub(crate) use resolution::{highest_held, highest_resolved, highest_wavenumber, points_per_wavelength};
 
 use super::Case;
 use crate::error::Result;

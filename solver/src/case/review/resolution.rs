@@ -6,7 +6,6 @@ use super::Review;
 use crate::case::{Case, Integrator};
 use crate::error::{Result, refuse};
 use crate::mesh::EDGES;
-use crate::physics::Waveform;
 
 /// With fewer points in a wavelength, errors are of the order of ten per cent.
 const FEWEST_POINTS: f64 = 4.0;
@@ -20,7 +19,7 @@ const REFINE: &str = "raise the order, refine the mesh, or check `length_unit`";
 pub(crate) fn highest_wavenumber(case: &Case) -> Option<f64> {
     let far = case.radiation.iter().flat_map(|radiation| radiation.wavenumbers.iter().copied());
     let asked = case.sweep.iter().map(|sweep| case.units.wavenumber(sweep.ends()[1])).chain(far).reduce(f64::max);
-    asked.or_else(|| case.waveforms().map(Waveform::highest).reduce(f64::max))
+    asked.or_else(|| case.band_top())
 }
 
 /// For each element outside the PML, the points in a wavelength at the wavenumber 1: the order for each mean edge.
@@ -37,12 +36,16 @@ pub(crate) fn points_per_wavelength(case: &Case) -> f64 {
     points(case).fold(f64::INFINITY, f64::min)
 }
 
-/// The highest wavenumbers that most of the mesh can hold at all, and that all of it resolves.
-pub(crate) fn reach(case: &Case) -> [f64; 2] {
+/// The highest wavenumber that most of the mesh can hold at all.
+pub(crate) fn highest_held(case: &Case) -> f64 {
     let mut points: Vec<f64> = points(case).collect();
     let middle = points.len() / 2;
-    let (lower, &mut median, _) = points.select_nth_unstable_by(middle, f64::total_cmp);
-    [median, lower.iter().copied().fold(median, f64::min) / FEWEST_POINTS]
+    *points.select_nth_unstable_by(middle, f64::total_cmp).1
+}
+
+/// The highest wavenumber that all of the mesh resolves.
+pub(crate) fn highest_resolved(case: &Case) -> f64 {
+    points_per_wavelength(case) / FEWEST_POINTS
 }
 
 impl Review<'_> {
@@ -59,7 +62,7 @@ impl Review<'_> {
 
     /// Refuses a wavenumber that most of the mesh cannot hold at all.
     pub(super) fn check_resolved(&self, wavenumber: f64) -> Result<()> {
-        if wavenumber > reach(self.case)[0] {
+        if wavenumber > highest_held(self.case) {
             refuse!("most elements have less than one point per wavelength at {}; {REFINE}", self.hertz(wavenumber));
         }
         Ok(())

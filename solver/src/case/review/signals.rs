@@ -34,13 +34,12 @@ impl Review<'_> {
         let mut slow = None;
         for (name, waveform) in named_waveforms(case) {
             let peak = waveform.peak(f64::NEG_INFINITY..f64::INFINITY);
-            match () {
-                () if peak > 0.0 && self.is_too_slow(waveform.carrier().unwrap_or(waveform.highest())) => {
-                    _ = slow.get_or_insert((name, waveform))
-                }
-                () if waveform.peak(0.0..end) <= LATEST * peak => late.push(name),
-                () if waveform.peak(f64::NEG_INFINITY..0.0) > EARLIEST * peak => early.push(name),
-                () => {}
+            if peak > 0.0 && self.is_too_slow(waveform.carrier().unwrap_or(waveform.highest())) {
+                slow.get_or_insert((name, waveform));
+            } else if waveform.peak(0.0..end) <= LATEST * peak {
+                late.push(name);
+            } else if waveform.peak(f64::NEG_INFINITY..0.0) > EARLIEST * peak {
+                early.push(name);
             }
         }
         slow.into_iter().for_each(|(name, waveform)| self.slow_waveform(&name, waveform));
@@ -120,8 +119,7 @@ impl Review<'_> {
         let remedy = format!("slow it down, or give a `step` below the present {}", self.seconds(step));
         self.warn_of(too_fast.map(|(name, _)| name), "changes faster than the time steps can follow", &remedy);
 
-        let (highest, every) =
-            (case.waveforms().map(Waveform::highest).fold(0.0, f64::max), case.recording.probes_every);
+        let (highest, every) = (case.band_top().unwrap_or(0.0), case.recording.probes_every);
         if every > 1 && !(case.probes.is_empty() && case.ports.is_empty()) && highest * step * every as f64 > PI {
             self.warn(format!(
                 "the sources reach {}, but with probes_every = {every} the rows of the probes and the ports are \

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::Review;
 use crate::error::{Result, refuse};
-use crate::mesh::{PatchEdge, Point, Side, describe};
+use crate::mesh::{PatchEdge, Side, describe};
 use crate::physics::{LINE_ADVICE, Port, Wall};
 
 /// An obstacle is near if the next mode, in the middle of the band, decays by less than this exponent on the way.
@@ -44,7 +44,9 @@ impl Review<'_> {
                 describe(&edge.middle())
             ));
         // Without losses, the balance of the power tells better what a port absorbs.
-        } else if let Some(side) = self.obstacle(port).filter(|_| !case.loses_only_to_ports()) {
+        } else if !case.loses_only_to_ports()
+            && let Some(side) = self.obstacle(port)
+        {
             let face = case.mesh.describe_face(side);
             self.warn(format!("{name} lies so near an obstacle, {face}, that it absorbs its near field; {LENGTHEN}"));
         }
@@ -56,10 +58,8 @@ impl Review<'_> {
         let (case, mesh, outlet) = (self.case, &self.case.mesh, port.outlet()?);
         let [lowest, next] = outlet.cut_offs;
         let reach = NEAR / (outlet.index * (next.powi(2) - ((lowest + next) / 2.0).powi(2)).sqrt());
-        let centre =
-            |side: Side| mesh.face_corners(side).iter().map(|&node| mesh.nodes[node as usize]).sum::<Point>() / 3.0;
-        let (axis, origin) = (-mesh.flat_normal(port.sides[0]).normalize(), centre(port.sides[0]));
-        let depth = |side: Side| (centre(side) - origin).dot(&axis);
+        let (axis, origin) = (-mesh.flat_normal(port.sides[0]).normalize(), mesh.face_centre(port.sides[0]));
+        let depth = |side: Side| (mesh.face_centre(side) - origin).dot(&axis);
         let mut pending = port.sides.iter().map(|side| side.element()).collect_vec();
         let (mut seen, mut facing) = (pending.iter().copied().collect::<HashSet<_>>(), Vec::new());
         while let Some(element) = pending.pop() {
@@ -72,8 +72,7 @@ impl Review<'_> {
                 }
             }
         }
-        let area: f64 = facing.iter().map(|&side| mesh.flat_normal(side).norm()).sum();
-        let whole: f64 = port.sides.iter().map(|&side| mesh.flat_normal(side).norm()).sum();
+        let [area, whole] = [&facing, &port.sides].map(|sides| mesh.flat_area(sides.iter().copied()));
         let is_alike = |&side: &Side| {
             let kind = |side: Side| (case.wall(side), mesh.across(side).map(|other| case.material_of[other.element()]));
             (depth(side) - depth(facing[0])).abs() < 1e-3 * reach && kind(side) == kind(facing[0])

@@ -17,8 +17,6 @@ pub(super) struct Passivity {
 
 impl Passivity {
     pub fn new(case: &Case, hertz: &[f64], matrices: &[Matrix]) -> Self {
-        let powers =
-            || matrices.iter().map(|matrix| matrix.ad_mul(matrix).symmetric_eigenvalues()).zip(hertz.iter().copied());
         let (mut highest, mut lowest) = ((0.0, 0.0), (1.0, 0.0));
         // Above its cut-off, the next mode carries power away.
         let next = case
@@ -26,7 +24,8 @@ impl Passivity {
             .iter()
             .filter_map(|port| Some(case.units.hertz(port.cut_offs()?[1])))
             .fold(f64::INFINITY, f64::min);
-        for (power, hertz) in powers() {
+        for (matrix, &hertz) in matrices.iter().zip(hertz) {
+            let power = matrix.ad_mul(matrix).symmetric_eigenvalues();
             highest = if power.max() > highest.0 { (power.max(), hertz) } else { highest };
             lowest = if power.min() < lowest.0 && hertz < next { (power.min(), hertz) } else { lowest };
         }
