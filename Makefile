@@ -34,35 +34,35 @@ validate:
 	cargo test --release -p holomax --test suite -- --ignored --nocapture --test-threads 1 ::validate
 
 # The figures in docs/performance.md. `make bench PARTS="step kernels"` measures some of them.
-bench: m4 $(PYTHON_ENV)/bench
+bench: m4 $(PYTHON_ENV)/benches
 	cargo build --release -p holomax -p holomax-codegen -p holomax-benches
 	$(PYTHON_ENV)/bin/python benches/bench.py $(PARTS)
 
 # The sphere's convergence and spectrum in docs/validation.md, and the picture in the README.
-figures: $(PYTHON_ENV)/bench
+figures: $(PYTHON_ENV)/benches
 	cargo build --release -p holomax
 	$(PYTHON_ENV)/bin/python benches/figures.py
 
 # The tests that read our files back with SymPy, VTK and scikit-rf.
-test-python: m4 $(PYTHON_ENV)/test
+test-python: m4 $(PYTHON_ENV)/tests
 	PATH="$(abspath $(PYTHON_ENV))/bin:$$PATH" cargo test --locked --test suite -- --ignored python_
 
 # Needs an MPI library, its mpirun, and libclang. One test at a time, as each starts several ranks. Low orders build
 # sooner.
-test-mpi: $(PYTHON_ENV)/test
+test-mpi: $(PYTHON_ENV)/tests
 	HOLOMAX_MAX_ORDER=4 PATH="$(abspath $(PYTHON_ENV))/bin:$$PATH" cargo test --locked -p holomax --features mpi --lib --test suite -- --include-ignored --test-threads 1 mpi:: parallel:: slurm
 
-lint: m4 $(PYTHON_ENV)/test
+lint: m4 $(PYTHON_ENV)/tests
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	$(PYTHON_ENV)/bin/ruff check .
 	$(PYTHON_ENV)/bin/ruff format --check .
 	$(PYTHON_ENV)/bin/mypy
 
-$(PYTHON_ENV)/%: scripts/requirements-%.txt
+$(PYTHON_ENV)/%: %/requirements.txt
 	python3 -m venv $(PYTHON_ENV)
 	$(PYTHON_ENV)/bin/pip install --quiet --requirement $<
 	touch $@
 
 m4:
-	@command -v m4 > /dev/null || { echo "m4 is missing, and GMP needs it to build; installing m4."; sh scripts/install-packages m4; }
+	@command -v m4 > /dev/null || { echo "m4 is missing, and GMP needs it to build; installing m4."; sh .ci/install-packages m4; }

@@ -16,14 +16,14 @@ from typing import Any
 import matplotlib.pyplot as plt
 import ngsolve
 import ngsolve_dg
-from common import IMAGES, PROGRAMS, ROOT, WORK, box_mesh, holomax, machine, publish, run, seconds, table
+from common import IMAGES, MESH_FOLDER, PROGRAMS, ROOT, WORK, box_mesh, holomax, machine, publish, run, seconds, table
 from netgen.read_gmsh import ReadGmsh
 from parallel import mpi
 
 ROUNDS = 5
 ORDERS = range(1, 11)
 PAGE = "performance.md"
-BOX = ROOT / "meshes" / "box_2078.msh"
+BOX = MESH_FOLDER / "box_2078.msh"
 SPEED = "ns_per_6_dofs"
 # For each mesh: the paper's nanoseconds on a Xeon 5160, by order.
 MESHES = {
@@ -55,7 +55,7 @@ def step() -> None:
     peak, blocks = yardstick("peak"), []
     figure, plots = plt.subplots(1, 2, figsize=(9, 3.4), sharey=True, layout="constrained")
     for (name, paper), plot in zip(MESHES.items(), plots, strict=True):
-        path, columns = ROOT / "meshes" / f"{name}.msh", []
+        path, columns = MESH_FOLDER / f"{name}.msh", []
         mesh = ngsolve.Mesh(ReadGmsh(str(path)))
         for order in ORDERS:
             with ngsolve.TaskManager():
@@ -96,7 +96,7 @@ def kernels() -> None:
         ratios: dict[str, list[tuple[float, float]]] = {}
         for _ in range(3):
             answer = holomax(
-                "bench", ROOT / "meshes" / "box_coarse.msh", "--orders", order, "--seconds", 0, "--kernels"
+                "bench", MESH_FOLDER / "box_coarse.msh", "--orders", order, "--seconds", 0, "--kernels"
             )
             for name, own in answer["results"][0]["kernel_ns"].items():
                 ratios.setdefault(name, []).append((yardstick("dense", name, order) / own, own))
@@ -229,7 +229,7 @@ def palace(mesh: str) -> None:
         (seconds(PROGRAMS / "holomax", *ours), seconds("palace", "--serial", settings, OMP_NUM_THREADS="1"))
         for _ in range(3)
     ]
-    listed = json.loads((ROOT / "meshes" / "reference.json").read_text())["palace_cylinder_tet.msh"]["frequencies_ghz"]
+    listed = json.loads((MESH_FOLDER / "reference.json").read_text())["palace_cylinder_tet.msh"]["frequencies_ghz"]
     error = max(
         abs(mode["frequency_hz"] / 1e9 / ghz - 1) for mode, ghz in zip(holomax(*ours)["modes"], listed, strict=False)
     )

@@ -17,6 +17,7 @@ ROOT = Path(__file__).resolve().parent.parent
 PROGRAMS = ROOT / "target" / "release"
 WORK = ROOT / "out" / "bench"
 IMAGES = ROOT / "docs" / "images"
+MESH_FOLDER = ROOT / "examples" / "meshes"
 
 
 def run(*words: object, **environment: str) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-from common import IMAGES, ROOT, WORK, holomax, publish, table
+from common import IMAGES, MESH_FOLDER, ROOT, WORK, holomax, publish, table
 from scipy.special import spherical_jn
 
 ORDERS = range(2, 11)
@@ -32,7 +32,7 @@ def exact_spectrum() -> list[float]:
 
 
 def sphere() -> None:
-    reference = json.loads((ROOT / "meshes" / "reference.json").read_text())["sphere_30.msh"]
+    reference = json.loads((MESH_FOLDER / "reference.json").read_text())["sphere_30.msh"]
     exact = np.array(reference["exact"])
     errors = np.array([abs([mode["wavenumber"] for mode in modes(order, 0.5, 8)] / exact - 1) for order in ORDERS])
     figure, (convergence, spectrum) = plt.subplots(1, 2, figsize=(9, 3.6), layout="constrained")

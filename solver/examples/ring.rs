@@ -1,6 +1,6 @@
 //! Sets up a cavity, steps a field in it, and compares the field with the exact mode.
 //!
-//! `cargo run --release --example ring -- meshes/box_coarse.msh`
+//! `cargo run --release --example ring -- examples/meshes/box_coarse.msh`
 
 use std::f64::consts::PI;
 

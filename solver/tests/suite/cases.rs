@@ -64,7 +64,7 @@ fn units_and_windows_files_mean_the_same() {
 
 #[test]
 fn init_writes_a_case_that_runs_and_names_the_groups() {
-    let folder = Folder::new(read(path("meshes/layered_box.msh")).replace("\"slab\"", "\"sl\\ab 'é'\""), "");
+    let folder = Folder::new(read(path("examples/meshes/layered_box.msh")).replace("\"slab\"", "\"sl\\ab 'é'\""), "");
     folder.json("init mesh.msh --order 2");
     assert!(!folder.json("run mesh.toml --out out")["resonances"].as_array().unwrap().is_empty());
     assert_mentions(&folder.fails("init mesh.msh", 2), &["exists", "--force"]);

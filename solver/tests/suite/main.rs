@@ -35,7 +35,7 @@ fn read(path: impl AsRef<Path>) -> String {
 }
 
 fn reference(mesh: &str) -> Value {
-    serde_json::from_str::<Value>(&read(path("meshes/reference.json"))).unwrap()[mesh].take()
+    serde_json::from_str::<Value>(&read(path("examples/meshes/reference.json"))).unwrap()[mesh].take()
 }
 
 fn numbers(list: &Value) -> Vec<f64> {
@@ -70,7 +70,7 @@ impl Folder {
     }
 
     fn with_mesh(name: &str, case: &str) -> Self {
-        Self::new(read(path(&format!("meshes/{name}"))), case)
+        Self::new(read(path(&format!("examples/meshes/{name}"))), case)
     }
 
     /// A copy of an example, such as `pillbox/copper`, with these replacements.

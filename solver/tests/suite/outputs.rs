@@ -8,7 +8,7 @@ use crate::{Folder, assert_mentions, deviation, path, read, worst};
 
 #[test]
 fn names_stay_text() {
-    let mesh = read(path("meshes/box_coarse.msh")).replace("\"wall\"", "\"<script>alert(1)</script>\"");
+    let mesh = read(path("examples/meshes/box_coarse.msh")).replace("\"wall\"", "\"<script>alert(1)</script>\"");
     let folder = Folder::new(mesh, &format!("{PULSE}name = '=cmd(\"a\",<b>)'\n[time]\nduration = '200 ns'"));
     folder.json("run case.toml --out out");
     let report = read(folder.file("out/report.html"));

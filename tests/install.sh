@@ -5,7 +5,7 @@ set -eu
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-cp "$checkout/meshes/box_coarse.msh" "$checkout/recurrences/bases/triangle.toml" "$work"
+cp "$checkout/examples/meshes/box_coarse.msh" "$checkout/recurrences/bases/triangle.toml" "$work"
 
 # The checkout's development profile and its folder, so that the dependencies are not built again.
 export CARGO_TARGET_DIR="$checkout/target"
