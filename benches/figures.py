@@ -17,7 +17,7 @@ SPECTRUM_ORDER, SPECTRUM_COUNT = 3, 40
 
 def modes(order: int, penalty: float, count: int) -> Any:
     case = WORK / "sphere.toml"
-    case.write_text(f"mesh = '{ROOT / 'meshes' / 'sphere_30.msh'}'\npenalty = {penalty}\norder = {order}\n")
+    case.write_text(f"mesh = '{MESH_FOLDER / 'sphere_30.msh'}'\npenalty = {penalty}\norder = {order}\n")
     return holomax("modes", case, "--count", count)["modes"][:count]
 
 

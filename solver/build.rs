@@ -33,8 +33,14 @@ fn generate() -> Result<(), Box<dyn std::error::Error>> {
         let kernel = kernel.unrolled_up_to(UNROLL);
         kernels.extend([kernel.transposed()?, kernel]);
     }
+    let is_unrolled = |order: &usize| kernels.iter().all(|kernel| kernel.is_unrolled(*order));
+    let unrolled_order = (0..=max_order).take_while(is_unrolled).last().unwrap_or(0);
+    let source = format!(
+        "{}\n/// The highest order at which all kernels are unrolled.\npub const UNROLLED_ORDER: usize = {unrolled_order};\n",
+        holomax_codegen::emit(&kernels, Language::Rust)?
+    );
     let out = PathBuf::from(std::env::var("OUT_DIR")?).join("kernels.rs");
-    Ok(std::fs::write(out, holomax_codegen::emit(&kernels, Language::Rust)?)?)
+    Ok(std::fs::write(out, source)?)
 }
 
 fn main() -> ExitCode {

@@ -13,6 +13,15 @@ pub enum Error {
     /// The work could not be finished: the fields grew without bound, or a file could not be written.
     #[error("{0}")]
     Failed(String),
+    /// The work was stopped on request.
+    #[error("{message}")]
+    #[non_exhaustive]
+    Stopped {
+        /// Where it stopped, and how to go on.
+        message: String,
+        /// The time step that a checkpoint was saved at, if one was.
+        saved_step: Option<u64>,
+    },
 }
 
 impl Error {
@@ -21,6 +30,9 @@ impl Error {
         match self {
             Self::Input(message) => Self::Input(format!("{place}: {message}")),
             Self::Failed(message) => Self::Failed(format!("{place}: {message}")),
+            Self::Stopped { message, saved_step } => {
+                Self::Stopped { message: format!("{place}: {message}"), saved_step }
+            }
         }
     }
 
@@ -34,6 +46,9 @@ impl Error {
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Long work calls this after each step, on all ranks alike, and gives up if it fails.
+pub(crate) type Poll<'a> = &'a mut dyn FnMut() -> Result<()>;
 
 /// Returns an [`Error::Input`] with a formatted message.
 macro_rules! refuse {

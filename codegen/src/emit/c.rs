@@ -20,7 +20,7 @@ static void {prefix}__sweep(int steps, const unsigned short *slots, const double
 }}
 "
     );
-    let has_tables = kernels.iter().any(|kernel| !kernel.schedules.iter().all(|schedule| kernel.is_unrolled(schedule)));
+    let has_tables = kernels.iter().any(|kernel| !(0..=kernel.max_order()).all(|order| kernel.is_unrolled(order)));
     has_tables
         .then_some(sweep)
         .into_iter()
@@ -33,7 +33,7 @@ fn function(kernel: &Kernel, prefix: &str, buffer: usize) -> String {
     let constants = COUNTS
         .map(|(label, count)| format!("const int {name}_{label}[] = {{{}}};\n", counts(kernel, count).join(", ")));
     let cases = kernel.schedules.iter().enumerate().map(|(order, schedule)| {
-        let body = if kernel.is_unrolled(schedule) { unrolled(schedule) } else { table(schedule, prefix) };
+        let body = if kernel.is_unrolled(order) { unrolled(schedule) } else { table(schedule, prefix) };
         format!("    case {order}: {{\n{body}        break;\n    }}\n")
     });
     let (constants, cases) = (constants.concat(), cases.collect::<String>());

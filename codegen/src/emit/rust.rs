@@ -132,7 +132,7 @@ fn module(kernel: &Kernel) -> Result<TokenStream> {
         let (literal, terms, table) = (number(order), number(schedule.terms()), table(schedule));
         let mut call = quote!(sweep(a, &#table_name, input, output, buffer));
         items.push(quote!(static #table_name: Table = #table;));
-        if kernel.is_unrolled(schedule) {
+        if kernel.is_unrolled(order) {
             let (inputs, outputs) = (number(schedule.inputs), number(schedule.outputs));
             let statements = unrolled(&kernel.straight_line(order));
             call = quote!(if const { A::UNROLL >= #terms } { #function(a, input, output) } else { #call });

@@ -135,8 +135,9 @@ impl Kernel {
         Self { unroll: terms, ..self }
     }
 
-    pub(crate) fn is_unrolled(&self, schedule: &Schedule) -> bool {
-        schedule.terms() <= self.unroll
+    /// Whether the program of this order is emitted as straight-line code.
+    pub fn is_unrolled(&self, order: usize) -> bool {
+        self.schedules[order].terms() <= self.unroll
     }
 
     /// The steps of one order, arranged for code that keeps its values in registers.

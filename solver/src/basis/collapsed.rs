@@ -3,8 +3,9 @@
 //! The points are visited line by line, so that no more than one plane of them is ever held. Along a line the rule is
 //! symmetric and the factors are even or odd, which halves the work there.
 
+use super::jacobi::factors;
 use super::quadrature::gauss_jacobi;
-use super::{face_size, factors, indices, volume_size};
+use super::{face_size, indices, volume_size};
 use crate::kernels::{Lanes, Simd, Triple};
 
 const ZERO: Triple = [Lanes::ZERO; 3];
@@ -109,7 +110,7 @@ impl Collapsed {
         macro_rules! with_known_size {
             ($($size:literal)*) => {
                 match (self.modes, self.points) {
-                    $(($size, $size) if const { S::UNROLL == usize::MAX } => s.vectorize(#[inline(always)] || self.sized(s, [$size; 2], field, result, work, at_point)),)*
+                    $(($size, $size) if const { S::UNROLLS } => s.vectorize(#[inline(always)] || self.sized(s, [$size; 2], field, result, work, at_point)),)*
                     (modes, points) => s.vectorize(#[inline(always)] || self.sized(s, [modes, points], field, result, work, at_point)),
                 }
             };

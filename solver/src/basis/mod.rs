@@ -4,11 +4,11 @@
 //! are homogeneous, so that they have no singularity at the collapsed corners.
 
 mod collapsed;
+mod jacobi;
 mod quadrature;
 
 pub(crate) use collapsed::{Collapsed, Planes};
-#[cfg(test)]
-pub(crate) use quadrature::gauss_jacobi;
+use jacobi::factors;
 pub(crate) use quadrature::{segment_rule, tetrahedron_rule, triangle_rule};
 
 /// Barycentric coordinates in a tetrahedron, by its sorted corners.
@@ -27,18 +27,6 @@ pub(crate) const fn face_size(degree: usize) -> usize {
 /// The indices `[i, j, k]` in the order of the coefficients: by degree, then lexicographically.
 fn indices(degree: usize) -> impl Iterator<Item = [usize; 3]> {
     (0..=degree).flat_map(|n| (0..=n).flat_map(move |i| (0..=n - i).map(move |j| [i, j, n - i - j])))
-}
-
-/// `whole^n p_n(part / whole)` for `n` below `count`, with `p_n` orthonormal on `[0, 1]` for the weight `(1-t)^alpha`.
-fn factors(count: usize, alpha: usize, part: f64, whole: f64) -> Vec<f64> {
-    let (mut below, mut current, mut coupling) = (0.0, (alpha as f64 + 1.0).sqrt(), 0.0);
-    let values = (0..count).map(|n| {
-        let (centre, next_coupling) = quadrature::recurrence(n, alpha);
-        let next = ((part - centre * whole) * current - coupling * whole * whole * below) / next_coupling;
-        (below, current, coupling) = (current, next, next_coupling);
-        below
-    });
-    values.collect()
 }
 
 pub(crate) fn tetrahedron(degree: usize, [origin, z, y, x]: Barycentric) -> Vec<f64> {

@@ -3,18 +3,11 @@
 use itertools::iproduct;
 use nalgebra::DMatrix;
 
-use super::{Barycentric, factors};
-
-/// The diagonal entry `n` of the Jacobi matrix for the weight `(1-t)^alpha` on `[0, 1]`, and the entry beside it.
-pub(super) fn recurrence(n: usize, alpha: usize) -> (f64, f64) {
-    let (n, alpha) = (n as f64, alpha as f64);
-    let c = 2.0 * n + alpha;
-    let centre = if c == 0.0 { 0.5 } else { 0.5 - 0.5 * alpha * alpha / (c * (c + 2.0)) };
-    (centre, (n + 1.0) * (n + alpha + 1.0) / ((c + 2.0) * ((c + 1.0) * (c + 3.0)).sqrt()))
-}
+use super::Barycentric;
+use super::jacobi::{factors, recurrence};
 
 /// Points and weights on `[0, 1]` for the weight `(1-t)^alpha`, by Golub and Welsch.
-pub(crate) fn gauss_jacobi(count: usize, alpha: usize) -> Vec<(f64, f64)> {
+pub(super) fn gauss_jacobi(count: usize, alpha: usize) -> Vec<(f64, f64)> {
     let matrix = DMatrix::from_fn(count, count, |row, column| match row.abs_diff(column) {
         0 => recurrence(row, alpha).0,
         1 => recurrence(row.min(column), alpha).1,

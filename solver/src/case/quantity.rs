@@ -75,6 +75,20 @@ impl<D: Dimension> Quantity<D> {
         Ok(Self { value, has_unit, dimension: PhantomData })
     }
 
+    /// As a program gives it. It has yet to be [checked](Self::checked).
+    pub fn bare(value: f64) -> Self {
+        Self { value, has_unit: false, dimension: PhantomData }
+    }
+
+    pub fn checked(&self) -> Result<f64, String> {
+        Self::new(self.value, self.has_unit).map(|quantity| quantity.value)
+    }
+
+    /// The message for what is no such quantity at all.
+    pub fn expectation() -> String {
+        format!("expected {}, such as \"{}\"", D::NAME, D::EXAMPLE)
+    }
+
     /// `count` times the unit with this name.
     pub fn of_unit(count: f64, unit: &str) -> Result<Self, String> {
         let prefixed =
@@ -107,8 +121,20 @@ impl<D: Dimension> std::str::FromStr for Quantity<D> {
                 Err("write numbers with a decimal point, and without commas".into())
             }
             Some((value, unit)) => Self::of_unit(value, unit),
-            None => Err(format!("expected {}, such as \"{}\"", D::NAME, D::EXAMPLE)),
+            None => Err(Self::expectation()),
         }
+    }
+}
+
+impl<D: Dimension> Default for Quantity<D> {
+    fn default() -> Self {
+        Self::bare(0.0)
+    }
+}
+
+impl<D> serde::Serialize for Quantity<D> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_f64(self.value)
     }
 }
 

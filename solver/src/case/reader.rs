@@ -1,18 +1,19 @@
-//! Checking single values, with messages that point at their line.
+//! Checking single values, with messages that name their place.
 
 use std::cell::OnceCell;
 use std::collections::{BTreeSet, HashMap};
 use std::fmt::{Debug, Display};
 use std::io::Read;
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use holomax_formula::{Diagnostic, locate, suggestion};
 use itertools::Itertools;
-use toml::{Spanned, Value};
 
-use super::quantity::{Frequency, Length, Quantity, Time};
+use super::place::{Place, Placed};
+use super::quantity::{Dimension, Frequency, Length, Quantity, Time};
 use super::schema::{Direction, Groups, Key, Position};
+use super::value::Datum;
 use crate::error::{Error, Result};
 use crate::mesh::{self, Group, Mesh, Point, Side};
 use crate::physics::Expression;
@@ -55,21 +56,56 @@ impl Labels {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(text: &'a str, folder: &'a Path) -> Self {
-        let (fingerprint, warnings, labels) = Default::default();
+    /// The text is empty if a program gave the tables.
+    pub fn new(text: &'a str, folder: &'a Path, fingerprint: crc32fast::Hasher) -> Self {
+        let (warnings, labels) = Default::default();
         Self { text, folder, units: Units { metres: 1.0 }, fingerprint, warnings, labels }
     }
 
-    pub fn line(&self, span: &Range<usize>) -> usize {
-        locate(self.text, span.start).0
+    /// Puts a place before an error that shows its own excerpt.
+    pub fn within_place(&self, place: &Place, error: Error) -> Error {
+        match place {
+            Place::Text(span) => error.within(format_args!("line {}", locate(self.text, span.start).0)),
+            Place::Key(name) => error.within(format_args!("`{name}`")),
+            Place::Table => error,
+        }
     }
 
-    pub fn blame<T>(&self, place: &Spanned<T>, message: impl Display) -> Error {
-        let diagnostic = Diagnostic::new(self.text, place.span(), message.to_string());
-        Error::Input(format!("line {}: {diagnostic}", self.line(&place.span())))
+    pub fn blame<T>(&self, Placed { place, .. }: &Placed<T>, message: impl Display) -> Error {
+        let message = match place {
+            Place::Text(span) => Diagnostic::new(self.text, span.clone(), message.to_string()).to_string(),
+            _ => message.to_string(),
+        };
+        self.within_place(place, Error::Input(message))
     }
 
-    pub fn require<'k, T, P>(&self, key: &'k Option<T>, name: &str, table: &Spanned<P>) -> Result<&'k T> {
+    /// Such as `line 12`, or else `port 2`, for a key of the table that has this kind and this index.
+    pub fn refer<T>(&self, key: &Placed<T>, kind: &str, index: usize) -> String {
+        match &key.place {
+            Place::Text(span) => format!("line {}", locate(self.text, span.start).0),
+            _ => format!("{kind} {}", index + 1),
+        }
+    }
+
+    /// Where no line tells which table of a kind an error is about, its number does.
+    pub fn in_table(&self, kind: &str, index: usize, error: Error) -> Error {
+        if self.text.is_empty() { error.within(format_args!("{kind} {}", index + 1)) } else { error }
+    }
+
+    /// Reads all tables of a kind.
+    pub fn each<T>(
+        &mut self,
+        kind: &str,
+        tables: &[T],
+        mut read: impl FnMut(&mut Self, &T) -> Result<()>,
+    ) -> Result<()> {
+        tables
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, table)| read(self, table).map_err(|error| self.in_table(kind, index, error)))
+    }
+
+    pub fn require<'k, T, P>(&self, key: &'k Option<T>, name: &str, table: &Placed<P>) -> Result<&'k T> {
         key.as_ref().ok_or_else(|| self.blame(table, format_args!("the key `{name}` is missing")))
     }
 
@@ -85,22 +121,30 @@ impl<'a> Reader<'a> {
         range: RangeInclusive<T>,
     ) -> Result<Option<T>> {
         match key {
-            Some(key) if !range.contains(key.get_ref()) => {
+            Some(key) if !range.contains(&key.value) => {
                 Err(self.blame(key, format_args!("`{name}` must be from {:?} to {:?}", range.start(), range.end())))
             }
-            _ => Ok(key.as_ref().map(|key| *key.get_ref())),
+            _ => Ok(key.as_ref().map(|key| key.value)),
         }
     }
 
-    pub fn positive<D>(&self, key: &Spanned<Quantity<D>>) -> Result<f64> {
-        Some(key.get_ref().value).filter(|&value| value > 0.0).ok_or_else(|| self.blame(key, "this must be positive"))
+    pub fn quantity<D: Dimension>(&self, key: &Placed<Quantity<D>>) -> Result<f64> {
+        key.value.checked().map_err(|message| self.blame(key, message))
+    }
+
+    pub fn quantity_or<D: Dimension>(&self, key: &Key<Quantity<D>>, default: f64) -> Result<f64> {
+        key.as_ref().map_or(Ok(default), |key| self.quantity(key))
+    }
+
+    pub fn positive<D: Dimension>(&self, key: &Placed<Quantity<D>>) -> Result<f64> {
+        Some(self.quantity(key)?).filter(|&value| value > 0.0).ok_or_else(|| self.blame(key, "this must be positive"))
     }
 
     pub fn time(&self, key: &Key<Quantity<Time>>) -> Result<Option<f64>> {
         key.as_ref().map(|key| Ok(self.units.time(self.positive(key)?))).transpose()
     }
 
-    pub fn wavenumber(&self, key: &Spanned<Quantity<Frequency>>) -> Result<f64> {
+    pub fn wavenumber(&self, key: &Placed<Quantity<Frequency>>) -> Result<f64> {
         Ok(self.units.wavenumber(self.positive(key)?))
     }
 
@@ -109,13 +153,13 @@ impl<'a> Reader<'a> {
     }
 
     /// A path relative to the case file. Backslashes part folders unless a file has them in its name.
-    pub fn path(&self, key: &Spanned<String>) -> PathBuf {
-        let literal = self.folder.join(key.get_ref());
-        if literal.exists() { literal } else { self.folder.join(key.get_ref().replace('\\', "/")) }
+    pub fn path(&self, key: &Placed<String>) -> PathBuf {
+        let literal = self.folder.join(&key.value);
+        if literal.exists() { literal } else { self.folder.join(key.value.replace('\\', "/")) }
     }
 
-    pub fn three<'k, T>(&self, key: &'k Spanned<Vec<T>>) -> Result<&'k [T; 3]> {
-        key.get_ref()[..].try_into().map_err(|_| self.blame(key, "expected three entries, for x, y and z"))
+    pub fn three<'k, T>(&self, key: &'k Placed<Vec<T>>) -> Result<&'k [T; 3]> {
+        key.value[..].try_into().map_err(|_| self.blame(key, "expected three entries, for x, y and z"))
     }
 
     pub fn direction(&self, key: &Direction) -> Result<Point> {
@@ -124,6 +168,10 @@ impl<'a> Reader<'a> {
     }
 
     pub fn position(&self, key: &Position, mesh: &Mesh) -> Result<Point> {
+        key.value
+            .iter()
+            .try_for_each(|length| length.checked().map(drop))
+            .map_err(|message| self.blame(key, message))?;
         let point = Point::from(self.three(key)?.each_ref().map(|length| self.length(length)));
         if mesh.locate_near(&point).is_empty() {
             let [low, high] = mesh.extent;
@@ -136,13 +184,14 @@ impl<'a> Reader<'a> {
         Ok(point)
     }
 
-    pub fn expression<T>(&self, value: &Value, place: &Spanned<T>) -> Result<Expression> {
+    pub fn expression<T>(&self, value: &Datum, key: &Placed<T>) -> Result<Expression> {
         match value {
-            Value::Integer(number) => Ok(Expression::Constant(*number as f64)),
-            Value::Float(number) => Ok(Expression::Constant(*number)),
-            Value::String(text) => Expression::parse(text)
-                .map_err(|error| Error::Input(format!("line {}: {error}", self.line(&place.span())))),
-            _ => Err(self.blame(place, "expected a number, or a formula in x, y and z in quotes")),
+            Datum::Integer(number) => Ok(Expression::Constant(*number as f64)),
+            Datum::Float(number) => Ok(Expression::Constant(*number)),
+            Datum::Text(text) => {
+                Expression::parse(text).map_err(|error| self.within_place(&key.place, Error::Input(error.to_string())))
+            }
+            _ => Err(self.blame(key, "expected a number, or a formula in x, y and z in quotes")),
         }
     }
 
@@ -155,17 +204,18 @@ impl<'a> Reader<'a> {
         groups: &'m [Group<T>],
         others: &[Group<U>],
     ) -> Result<Vec<&'m Group<T>>> {
-        if key.get_ref().is_empty() {
+        if key.value.is_empty() {
             return Err(self.blame(key, format_args!("name one {kind} or more")));
         }
         let (mut named, Labels([by_name, by_number])) = (Vec::new(), labels.get_or_init(|| Labels::new(groups)));
-        for entry in key.get_ref() {
-            let label = match entry.get_ref() {
-                Value::String(name) => name.clone(),
-                Value::Integer(number) => number.unsigned_abs().to_string(),
+        for entry in &key.value {
+            let label = match &entry.value {
+                Datum::Text(name) => name.clone(),
+                Datum::Integer(number) => number.unsigned_abs().to_string(),
                 _ => return Err(self.blame(entry, "expected the name or the number of a physical group")),
             };
-            let places = by_name.get(&label).filter(|_| entry.get_ref().is_str()).or(by_number.get(&label));
+            let places =
+                by_name.get(&label).filter(|_| matches!(entry.value, Datum::Text(_))).or(by_number.get(&label));
             let found = places.into_iter().flatten().map(|&at| &groups[at]).collect_vec();
             if found.is_empty() {
                 let labels: Vec<_> = groups.iter().map(Group::label).collect();

@@ -1,34 +1,35 @@
-//! The keys of a case file, as typed. `docs/case-file.md` explains them.
+//! The tables of a case, as they were given. `docs/case-file.md` explains the keys.
 
-use serde::Deserialize;
-use toml::{Spanned, Value};
+use serde::{Deserialize, Serialize};
 
-use super::Integrator;
+use super::place::Placed;
 use super::quantity::{Conductivity, FieldStrength, Frequency, Length, Moment, Quantity, Resistance, Time, Voltage};
-use crate::physics::EdgeScheme;
+use super::value::Datum;
+use crate::physics::Edges;
+use crate::time::Integrator;
 
-/// An optional key, with its place in the file.
-pub(super) type Key<T> = Option<Spanned<T>>;
+/// An optional key, with its place.
+pub(super) type Key<T> = Option<Placed<T>>;
 /// Names or numbers of physical groups.
-pub(super) type Groups = Spanned<Vec<Spanned<Value>>>;
+pub(super) type Groups = Placed<Vec<Placed<Datum>>>;
 // Lists, not arrays, because serde would drop a fourth entry in silence.
-pub(super) type Position = Spanned<Vec<Quantity<Length>>>;
-pub(super) type Direction = Spanned<Vec<f64>>;
+pub(super) type Position = Placed<Vec<Quantity<Length>>>;
+pub(super) type Direction = Placed<Vec<f64>>;
 
-#[derive(Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct File {
     pub format: Key<u32>,
     pub mesh: Key<String>,
-    pub length_unit: Key<Value>,
+    pub length_unit: Key<Datum>,
     pub order: Key<i64>,
     pub penalty: Key<f64>,
-    pub edges: Option<EdgeScheme>,
+    pub edges: Option<Edges>,
     pub material: Vec<Material>,
     pub boundary: Vec<Boundary>,
     pub pml: Option<Pml>,
-    pub port: Vec<Spanned<Port>>,
-    pub source: Vec<Spanned<Source>>,
+    pub port: Vec<Placed<Port>>,
+    pub source: Vec<Placed<Source>>,
     pub probe: Vec<Probe>,
     pub initial: Initial,
     pub time: Timing,
@@ -37,17 +38,17 @@ pub(super) struct File {
     pub output: Output,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Material {
     pub regions: Groups,
-    pub permittivity: Key<Value>,
-    pub permeability: Key<Value>,
+    pub permittivity: Key<Datum>,
+    pub permeability: Key<Datum>,
     pub conductivity: Key<Quantity<Conductivity>>,
     pub loss_tangent: Key<f64>,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Boundary {
     pub surfaces: Groups,
@@ -55,22 +56,23 @@ pub(super) struct Boundary {
     pub conductivity: Key<Quantity<Conductivity>>,
 }
 
-#[derive(Clone, Copy, Deserialize, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum BoundaryType {
+    #[default]
     Pec,
     Pmc,
     Absorbing,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Pml {
     pub regions: Groups,
     pub reflection: Key<f64>,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Port {
     pub surfaces: Groups,
@@ -81,19 +83,20 @@ pub(super) struct Port {
     pub waveform: Key<Waveform>,
 }
 
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum PortType {
+    #[default]
     Lumped,
     Wave,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Source {
     pub r#type: SourceType,
     pub direction: Direction,
-    pub waveform: Spanned<Waveform>,
+    pub waveform: Placed<Waveform>,
     pub position: Option<Position>,
     pub moment: Key<Quantity<Moment>>,
     pub surfaces: Option<Groups>,
@@ -101,14 +104,15 @@ pub(super) struct Source {
     pub amplitude: Key<Quantity<FieldStrength>>,
 }
 
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum SourceType {
+    #[default]
     Dipole,
     PlaneWave,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Waveform {
     pub r#type: WaveformType,
@@ -117,31 +121,35 @@ pub(super) struct Waveform {
     pub width: Key<Quantity<Time>>,
     pub delay: Key<Quantity<Time>>,
     pub file: Key<String>,
+    /// Seconds and values, which a program gives in place of a file.
+    #[serde(skip_deserializing)]
+    pub samples: Key<Vec<[f64; 2]>>,
 }
 
-#[derive(Clone, Copy, Deserialize, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum WaveformType {
+    #[default]
     Gaussian,
     Modulated,
     Csv,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Probe {
     pub name: Key<String>,
     pub position: Position,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Initial {
-    pub electric: Key<Vec<Spanned<Value>>>,
-    pub magnetic: Key<Vec<Spanned<Value>>>,
+    pub electric: Key<Vec<Placed<Datum>>>,
+    pub magnetic: Key<Vec<Placed<Datum>>>,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Timing {
     pub duration: Key<Quantity<Time>>,
@@ -151,38 +159,42 @@ pub(super) struct Timing {
     pub integrator: Key<Integrator>,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Sweep {
-    pub start: Spanned<Quantity<Frequency>>,
-    pub stop: Spanned<Quantity<Frequency>>,
+    pub start: Placed<Quantity<Frequency>>,
+    pub stop: Placed<Quantity<Frequency>>,
     pub points: Key<i64>,
     pub decay: Key<f64>,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct FarField {
     pub surfaces: Groups,
-    pub frequencies: Spanned<Vec<Spanned<Quantity<Frequency>>>>,
+    pub frequencies: Placed<Vec<Placed<Quantity<Frequency>>>>,
     pub resolution: Key<f64>,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Output {
     pub probes_every: Key<i64>,
     pub energy_every: Key<i64>,
     pub snapshots: Key<i64>,
     pub checkpoint_every: Key<Quantity<Time>>,
-    pub slice_axis: Option<Axis>,
+    pub slice_axis: Key<Axis>,
     pub slice_at: Key<Quantity<Length>>,
 }
 
-#[derive(Clone, Copy, Deserialize)]
+/// One of the coordinates.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Axis {
+pub enum Axis {
+    /// The first.
     X,
+    /// The second.
     Y,
+    /// The third.
     Z,
 }

@@ -1,10 +1,49 @@
 //! A commented case to start from.
 
+use std::path::{Component, Path};
+
 use itertools::Itertools;
 use toml::Value;
 
+use crate::error::{Error, Result, refuse};
 use crate::mesh::{Group, Mesh, Point};
+use crate::parallel;
+use crate::physics::checked_order;
 use crate::units::{LIGHT, with_prefix};
+
+/// The text of a case for a mesh, to be stored as the file `out`.
+pub(crate) fn text(mesh_path: &Path, out: &Path, order: usize) -> Result<String> {
+    let mesh = parallel::agree(Mesh::read(mesh_path))?;
+    let way = relative(out.parent().unwrap_or(Path::new("")), mesh_path);
+    let way = way.map_err(|error| Error::Input(format!("cannot write {}: {error}", out.display())))?;
+    Ok(template(&mesh, &way, checked_order(order)?))
+}
+
+/// Replaces a file only if asked to, and never a mesh.
+pub(crate) fn write(text: &str, mesh_path: &Path, out: &Path, replaces: bool) -> Result<()> {
+    parallel::on_root(|| {
+        if out.is_file() && (Mesh::is_in(out) || holomax_formula::is_same_file(out, mesh_path)) {
+            refuse!("{} is a mesh; name another file with --out", out.display());
+        }
+        if out.is_file() && !replaces {
+            refuse!("{} exists; name another file with --out, or replace it with --force", out.display());
+        }
+        holomax_formula::replace_file(out, text.as_bytes()).map_err(|error| Error::writing(out, error))
+    })
+    .map(drop)
+}
+
+/// The way from a folder to a file, with forward slashes.
+fn relative(folder: &Path, file: &Path) -> std::io::Result<String> {
+    let resolve = |path: Option<&Path>| Path::new(".").join(path.unwrap_or(Path::new(""))).canonicalize();
+    let (folder, file) = (resolve(Some(folder))?, resolve(file.parent())?.join(file.file_name().unwrap_or_default()));
+    let common = folder.components().zip(file.components()).take_while(|(a, b)| a == b).count();
+    if common <= 1 {
+        return Ok(file.to_string_lossy().into());
+    }
+    let parts = folder.components().skip(common).map(|_| Component::ParentDir).chain(file.components().skip(common));
+    Ok(parts.map(|part| part.as_os_str().to_string_lossy()).join("/"))
+}
 
 /// One line of TOML, whatever the name holds.
 fn quoted(text: &str) -> String {
@@ -21,7 +60,7 @@ fn labelled<T>(groups: &[Group<T>]) -> impl Iterator<Item = (&Group<T>, String)>
 }
 
 /// A case that runs as it is: a pulse rings the cavity. `mesh_path` is relative to the case.
-pub(crate) fn template(mesh: &Mesh, mesh_path: &str, order: usize) -> String {
+fn template(mesh: &Mesh, mesh_path: &str, order: usize) -> String {
     let [low, high] = mesh.extent;
     let inside = |shares: [f64; 3]| {
         let wanted = low + (high - low).component_mul(&Point::from(shares));

@@ -7,8 +7,10 @@ use std::sync::{Arc, LazyLock};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
+use crate::parallel;
+
 const SIGHUP: i32 = 1;
-pub(super) const SIGNALS: [i32; 3] = [SIGINT, SIGTERM, SIGHUP];
+const SIGNALS: [i32; 3] = [SIGINT, SIGTERM, SIGHUP];
 
 /// The signal that asks for a stop, or 0.
 static PENDING: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
@@ -36,13 +38,23 @@ pub(super) fn listen() -> io::Result<()> {
     Ok(())
 }
 
-/// From now on, a signal waits for [`pending`] to be asked.
+/// From now on, a signal waits for [`is_pending`] to be asked.
 pub(super) fn defer() {
     AT_ONCE.store(false, Ordering::SeqCst);
 }
 
-pub(super) fn pending() -> i32 {
+fn pending() -> i32 {
     PENDING.load(Ordering::SeqCst) as i32
+}
+
+pub(super) fn is_pending() -> bool {
+    pending() != 0
+}
+
+/// That of a program which a signal has stopped, on whichever rank.
+pub(super) fn status() -> u8 {
+    let all = parallel::each(pending().into());
+    128 + SIGNALS.into_iter().find(|&signal| all.contains(&signal.into())).unwrap_or(SIGINT) as u8
 }
 
 /// All is saved, so a signal ends the program at once again; also one that has been waiting.

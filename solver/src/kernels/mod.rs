@@ -6,25 +6,19 @@
 //! elements at a face see the same two components in the same basis.
 
 mod ahead;
+mod generated;
 mod route;
 mod simd;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-mod generated {
-    include!(concat!(env!("OUT_DIR"), "/kernels.rs"));
-}
-
 pub(crate) use ahead::span;
-use generated::BUFFER;
+use generated::{BUFFER, UNROLLED_ORDER};
 use route::{Add, Lift, Routed, Set};
-pub(crate) use simd::{Isa, LANES, Lanes, Pair, Portable, Simd, Triple, dispatch, vectorize_sized};
+pub(crate) use simd::{Isa, LANES, Lanes, Pair, Portable, Simd, Triple, dispatch, vectorize_kernels, vectorize_sized};
 
 /// The highest order that this build has kernels for. `HOLOMAX_MAX_ORDER` sets it at build time.
 pub const MAX_ORDER: usize = generated::dx::INPUTS.len() - 1;
-
-/// The highest order at which `build.rs` unrolls all kernels.
-const UNROLLED_ORDER: usize = 10;
 
 /// For each face, whether its tangents turn about the inward normal (1) or the outward one (-1).
 pub(crate) const ORIENTATION: [f64; 4] = [1.0, -1.0, 1.0, -1.0];
@@ -52,15 +46,15 @@ impl Buffer {
 
 /// How many cache lines a kernel with these operation counts asks for. One that runs from a table asks for none.
 #[inline(always)]
-fn prefetched_lines<S: Simd>(s: S, operations: &[usize], order: usize) -> usize {
-    if s.unrolls() && order <= UNROLLED_ORDER { operations[order] / generated::PACE } else { 0 }
+fn prefetched_lines<S: Simd>(operations: &[usize], order: usize) -> usize {
+    if S::UNROLLS && order <= UNROLLED_ORDER { operations[order] / generated::PACE } else { 0 }
 }
 
 /// Runs a kernel from one component to another, a register of lanes at a time.
 macro_rules! run {
     ($kernel:ident, $s:expr, $order:expr, $route:expr, $input:expr, $output:expr, $buffer:expr) => {
         for part in 0..S::PARTS {
-            let lines = $crate::kernels::prefetched_lines($s, &generated::$kernel::OPERATIONS, $order);
+            let lines = $crate::kernels::prefetched_lines::<S>(&generated::$kernel::OPERATIONS, $order);
             generated::$kernel::run(
                 Routed { s: $s, part, route: $route, ahead: $buffer.ahead.hand_over(lines) },
                 $order,
@@ -68,6 +62,19 @@ macro_rules! run {
                 $output,
                 $buffer.registers::<S>(),
             );
+        }
+    };
+}
+
+/// Hands a macro the number of each face, the kernels of its trace and its lift, and whether its components are taken
+/// relative to the last.
+macro_rules! with_faces {
+    ($user:ident) => {
+        $user! {
+            0 trace_slant trace_slant_transposed false,
+            1 trace_z trace_z_transposed false,
+            2 trace_y trace_y_transposed false,
+            3 trace_x trace_x_transposed true
         }
     };
 }
@@ -102,14 +109,17 @@ pub(crate) fn trace<S: Simd>(
     result: &mut [Pair],
     buffer: &mut Buffer,
 ) {
-    for (to, from) in TANGENTS[face].into_iter().enumerate() {
-        match face {
-            0 => run!(trace_slant, s, order, Set::<false> { from, to }, field, result, buffer),
-            1 => run!(trace_z, s, order, Set::<false> { from, to }, field, result, buffer),
-            2 => run!(trace_y, s, order, Set::<false> { from, to }, field, result, buffer),
-            _ => run!(trace_x, s, order, Set::<true> { from, to }, field, result, buffer),
-        }
+    macro_rules! choose {
+        ($($face:literal $trace:ident $lift:ident $relative:literal),*) => {
+            for (to, from) in TANGENTS[face].into_iter().enumerate() {
+                match face {
+                    $($face => run!($trace, s, order, Set::<$relative> { from, to }, field, result, buffer),)*
+                    _ => {}
+                }
+            }
+        };
     }
+    with_faces!(choose);
 }
 
 /// Adds the transpose of [`trace`], applied to `flux`, to `result`.
@@ -122,14 +132,17 @@ pub(crate) fn add_lift<S: Simd>(
     result: &mut [Triple],
     buffer: &mut Buffer,
 ) {
-    for (from, to) in TANGENTS[face].into_iter().enumerate() {
-        match face {
-            0 => run!(trace_slant_transposed, s, order, Lift::<false> { from, to }, flux, result, buffer),
-            1 => run!(trace_z_transposed, s, order, Lift::<false> { from, to }, flux, result, buffer),
-            2 => run!(trace_y_transposed, s, order, Lift::<false> { from, to }, flux, result, buffer),
-            _ => run!(trace_x_transposed, s, order, Lift::<true> { from, to }, flux, result, buffer),
-        }
+    macro_rules! choose {
+        ($($face:literal $trace:ident $lift:ident $relative:literal),*) => {
+            for (from, to) in TANGENTS[face].into_iter().enumerate() {
+                match face {
+                    $($face => run!($lift, s, order, Lift::<$relative> { from, to }, flux, result, buffer),)*
+                    _ => {}
+                }
+            }
+        };
     }
+    with_faces!(choose);
 }
 
 /// The multiply-adds of the kernels in one half step at this order, for one element.
@@ -137,12 +150,10 @@ pub(crate) fn operations(order: usize) -> usize {
     use generated::*;
     let derivatives =
         [dx_transposed::OPERATIONS, dz_minus_dx_transposed::OPERATIONS, dy_minus_dx_transposed::OPERATIONS];
-    let traces = [trace_slant::OPERATIONS, trace_z::OPERATIONS, trace_y::OPERATIONS, trace_x::OPERATIONS];
-    let lifts = [
-        trace_slant_transposed::OPERATIONS,
-        trace_z_transposed::OPERATIONS,
-        trace_y_transposed::OPERATIONS,
-        trace_x_transposed::OPERATIONS,
-    ];
-    2 * derivatives.iter().chain(&traces).chain(&lifts).map(|counts| counts[order]).sum::<usize>()
+    macro_rules! counts {
+        ($($face:literal $trace:ident $lift:ident $relative:literal),*) => {
+            [$($trace::OPERATIONS, $lift::OPERATIONS),*]
+        };
+    }
+    2 * derivatives.iter().chain(&with_faces!(counts)).map(|counts| counts[order]).sum::<usize>()
 }

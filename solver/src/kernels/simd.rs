@@ -59,6 +59,8 @@ pub(crate) trait Simd: Copy + Send + Sync {
     const PARTS: usize = size_of::<Lanes>() / size_of::<Self::Register>();
     /// The most terms of a kernel that runs unrolled.
     const UNROLL: usize = usize::MAX;
+    /// Whether straight-line code is worth its time in the compiler.
+    const UNROLLS: bool = Self::UNROLL == usize::MAX;
     fn read(lanes: &Lanes, part: usize) -> Self::Register;
     fn write(lanes: &mut Lanes, part: usize, value: Self::Register);
     fn scale(self, weight: f64, value: Self::Register) -> Self::Register;
@@ -66,10 +68,9 @@ pub(crate) trait Simd: Copy + Send + Sync {
     /// Like [`Self::vectorize`], but compiled apart from the rest, so that a change there does not rebuild the kernels.
     fn enter_kernel(self, kernel: impl FnOnce());
 
-    /// Whether straight-line code is worth its time in the compiler.
     #[inline(always)]
     fn unrolls(self) -> bool {
-        Self::UNROLL == usize::MAX
+        Self::UNROLLS
     }
 
     /// Compiles `work`, which should be `#[inline(always)]`, for this instruction set.
@@ -119,6 +120,12 @@ macro_rules! vectorize_sized {
     };
 }
 pub(crate) use vectorize_sized;
+
+/// For a `$body` that runs kernels. At the lowest degrees, finding one would take as long as running it.
+macro_rules! vectorize_kernels {
+    ($s:expr, $degree:ident, $body:expr) => { $crate::kernels::vectorize_sized!($s, $degree in [0 1 2], $body) };
+}
+pub(crate) use vectorize_kernels;
 
 /// Plain loops, which the compiler turns into NEON or SSE2.
 #[derive(Clone, Copy)]

@@ -5,7 +5,6 @@ use std::array::from_fn;
 use nalgebra::{Complex, DMatrix};
 
 use super::*;
-use crate::basis::gauss_jacobi;
 
 type C = Complex<f64>;
 
@@ -19,6 +18,21 @@ fn jacobi(n: usize, a: usize, x: C) -> C {
         (below, current) = (current, next / (2.0 * (k + 1.0) * (k + a + 1.0) * c));
     }
     if n == 0 { below } else { current }
+}
+
+/// Gauss and Legendre's rule on `[0, 1]`, by Newton's method, with `(1-t)^alpha` taken into the weights.
+fn rule(alpha: i32) -> Vec<(f64, f64)> {
+    let count = MAX_ORDER + 2;
+    let with_slope = |x: f64| {
+        let value = jacobi(count, 0, C::new(x, 1e-100));
+        (value.re, value.im * 1e100)
+    };
+    let point = |at: usize| {
+        let guess = (std::f64::consts::PI * (at as f64 + 0.75) / (count as f64 + 0.5)).cos();
+        let x = (0..8).fold(guess, |x, _| x - with_slope(x).0 / with_slope(x).1);
+        ((1.0 + x) / 2.0, ((1.0 - x) / 2.0).powi(alpha) / ((1.0 - x * x) * with_slope(x).1.powi(2)))
+    };
+    (0..count).map(point).collect()
 }
 
 fn tetrahedron(order: usize, [x, y, z]: [C; 3]) -> Vec<C> {
@@ -51,7 +65,7 @@ fn gram(samples: Vec<(Vec<f64>, Vec<f64>)>) -> DMatrix<f64> {
 }
 
 fn derivative(direction: [f64; 3]) -> DMatrix<f64> {
-    let [a, b, c] = [0, 1, 2].map(|alpha| gauss_jacobi(MAX_ORDER + 1, alpha));
+    let [a, b, c] = [0, 1, 2].map(rule);
     let samples = itertools::iproduct!(&a, &b, &c).map(|(&(a, u), &(b, v), &(x, w))| {
         let point = [x, (1.0 - x) * b, (1.0 - x) * (1.0 - b) * a];
         let values = tetrahedron(MAX_ORDER, from_fn(|axis| C::new(point[axis], 1e-100 * direction[axis])));
@@ -64,7 +78,7 @@ fn derivative(direction: [f64; 3]) -> DMatrix<f64> {
 }
 
 fn restriction(embed: fn(f64, f64) -> [f64; 3]) -> DMatrix<f64> {
-    let [a, b] = [0, 1].map(|alpha| gauss_jacobi(MAX_ORDER + 1, alpha));
+    let [a, b] = [0, 1].map(rule);
     let samples = itertools::iproduct!(&a, &b).map(|(&(a, u), &(x, v))| {
         let values = tetrahedron(MAX_ORDER, embed(x, (1.0 - x) * a).map(C::from));
         (triangle(MAX_ORDER, x, (1.0 - x) * a), values.iter().map(|value| u * v * value.re).collect())

@@ -3,19 +3,23 @@
 use std::hint::black_box;
 use std::time::Instant;
 
-use super::{Add, Buffer, LANES, Lanes, Routed, Simd, add_lift, generated, trace, vectorize_sized};
-use crate::basis::volume_size;
+use super::{Add, Buffer, LANES, Lanes, Routed, Simd, add_lift, generated, trace, vectorize_kernels};
 
 const ROUNDS: usize = 20;
 const CALLS: usize = 250;
-const TRACES: [&str; 4] = ["trace_slant", "trace_z", "trace_y", "trace_x"];
 
 /// The least nanoseconds of `$work` for each of the vectors that it handles, compiled as in a half step.
 macro_rules! best {
     ($s:ident, $order:ident, $vectors:expr, $work:expr) => {{
         let round = |_| {
             let start = Instant::now();
-            vectorize_sized!($s, $order in [0 1 2], for _ in 0..CALLS { $work });
+            vectorize_kernels!(
+                $s,
+                $order,
+                for _ in 0..CALLS {
+                    $work
+                }
+            );
             1e9 * start.elapsed().as_secs_f64() / (CALLS * $vectors) as f64
         };
         (0..ROUNDS).map(round).fold(f64::INFINITY, f64::min)
@@ -24,7 +28,7 @@ macro_rules! best {
 
 /// For each kernel, the nanoseconds for one component on one element.
 pub(crate) fn nanoseconds<S: Simd>(s: S, order: usize) -> Vec<(String, f64)> {
-    let (field, mut buffer) = (vec![[Lanes::splat(1.0); 3]; volume_size(order)], Buffer::new());
+    let (field, mut buffer) = (vec![[Lanes::splat(1.0); 3]; generated::dx::INPUTS[order]], Buffer::new());
     let (mut result, mut face) = (field.clone(), vec![[Lanes::ZERO; 2]; field.len()]);
     macro_rules! derivatives {
         ($($kernel:ident)*) => {
@@ -32,13 +36,18 @@ pub(crate) fn nanoseconds<S: Simd>(s: S, order: usize) -> Vec<(String, f64)> {
         };
     }
     let mut times = derivatives!(dx_transposed dz_minus_dx_transposed dy_minus_dx_transposed);
-    for (number, name) in TRACES.into_iter().enumerate() {
+    macro_rules! names {
+        ($($face:literal $trace:ident $lift:ident $relative:literal),*) => {
+            [$(($face, stringify!($trace), stringify!($lift))),*]
+        };
+    }
+    for (number, trace_name, lift_name) in with_faces!(names) {
         times.push((
-            name.into(),
+            trace_name.into(),
             best!(s, order, 2 * LANES, trace(s, number, order, black_box(&field), black_box(&mut face), &mut buffer)),
         ));
         times.push((
-            format!("{name}_transposed"),
+            lift_name.into(),
             best!(
                 s,
                 order,

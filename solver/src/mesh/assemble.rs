@@ -11,17 +11,20 @@ use super::shape::lattice;
 use super::{Element, Group, Mesh, Point, Side};
 use crate::basis::volume_size;
 use crate::error::{Result, refuse};
+use crate::memory;
 
+pub(super) const COARSEN: &str = "coarsen the mesh, or use a machine with more memory";
 const MAX_ELEMENTS: usize = 200_000_000;
 /// A node this close to its flat position, relative to the element's size, does not make the element curved.
 const STRAIGHT: f64 = 1e-10;
 
 /// About the most that assembling takes, with the index of the elements.
-pub(super) fn bytes(raw: &Raw) -> usize {
+fn bytes(raw: &Raw) -> usize {
     400 * raw.tetrahedra.len() + 60 * raw.nodes.len() + 4 * raw.connectivity.len()
 }
 
-pub(super) fn assemble(mut raw: Raw) -> Result<Mesh> {
+pub(super) fn assemble(mut raw: Raw, checksum: u32) -> Result<Mesh> {
+    memory::afford(bytes(&raw), COARSEN)?;
     raw.check_kinds()?;
     if raw.tetrahedra.len().max(raw.nodes.len() / 8) > MAX_ELEMENTS {
         refuse!("the mesh has more than {MAX_ELEMENTS} elements, which is the limit");
@@ -50,7 +53,7 @@ pub(super) fn assemble(mut raw: Raw) -> Result<Mesh> {
         surfaces: Vec::new(),
         periodic: Vec::new(),
         extent: Default::default(),
-        checksum: 0,
+        checksum,
         index: Default::default(),
     };
 
@@ -104,6 +107,8 @@ pub(super) fn assemble(mut raw: Raw) -> Result<Mesh> {
     mesh.surfaces.iter_mut().for_each(|group| group.strays = strays.remove(&group.tag).unwrap_or_default());
     let pairs = raw.periodic.iter().filter_map(|[node, image]| Some((*numbers.get(node)?, *numbers.get(image)?)));
     (mesh.periodic, mesh.extent) = (periodic(&mesh, pairs), mesh.bounds(0..mesh.elements.len()));
+    drop((faces, numbers, raw));
+    super::validate::check_shapes(&mesh)?;
     Ok(mesh)
 }
 

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::str::FromStr;
 
 use super::Point;
+use super::raw::LARGEST;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy)]
@@ -143,10 +144,10 @@ impl<'a> Cursor<'a> {
 
     pub fn point(&mut self) -> Result<Point> {
         let point = Point::new(self.real()?, self.real()?, self.real()?);
-        if point.iter().all(|value| value.abs() < 1e30) {
+        if point.iter().all(|value| value.abs() < LARGEST) {
             Ok(point)
         } else {
-            Err(self.error("a coordinate is not a finite number below 1e30"))
+            Err(self.error(format!("a coordinate is not a finite number below {LARGEST:e}")))
         }
     }
 }

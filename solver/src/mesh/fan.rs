@@ -12,6 +12,7 @@ pub(crate) const EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3
 /// angle between the flat elements.
 const KINK: f64 = 0.25;
 
+#[derive(Clone)]
 pub(crate) struct Fan {
     /// Those of the edge, in rising order.
     pub nodes: [u32; 2],

@@ -12,10 +12,6 @@ const ON_SURFACE: f64 = 1e-9;
 /// How far outside the mesh a point on a curved wall may be, for the wall is only approximated.
 pub(crate) const NEAR_WALL: f64 = 1e-3;
 
-pub(super) const BYTES_PER_ELEMENT: usize = 120;
-
-pub(super) type Index = RTree<GeomWithData<Rectangle<[f64; 3]>, u32>>;
-
 impl Mesh {
     fn candidates(&self, point: &Point) -> impl Iterator<Item = (usize, Barycentric)> {
         let index = self.index.get_or_init(|| {

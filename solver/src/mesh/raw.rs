@@ -9,6 +9,8 @@ use crate::error::{Result, refuse};
 
 /// About what a [`Raw`] takes for each byte of its file, while its lists grow.
 pub(super) const BYTES_PER_BYTE: usize = 3;
+/// Of a coordinate.
+pub(super) const LARGEST: f64 = 1e30;
 
 #[derive(Default)]
 pub(super) struct Raw {

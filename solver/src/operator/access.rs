@@ -3,15 +3,15 @@
 use nalgebra::Matrix3;
 use rayon::prelude::*;
 
+use super::field::record_size;
 use super::mass::InverseMass;
-use super::records::record_size;
-use super::{Field, Kind, Operator};
+use super::{Field, Operator};
 use crate::basis::{self, Barycentric, Collapsed, Planes, face_size, tetrahedron_rule, volume_size};
-use crate::case::Case;
 use crate::error::{Result, refuse};
 use crate::kernels::{Lanes, ORIENTATION, Portable, Simd, Triple, dispatch};
 use crate::mesh::{self, Point, Side};
 use crate::parallel;
+use crate::physics::Problem;
 
 /// Beyond this, the square of a field would overflow in the energy.
 const LARGEST_FIELD: f64 = 1e100;
@@ -23,14 +23,19 @@ pub(super) fn turned(side: Side, [a, b]: [f64; 2]) -> [f64; 2] {
 
 impl Operator {
     /// Sets `field` to the projection of a function.
-    pub fn project(&self, case: &Case, field: &mut Field, function: impl Fn(&Point) -> Point + Sync) -> Result<()> {
+    pub fn project(
+        &self,
+        problem: &Problem,
+        field: &mut Field,
+        function: impl Fn(&Point) -> Point + Sync,
+    ) -> Result<()> {
         let (kind, size, points) = (field.kind, field.size(), field.degree + 3);
         let (rule, quadrature) = (tetrahedron_rule(points), Collapsed::new(field.degree, points));
         let on_batch = |(index, state): (usize, &mut [Triple])| {
             let mut samples = vec![[Lanes::ZERO; 3]; rule.len()];
             let is_weighted = matches!(self.batches[index].inverse_mass[kind as usize], InverseMass::Pointwise(_));
             for (lane, element) in self.layout.lanes(index).into_iter().flatten().enumerate() {
-                let (shape, material) = (case.mesh.shape(element), case.material(element));
+                let (shape, material) = (problem.mesh.shape(element), problem.material(element));
                 for (sample, &(at, weight)) in samples.iter_mut().zip(&rule) {
                     let (position, jacobian) = shape.map(at);
                     let value = function(&position);
@@ -118,9 +123,9 @@ impl Operator {
 
     /// About the square of `field`, less `other`, in an element: with the weight of its centre, and without `G`. The
     /// two may be of different orders. Zero if the element is on another rank.
-    pub fn distance(&self, case: &Case, element: usize, field: &Field, other: Option<&Field>) -> f64 {
+    pub fn distance(&self, problem: &Problem, element: usize, field: &Field, other: Option<&Field>) -> f64 {
         let Some((batch, lane)) = self.layout.place(element) else { return 0.0 };
-        let ((position, jacobian), material) = (case.mesh.shape(element).map([0.25; 4]), case.material(element));
+        let ((position, jacobian), material) = (problem.mesh.shape(element).map([0.25; 4]), problem.material(element));
         let tensor = [&material.permittivity, &material.permeability][field.kind as usize].at(&position);
         let inverse = jacobian.try_inverse().unwrap_or_default();
         let mass = inverse * tensor * inverse.transpose() * jacobian.determinant().abs();
@@ -144,8 +149,18 @@ impl Operator {
         Some(jacobian.try_inverse()?.tr_mul(&terms.sum::<Point>()))
     }
 
-    pub fn evaluate_at(&self, case: &Case, field: &Field, element: usize, at: Barycentric) -> Option<Point> {
-        self.evaluate(field, element, &basis::tetrahedron(field.degree, at), &case.mesh.shape(element).map(at).1)
+    pub fn evaluate_at(&self, problem: &Problem, field: &Field, element: usize, at: Barycentric) -> Option<Point> {
+        self.evaluate(field, element, &basis::tetrahedron(field.degree, at), &problem.mesh.shape(element).map(at).1)
+    }
+
+    /// The mean over the elements that hold a point, on all ranks. `None` outside the mesh.
+    pub fn field_at(&self, problem: &Problem, field: &Field, position: Point) -> Option<Point> {
+        let is_finite = position.iter().all(|coordinate| coordinate.is_finite());
+        let found = is_finite.then(|| problem.mesh.locate_near(&position))?;
+        let values = found.iter().filter_map(|&(element, at)| self.evaluate_at(problem, field, element, at));
+        let mut mean = values.sum::<Point>() / found.len() as f64;
+        parallel::sum(mean.as_mut_slice());
+        (!found.is_empty()).then_some(mean)
     }
 
     /// The tangential field on a side of this rank, as the coefficients of its covariant components: the mean of the
@@ -185,11 +200,5 @@ impl Operator {
                 correct(index, &mut bytemuck::cast_slice_mut(copy)[..count]);
             },
         );
-    }
-}
-
-impl Kind {
-    pub fn letter(self) -> char {
-        ['E', 'H'][self as usize]
     }
 }

@@ -1,33 +1,34 @@
-//! From a case to the constants of each batch.
+//! From a problem to the constants of each batch.
 
 use std::array::from_fn;
 use std::collections::{BTreeSet, HashMap};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use nalgebra::Matrix3;
 use rayon::prelude::*;
 
+use super::batch::{Batch, Face};
+use super::census::Class;
 use super::constraint::Constraints;
 use super::layer::Layer;
-use super::layout::Class;
+use super::layout::Layout;
 use super::mass::{InverseMass, Symmetric2, Symmetric3};
-use super::pass::Scratch;
+use super::scratch::Scratch;
 use super::sheet::{FaceRule, Sheet};
-use super::{Batch, Census, Face, Kind, Layout, Operator};
+use super::{Census, Kind, Operator};
 use crate::basis::{Barycentric, Collapsed, tetrahedron_rule};
-use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::kernels::{Isa, LANES, Lanes};
 use crate::mesh::{self, Side};
 use crate::parallel;
-use crate::physics::Wall;
+use crate::physics::{Problem, Wall};
 
 /// Up to this size, asking for data early costs more than it gains.
 const CACHED_BYTES: usize = 5 << 20;
 const CENTRE: Barycentric = [0.25; 4];
 
 struct Assembler<'a> {
-    case: &'a Case,
+    problem: &'a Problem,
     order: usize,
     layout: &'a Layout,
     rules: [Vec<(Barycentric, f64)>; 2],
@@ -39,15 +40,19 @@ struct Assembler<'a> {
 }
 
 impl Operator {
-    pub fn new(case: &Case) -> Result<Self> {
-        Self::at_order(case, case.order)
+    pub fn new(problem: &Problem) -> Result<Self> {
+        let (isa, census) = (parallel::agree(Isa::chosen())?, Census::new(problem));
+        Self::assemble(isa, &census, Layout::new(&census)?.into())
     }
 
-    /// The elements have the same ranks, batches and lanes at every order.
-    pub fn at_order(case: &Case, order: usize) -> Result<Self> {
-        let (isa, census, mesh) = (parallel::agree(Isa::chosen())?, Census::at_order(case, order), &case.mesh);
-        let layout = Layout::new(&census)?;
-        let lit = case
+    /// The same problem at another order, with the elements in the same ranks, batches and lanes.
+    pub fn at_order(&self, problem: &Problem, order: usize) -> Result<Self> {
+        Self::assemble(self.isa, &Census::at_order(problem, order), self.layout.clone())
+    }
+
+    fn assemble(isa: Isa, census: &Census, layout: Arc<Layout>) -> Result<Self> {
+        let (problem, order, mesh) = (census.problem, census.order, &census.problem.mesh);
+        let lit = problem
             .plane_waves
             .iter()
             .flat_map(|wave| &wave.surface.sides)
@@ -58,12 +63,12 @@ impl Operator {
             .collect();
         let injections: Vec<_> = lit.into_iter().map(|(side, other)| (side, layout.record(other))).collect();
         let assembler = Assembler {
-            case,
+            problem,
             order,
             layout: &layout,
             rules: Kind::BOTH.map(|kind| tetrahedron_rule(kind.degree(order) + 1)),
             face_rule: FaceRule::new(order),
-            ports: case
+            ports: problem
                 .ports
                 .iter()
                 .flat_map(|port| port.sides.iter().map(|&side| (side, port.admittance_on(mesh, side))))
@@ -92,6 +97,7 @@ impl Operator {
             isa,
             batches,
             quadrature: Kind::BOTH.map(|kind| kind.degree(order)).map(|degree| Collapsed::new(degree, degree + 1)),
+            peers: Kind::BOTH.map(|kind| layout.peers(kind.degree(order))),
             face_rule: assembler.face_rule,
             injections,
             prefetches: census.field_bytes() + census.operator_bytes() > CACHED_BYTES,
@@ -119,7 +125,7 @@ impl Assembler<'_> {
             relaxation: class.lossy.then(Box::default),
             layer: class.layer.then(Box::<Layer>::default),
             constraints: class.constrained.then(|| {
-                let marks = self.layout.lanes(index).map(|element| self.case.marks(element?));
+                let marks = self.layout.lanes(index).map(|element| self.problem.marks(element?));
                 Box::new(Constraints::new(marks.map(Option::unwrap_or_default)))
             }),
             sheets: Vec::new(),
@@ -128,8 +134,8 @@ impl Assembler<'_> {
     }
 
     fn fill<'b>(&self, batch: &'b mut Batch, lane: usize, element: usize) -> Result<&'b mut Batch> {
-        let (case, mesh) = (self.case, &self.case.mesh);
-        let (shape, material) = (mesh.shape(element), case.material(element));
+        let (problem, mesh) = (self.problem, &self.problem.mesh);
+        let (shape, material) = (mesh.shape(element), problem.material(element));
         let sign = shape.sign();
         batch.sign.0[lane] = sign;
         for (kind, inverse_mass) in Kind::BOTH.into_iter().zip(&mut batch.inverse_mass) {
@@ -144,7 +150,7 @@ impl Assembler<'_> {
         }
         for (number, face) in batch.faces.iter_mut().enumerate() {
             let side = Side::new(element, number);
-            let (wall, metric) = (case.wall(side), mesh.flat_metric(side));
+            let (wall, metric) = (problem.wall(side), mesh.flat_metric(side));
             let penalty = match (wall, mesh.across(side)) {
                 (None, Some(other)) => {
                     face.across[lane] = self.injected.get(&side).copied().unwrap_or_else(|| self.layout.record(other));
@@ -182,21 +188,21 @@ impl Assembler<'_> {
         if let Some(rates) = &mut batch.relaxation {
             rates.0[lane] = material.relaxation;
         }
-        if let (Some(layer), Some(rates)) = (&mut batch.layer, case.layers.rates.get(&element)) {
+        if let (Some(layer), Some(rates)) = (&mut batch.layer, problem.layers.rates.get(&element)) {
             // Both copies of `G` on a face must decay alike.
             let beyond = |face| {
                 mesh.across(Side::new(element, face))
-                    .map_or(Some(rates), |other| case.layers.rates.get(&other.element()))
+                    .map_or(Some(rates), |other| problem.layers.rates.get(&other.element()))
             };
             let face_rates = from_fn(|face| beyond(face).map_or(0.0, |other| other.max().min(rates.max())));
-            layer.set(lane, &shape.flat_jacobian(), rates, case.layers.shift, face_rates);
+            layer.set(lane, &shape.flat_jacobian(), rates, problem.layers.shift, face_rates);
         }
         Ok(batch)
     }
 
     /// `Fᵀ ε⁻¹ F / |det F|`, or the same with `μ`.
     fn inverse_weight(&self, element: usize, kind: Kind, sign: f64, at: Barycentric) -> Result<Matrix3<f64>> {
-        let (mesh, material) = (&self.case.mesh, self.case.material(element));
+        let (mesh, material) = (&self.problem.mesh, self.problem.material(element));
         let (position, jacobian) = mesh.shape(element).map(at);
         let volume = sign * jacobian.determinant();
         if volume <= 0.0 {
@@ -216,9 +222,11 @@ impl Assembler<'_> {
 
     /// `α (p + 1)² / (μ h)`, with the larger permeability and the smaller height.
     fn penalty(&self, sides: [Side; 2]) -> f64 {
-        let (case, mesh) = (self.case, &self.case.mesh);
-        let [a, b] = sides
-            .map(|side| case.material(side.element()).permeability.largest(&mesh.shape(side.element()).map(CENTRE).0));
-        case.penalty * ((self.order + 1) as f64).powi(2) / (a.max(b) * mesh.height(sides[0]).min(mesh.height(sides[1])))
+        let (problem, mesh) = (self.problem, &self.problem.mesh);
+        let [a, b] = sides.map(|side| {
+            problem.material(side.element()).permeability.largest(&mesh.shape(side.element()).map(CENTRE).0)
+        });
+        problem.penalty * ((self.order + 1) as f64).powi(2)
+            / (a.max(b) * mesh.height(sides[0]).min(mesh.height(sides[1])))
     }
 }

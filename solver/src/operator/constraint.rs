@@ -9,14 +9,10 @@ use std::ops::Range;
 
 use itertools::Itertools;
 use nalgebra::DMatrix;
-use rayon::prelude::*;
 
-use super::mass::{InverseMass, quotient};
-use super::pass::Scratch;
-use super::sweep::Target;
-use super::{Batch, Operator, Update};
+use super::mass::quotient;
 use crate::basis::{face_size, segment_rule, triangle, volume_size};
-use crate::kernels::{Buffer, LANES, Lanes, Pair, Simd, Triple, add_lift, dispatch, trace};
+use crate::kernels::{Buffer, LANES, Lanes, Pair, Simd, Triple, add_lift, trace};
 use crate::physics::Marks;
 
 /// Two marked faces both hold their common edge. A row of which so small a share of the square is new is such a repeat.
@@ -58,7 +54,7 @@ fn raw_rows(marks: Marks, order: usize) -> Vec<Vec<(usize, f64)>> {
 
 /// Sparse rows, with other weights in each lane.
 #[derive(Default)]
-struct Rows {
+pub(super) struct Rows {
     ranges: Vec<Range<usize>>,
     columns: Vec<u32>,
     weights: Vec<Lanes>,
@@ -104,9 +100,9 @@ pub(super) struct Constraints {
     marks: [Marks; LANES],
     /// Those whose traces the rows read.
     faces: Vec<usize>,
-    rows: Rows,
+    pub rows: Rows,
     /// In a PML the stretch multiplies `W` during a step, so a step has rows of its own.
-    stretched: Rows,
+    pub stretched: Rows,
 }
 
 pub(super) struct Work {
@@ -126,7 +122,7 @@ impl Work {
 }
 
 impl Constraints {
-    /// Without rows, until [`Operator::orthonormalize_constraints`].
+    /// Without rows, until they are set from [`Self::orthonormal_rows`].
     pub fn new(marks: [Marks; LANES]) -> Self {
         let faces = marks.iter().flat_map(|marks| marks.faces().chain(marks.lone_edges().map(host)));
         Self { marks, faces: faces.sorted().dedup().collect(), rows: Rows::default(), stretched: Rows::default() }
@@ -179,72 +175,22 @@ impl Constraints {
         );
         &work.load
     }
-}
 
-impl Operator {
-    /// Projects a batch of `E` that has just been updated without its constraints.
-    #[inline(never)]
-    pub(super) fn constrain<S: Simd>(&self, s: S, target: &mut Target, update: &Update, scratch: &mut Scratch) {
-        let Batch { constraints: Some(constraints), inverse_mass: [mass, _], layer, .. } = target.batch else { return };
-        let (layer, values) = (layer.as_ref().filter(|_| update.dissipates), target.block.values(target.state));
-        let load =
-            constraints.reaction(s, self.order, layer.is_some(), values, &mut scratch.constraints, &mut scratch.buffer);
-        s.vectorize(
-            #[inline(always)]
-            || match (mass, layer) {
-                (InverseMass::Pointwise(_), _) => {
-                    s.accumulate(target.state.as_flattened_mut(), Lanes::splat(1.0), load.as_flattened());
-                }
-                (InverseMass::Uniform(matrix), None) => {
-                    for (state, load) in target.state.iter_mut().zip(load) {
-                        s.accumulate(state, Lanes::splat(1.0), &matrix.apply(s, *load));
-                    }
-                }
-                (InverseMass::Uniform(matrix), Some(layer)) => {
-                    let stretch = layer.filter(update.scale);
-                    for ((state, load), memory) in target.state.iter_mut().zip(load).zip(&mut target.block.memory) {
-                        s.accumulate(state, Lanes::splat(1.0), &stretch.amend(s, matrix.apply(s, *load), memory));
-                    }
-                }
-            },
-        );
-        self.find_values(s, target, scratch);
-    }
-
-    /// Works out the rows of all batches; or, for a time step, those that the batches of the PML need in it.
-    pub fn orthonormalize_constraints(&mut self, step: Option<f64>) {
-        let rows = |batch: &Batch| {
-            let constraints = batch.constraints.as_ref().filter(|_| step.is_none() || batch.layer.is_some())?;
-            Some(dispatch!(self.isa, |s| self.orthonormal_rows(s, batch, constraints, step, &mut self.scratch())))
-        };
-        let rows: Vec<_> = self.batches.par_iter().map(rows).collect();
-        for (constraints, rows) in self.batches.iter_mut().map(|batch| &mut batch.constraints).zip(rows) {
-            if let (Some(constraints), Some(rows)) = (constraints, rows) {
-                *if step.is_some() { &mut constraints.stretched } else { &mut constraints.rows } = rows;
-            }
-        }
-    }
-
-    /// By Gram and Schmidt, twice over, and in all lanes at once.
-    fn orthonormal_rows<S: Simd>(
+    /// By Gram and Schmidt, twice over, and in all lanes at once. `inverse_mass` applies `W` to its first argument.
+    pub fn orthonormal_rows<S: Simd>(
         &self,
         s: S,
-        batch: &Batch,
-        constraints: &Constraints,
-        step: Option<f64>,
-        scratch: &mut Scratch,
+        order: usize,
+        Work { traces, fluxes: row, load, response }: &mut Work,
+        buffer: &mut Buffer,
+        mut inverse_mass: impl FnMut(&[Triple], &mut [Triple]),
     ) -> Rows {
-        let (order, raw) = (self.order, constraints.marks.map(|marks| raw_rows(marks, self.order)));
-        let stretch = batch.layer.as_ref().zip(step).map(|(layer, step)| layer.filter(step));
-        let Scratch { buffer, planes, constraints: Work { traces, fluxes: row, load, response }, .. } = scratch;
+        let raw = self.marks.map(|marks| raw_rows(marks, order));
         // Sets the traces to those that a row causes as a load, and returns its square.
         let mut respond = |row: &[Pair], traces: &mut [Pair]| {
-            constraints.lift(s, order, row, load, buffer);
-            batch.inverse_mass[0].apply(s, &self.quadrature[0], load, response, planes);
-            if let Some(stretch) = &stretch {
-                response.iter_mut().for_each(|value| *value = stretch.amend(s, *value, &mut Default::default()));
-            }
-            constraints.trace(s, order, response, traces, buffer);
+            self.lift(s, order, row, load, buffer);
+            inverse_mass(load, response);
+            self.trace(s, order, response, traces, buffer);
             s.dot(load.as_flattened(), response.as_flattened())
         };
         let mut rows = Rows::default();

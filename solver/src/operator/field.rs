@@ -1,10 +1,15 @@
 //! The unknowns of `E`, or of `H` and `G`.
 
-use super::Operator;
-use super::mass::InverseMass;
-use super::records::record_size;
 use crate::basis::{face_size, volume_size};
 use crate::kernels::{LANES, Lanes, Pair, Triple};
+
+/// Those in a vector of a record.
+pub(super) const PAIRS: usize = LANES / 2;
+
+/// The number of vectors in a record.
+pub(super) const fn record_size(degree: usize) -> usize {
+    face_size(degree).div_ceil(PAIRS)
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Kind {
@@ -17,6 +22,10 @@ impl Kind {
 
     pub fn degree(self, order: usize) -> usize {
         order - self as usize
+    }
+
+    pub fn letter(self) -> char {
+        ['E', 'H'][self as usize]
     }
 }
 
@@ -32,6 +41,7 @@ pub(crate) struct Measure {
 }
 
 /// What a batch holds beside its state. Parts that it does not need are empty.
+#[derive(Clone)]
 pub(super) struct Block {
     /// The inverse mass times the state, where the mass varies.
     pub values: Box<[Triple]>,
@@ -50,11 +60,12 @@ impl Block {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Field {
     pub kind: Kind,
     pub(super) degree: usize,
     /// Batch by batch, the coefficients; or the mass times them, where only the inverse of the mass is known. After a
-    /// change, call [`Operator::refresh`].
+    /// change, the operator must `refresh` the field.
     pub state: Vec<Triple>,
     pub(super) blocks: Vec<Block>,
     /// Those of this rank, then those of other ranks, then the corrected copies for incident waves.
@@ -84,7 +95,7 @@ impl Field {
         &self.records[batch * size..][..size]
     }
 
-    /// Copies what [`Operator::advance`] builds on.
+    /// Copies what a half step builds on.
     pub fn copy_state(&mut self, other: &Self) {
         self.state.copy_from_slice(&other.state);
         self.blocks.iter_mut().zip(&other.blocks).for_each(|(own, other)| own.face.copy_from_slice(&other.face));
@@ -129,31 +140,5 @@ impl Field {
             lanes.0[lane] = *numbers.split_off_first()?;
         }
         Some(())
-    }
-}
-
-impl Operator {
-    /// A field that is zero.
-    pub fn field(&self, kind: Kind) -> Field {
-        let degree = kind.degree(self.order);
-        let (size, ghosts) = (volume_size(degree), self.layout.outgoing.len());
-        let block = |batch: &super::Batch| Block {
-            values: bytemuck::zeroed_slice_box(
-                if matches!(batch.inverse_mass[kind as usize], InverseMass::Pointwise(_)) { size } else { 0 },
-            ),
-            face: bytemuck::zeroed_slice_box(if kind == Kind::Magnetic { 4 * face_size(self.order) } else { 0 }),
-            memory: bytemuck::zeroed_slice_box(if batch.layer.is_some() { size } else { 0 }),
-            measure: Measure::default(),
-        };
-        Field {
-            kind,
-            degree,
-            state: bytemuck::zeroed_vec(size * self.batches.len()),
-            blocks: self.batches.iter().map(block).collect(),
-            records: bytemuck::zeroed_vec(
-                record_size(degree) * (self.layout.own_records() + ghosts + self.injections.len()),
-            ),
-            outgoing: bytemuck::zeroed_vec(record_size(degree) * ghosts),
-        }
     }
 }

@@ -3,9 +3,10 @@
 use nalgebra::DMatrix;
 
 use super::{Field, Operator, Update};
-use crate::case::Case;
+use crate::error::{Poll, Result};
 use crate::mesh::Side;
 use crate::parallel;
+use crate::physics::Problem;
 
 /// The estimate is final once it has risen by less than this in `PATIENCE` iterations.
 const TOLERANCE: f64 = 2e-4;
@@ -14,12 +15,12 @@ const ITERATIONS: std::ops::Range<usize> = 24..200;
 
 impl Operator {
     /// Noise that favours thin elements of fast materials, where the highest mode is likely to be.
-    fn stir(&self, case: &Case, e: &mut Field) {
+    fn stir(&self, problem: &Problem, e: &mut Field) {
         let crossing = |element: usize| {
-            let height = (0..4).map(|face| case.mesh.height(Side::new(element, face))).fold(f64::INFINITY, f64::min);
-            height * case.material(element).index(&case.mesh.shape(element).map([0.25; 4]).0)
+            let height = (0..4).map(|face| problem.mesh.height(Side::new(element, face))).fold(f64::INFINITY, f64::min);
+            height * problem.material(element).index(&problem.mesh.shape(element).map([0.25; 4]).0)
         };
-        let shortest = (0..case.elements()).map(crossing).fold(f64::INFINITY, f64::min);
+        let shortest = (0..problem.elements()).map(crossing).fold(f64::INFINITY, f64::min);
         self.randomize(&mut e.state, 0, |element| (shortest / crossing(element)).powi(4).max(0.03));
         self.refresh(e);
     }
@@ -38,10 +39,11 @@ impl Operator {
     }
 
     /// Leaves the fields zero. The estimate approaches the limit from above.
-    pub fn step_limit(&self, case: &Case, e: &mut Field, h: &mut Field) -> f64 {
-        self.stir(case, e);
+    pub fn step_limit(&self, problem: &Problem, e: &mut Field, h: &mut Field, poll: Poll) -> Result<f64> {
+        self.stir(problem, e);
         let (mut entries, mut estimates) = (Vec::new(), Vec::new());
         for (iteration, [diagonal, above]) in self.bidiagonalize(e, h).take(ITERATIONS.end).enumerate() {
+            poll()?;
             entries.push([diagonal, above]);
             let estimate = largest_singular_value(&entries);
             estimates.push(estimate);
@@ -53,14 +55,22 @@ impl Operator {
         }
         e.clear();
         h.clear();
-        2.0 / estimates.last().unwrap_or(&f64::NAN)
+        Ok(2.0 / estimates.last().unwrap_or(&f64::NAN))
     }
 
     /// The element that holds most of the highest modes, which steps just beyond the limit single out.
-    pub fn limiting_element(&self, case: &Case, e: &mut Field, h: &mut Field, limit: f64) -> usize {
+    pub fn limiting_element(
+        &self,
+        problem: &Problem,
+        e: &mut Field,
+        h: &mut Field,
+        limit: f64,
+        poll: Poll,
+    ) -> Result<usize> {
         h.clear();
-        self.stir(case, e);
+        self.stir(problem, e);
         for _ in 0..40 {
+            poll()?;
             self.advance(e, h, Update::new(1.0, 1.02 * limit));
             self.advance(h, e, Update::new(1.0, 1.02 * limit));
         }
@@ -69,7 +79,7 @@ impl Operator {
         e.clear();
         h.clear();
         let candidates = parallel::each(square).into_iter().zip(parallel::each(element as f64));
-        candidates.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, element)| element as usize)
+        Ok(candidates.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, element)| element as usize))
     }
 }
 

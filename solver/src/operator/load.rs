@@ -2,13 +2,12 @@
 
 use nalgebra::Matrix3x2;
 
+use super::batch::Drive;
 use super::{Field, Kind, Operator};
 use crate::basis::{self, Barycentric, triangle_rule};
-use crate::case::Site;
-use crate::kernels::Triple;
 use crate::mesh::{Mesh, Point};
 use crate::parallel;
-use crate::physics::Port;
+use crate::physics::{Port, Site};
 
 /// The tangents of a face of the reference tetrahedron.
 pub(super) fn reference_tangents(face: usize) -> Matrix3x2<f64> {
@@ -47,24 +46,6 @@ impl Load {
                 .sum()
         };
         self.0.iter().map(on_element).fold(0.0, |sum, part| sum + part)
-    }
-}
-
-/// A source in one lane of a batch.
-pub(super) struct Drive {
-    source: usize,
-    lane: usize,
-    /// Times the sign of the element, which the rate is yet to be multiplied by.
-    weights: Vec<Point>,
-}
-
-impl Drive {
-    pub fn add(&self, amplitudes: &[f64], rate: &mut [Triple]) {
-        if let Some(amplitude) = amplitudes.get(self.source).filter(|&&amplitude| amplitude != 0.0) {
-            for (rate, weight) in rate.iter_mut().zip(&self.weights) {
-                (0..3).for_each(|axis| rate[axis].0[self.lane] += amplitude * weight[axis]);
-            }
-        }
     }
 }
 

@@ -14,10 +14,10 @@ use super::constraint::{edge_moments, host};
 use super::records::View;
 use super::{Field, Operator};
 use crate::basis::face_size;
-use crate::case::Case;
 use crate::kernels::{Pair, Portable, add_lift, weak_curl};
 use crate::mesh::Side;
 use crate::parallel;
+use crate::physics::Problem;
 
 impl Operator {
     /// The fluxes on the four faces of a batch whose lifts keep the rate of `E` within the constraints.
@@ -35,9 +35,9 @@ impl Operator {
     }
 
     /// For the marked sides of this rank, what they add to `H` as [`Self::on_side`] gives it.
-    pub fn reactions(&self, case: &Case, h: &Field) -> HashMap<Side, Vec<[f64; 2]>> {
-        let (fans, size, count) = (&case.sharp_edges.fans, 2 * face_size(self.order), self.order + 1);
-        let sign = |element: usize| case.mesh.shape(element).sign();
+    pub fn reactions(&self, problem: &Problem, h: &Field) -> HashMap<Side, Vec<[f64; 2]>> {
+        let (fans, size, count) = (&problem.sharp_edges.fans, 2 * face_size(self.order), self.order + 1);
+        let sign = |element: usize| problem.mesh.shape(element).sign();
         let members = fans.iter().zip(0..).flat_map(|(fan, at)| fan.members.iter().map(move |&member| (member, at)));
         let (fan_of, mut on_faces): (HashMap<_, _>, _) = (members.collect(), HashMap::new());
         // A column of moments for each fan.
@@ -45,7 +45,7 @@ impl Operator {
         for index in 0..self.batches.len() {
             let Some(fluxes) = self.reaction_fluxes(h, index) else { continue };
             for (lane, element) in self.layout.lanes(index).into_iter().flatten().enumerate() {
-                let (marks, fluxes) = (case.marks(element).unwrap_or_default(), fluxes.as_flattened());
+                let (marks, fluxes) = (problem.marks(element).unwrap_or_default(), fluxes.as_flattened());
                 let flux = |face: usize| DVector::from_fn(size, |at, _| fluxes[face * size + at].0[lane]);
                 on_faces.extend(marks.faces().map(|face| (Side::new(element, face), flux(face))));
                 for (face, edges) in marks.lone_edges().into_group_map_by(|&ends| host(ends)) {
@@ -58,7 +58,7 @@ impl Operator {
         }
         parallel::sum(on_lines.as_mut_slice());
         for (fan, line) in fans.iter().zip(on_lines.column_iter()) {
-            let conductors = fan.ends().into_iter().filter(|&(side, _)| case.conducts(side)).collect_vec();
+            let conductors = fan.ends().into_iter().filter(|&(side, _)| problem.conducts(side)).collect_vec();
             for &(side, ends) in &conductors {
                 if let Some(flux) = on_faces.get_mut(&side) {
                     let share = sign(side.element()) / conductors.len() as f64;

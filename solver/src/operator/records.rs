@@ -4,16 +4,11 @@
 //! a vector. Eight records are then eight plain loads and a transposition, where a gather would be eight loads for
 //! each number.
 
-use super::{Face, Field, Kind};
+use super::batch::Face;
+use super::field::{PAIRS, record_size};
+use super::{Field, Kind};
 use crate::basis::face_size;
 use crate::kernels::{LANES, Lanes, ORIENTATION, Pair, Simd, vectorize_sized};
-
-const PAIRS: usize = LANES / 2;
-
-/// The number of vectors in a record.
-pub(super) const fn record_size(degree: usize) -> usize {
-    face_size(degree).div_ceil(PAIRS)
-}
 
 /// Writes the eight records of one face of a batch.
 #[inline]

@@ -1,43 +1,25 @@
 //! A visit to every batch of a field: shared among threads, prefetched, and overlapped with the messages to other ranks.
 
 use std::ops::Range;
-use std::sync::{MutexGuard, PoisonError};
 
 use itertools::izip;
 use rayon::prelude::*;
 
-use super::field::Block;
-use super::pass::Scratch;
-use super::records::record_size;
-use super::{Batch, Field, Kind, Operator};
-use crate::kernels::{LANES, Lanes, Triple, span};
+use super::batch::Target;
+use super::field::record_size;
+use super::scratch::Scratch;
+use super::{Field, Operator, prefetch};
+use crate::kernels::{LANES, Lanes};
 use crate::parallel;
 
 /// A task has at least this many coefficients in each lane, so that handing it to another thread pays.
 const TASK_SIZE: usize = 120;
 /// Longer tasks prefetch more of what they read, and shorter ones even out the threads.
 const TASKS_PER_THREAD: usize = 8;
-/// How often the half step on a batch asks for a share of the next one.
-const STAGES: usize = 16;
 /// How often messages are pushed on while the interior is worked on.
 const POLLS: usize = 4;
 
-/// One batch of the field that is written.
-pub(super) struct Target<'a> {
-    pub kind: Kind,
-    pub index: usize,
-    pub batch: &'a Batch,
-    pub state: &'a mut [Triple],
-    pub block: &'a mut Block,
-    pub records: &'a mut [Lanes],
-}
-
 impl Operator {
-    pub(super) fn scratch(&self) -> MutexGuard<'_, Scratch> {
-        let own = &self.scratch[rayon::current_thread_index().unwrap_or(0) % self.scratch.len()];
-        own.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Does `work`, which may read `source`, on every batch of `field`. The records for other ranks travel while the
     /// interior is done.
     pub(super) fn sweep(
@@ -67,13 +49,13 @@ impl Operator {
                 let (mut targets, scratch) = (parts.map(target).peekable(), &mut *self.scratch());
                 while let Some(mut target) = targets.next() {
                     if let Some((source, next)) = source.filter(|_| self.prefetches).zip(targets.peek()) {
-                        self.plan_prefetch(source, next, scratch);
+                        prefetch::plan(self, source, next, scratch);
                     }
                     work(&mut target, scratch);
                 }
             });
         };
-        let (border, all, peers) = (self.layout.border, self.batches.len(), &self.layout.peers[kind as usize]);
+        let (border, all, peers) = (self.layout.border, self.batches.len(), &self.peers[kind as usize]);
         if peers.is_empty() {
             return run(0..all, own);
         }
@@ -87,21 +69,5 @@ impl Operator {
                 poll();
             }
         });
-    }
-
-    /// All that the half step on `next` touches, but for the records of its neighbours, which lie scattered.
-    fn plan_prefetch(&self, source: &Field, next: &Target, scratch: &mut Scratch) {
-        let magnetic = if next.kind == Kind::Magnetic { &*next.block } else { &source.blocks[next.index] };
-        let spans = [
-            span(source.values(next.index)),
-            span(source.batch_records(next.index)),
-            span(&magnetic.face),
-            span(next.state),
-            span(&next.block.values),
-            span(next.records),
-            // The constants say where the neighbours are, so they are needed a batch sooner.
-            span(self.batches.get(next.index + 1).map_or(&[][..], std::slice::from_ref)),
-        ];
-        scratch.buffer.ahead.plan(spans, STAGES);
     }
 }

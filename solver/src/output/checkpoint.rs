@@ -8,60 +8,48 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, Write};
-use std::path::Path;
 
 use itertools::Itertools;
-use serde::{Deserialize, Serialize};
 
-use super::{Folder, Mark};
-use crate::case::Case;
-use crate::error::{Error, Result, refuse};
+use super::header::read_words;
+use super::names::CHECKPOINT;
+use super::{Folder, Header, Mark};
+use crate::error::{Error, Result};
 use crate::parallel;
-use crate::physics::EdgeScheme;
-use crate::time::Record;
 
-pub(crate) const NAME: &str = "checkpoint.bin";
 const MAGIC: &[u8; 8] = b"HOLOMAX\n";
 const FORMAT: u32 = 1;
 /// The bytes that all ranks together hand to the root at a time.
 const ROUND: usize = 4 << 20;
 
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Header {
-    pub(super) command: String,
-    mesh: u32,
-    case: u32,
-    order: usize,
-    /// A checkpoint without this key is older than strong edges.
-    #[serde(default = "weak")]
-    pub edges: EdgeScheme,
-    /// [`Case::drives`].
-    #[serde(default)]
-    pub drives: u32,
-    /// Of the CSV files that grow during the run.
-    pub marks: Vec<Mark>,
+/// What a list of numbers in a checkpoint is. The tags are part of its format.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Record {
+    /// The step, the count of steps, the energy, and the history of the probes.
+    Clock,
+    /// The unknowns of an element.
+    Element(usize),
+    /// The transforms on a face of the far field's surface.
+    Radiation(usize),
+    /// Belongs to the study that runs the simulation.
+    Progress(usize),
 }
 
-fn weak() -> EdgeScheme {
-    EdgeScheme::Weak
-}
-
-impl Header {
-    pub fn new(command: &str, case: &Case, marks: Vec<Mark>) -> Self {
-        let (mesh, order, edges) = (case.mesh.checksum, case.order, case.edges());
-        Self { command: command.into(), mesh, case: case.checksum, order, edges, drives: case.drives, marks }
+impl Record {
+    fn key(self) -> [u32; 2] {
+        match self {
+            Self::Clock => [1, 0],
+            Self::Element(index) => [2, index as u32],
+            Self::Radiation(index) => [3, index as u32],
+            Self::Progress(index) => [4, index as u32],
+        }
     }
 
-    fn difference(&self, command: &str, case: &Case) -> Option<String> {
-        match self {
-            _ if self.command != command => Some(format!("it was written by `{}`", self.command)),
-            _ if self.mesh != case.mesh.checksum => Some("its mesh differs".into()),
-            _ if self.order != case.order => Some(format!("its order is {}", self.order)),
-            _ if case.chosen_edges.is_some_and(|edges| edges != self.edges) => {
-                Some(format!("its edges are \"{}\"", self.edges.name()))
-            }
-            _ => (self.case != case.checksum).then(|| "its settings or waveforms differ".into()),
-        }
+    fn from_key(key: [u32; 2]) -> Option<Self> {
+        let index = key[1] as usize;
+        [Self::Clock, Self::Element(index), Self::Radiation(index), Self::Progress(index)]
+            .into_iter()
+            .find(|record| record.key() == key)
     }
 }
 
@@ -92,22 +80,16 @@ pub(crate) fn write(folder: &Folder, header: &Header, records: impl Iterator<Ite
         let checksum = file.crc().sum();
         file.write_all(&checksum.to_le_bytes())
     };
-    let written = parallel::is_root().then(|| folder.write_alone(NAME, content)).transpose();
+    let written = parallel::is_root().then(|| folder.write_alone(CHECKPOINT, content)).transpose();
     // After a failure too, the root takes what the others are sending.
     rounds.for_each(drop);
     parallel::agree(written).map(drop)
 }
 
-/// A checkpoint that is whole and belongs to the case.
+/// A checkpoint that is whole.
 pub(crate) struct Checkpoint {
     pub header: Header,
     records: io::Take<BufReader<File>>,
-}
-
-fn read_words<const N: usize>(source: &mut impl Read) -> io::Result<[u32; N]> {
-    let mut bytes = [[0; 4]; N];
-    source.read_exact(bytes.as_flattened_mut())?;
-    Ok(bytes.map(u32::from_le_bytes))
 }
 
 fn read_bytes(source: &mut impl Read, count: u64) -> io::Result<Vec<u8>> {
@@ -119,22 +101,10 @@ fn read_bytes(source: &mut impl Read, count: u64) -> io::Result<Vec<u8>> {
     }
 }
 
-/// From the start of the file.
-fn read_header(source: &mut impl Read) -> io::Result<Header> {
-    let [.., length] = read_words::<4>(source)?;
-    Ok(serde_json::from_reader(source.take(length.into()))?)
-}
-
-/// That of the checkpoint in a folder, if there is one.
-pub(super) fn header(folder: &Path) -> Option<Header> {
-    let path = Some(folder.join(NAME)).filter(|path| path.is_file())?;
-    read_header(&mut BufReader::new(File::open(path).ok()?)).ok()
-}
-
 impl Checkpoint {
     /// `None` if the folder has none.
-    pub fn open(folder: &Folder, command: &str, case: &Case) -> Result<Option<Self>> {
-        let path = folder.file(NAME);
+    pub fn open(folder: &Folder) -> Result<Option<Self>> {
+        let path = folder.file(CHECKPOINT);
         if !path.exists() {
             return Ok(None);
         }
@@ -144,7 +114,8 @@ impl Checkpoint {
             if read_bytes(&mut file, 8).ok().as_deref() != Some(MAGIC) {
                 return Err(io::Error::other("it is not a checkpoint of holomax"));
             }
-            if let [format @ (0 | 2..)] = read_words(&mut file)? {
+            let [format] = read_words(&mut file)?;
+            if !(1..=FORMAT).contains(&format) {
                 return Err(io::Error::other(format!(
                     "it has format {format}, and this holomax reads format {FORMAT}; it is damaged, or needs a newer holomax"
                 )));
@@ -157,16 +128,9 @@ impl Checkpoint {
             }
             file.rewind()?;
             let mut records = file.take(length);
-            Ok(Self { header: read_header(&mut records)?, records })
+            Ok(Self { header: Header::read(&mut records)?, records })
         };
-        let checkpoint: Self = read().map_err(|error| Error::reading(&path, error))?;
-        if let Some(difference) = checkpoint.header.difference(command, case) {
-            refuse!(
-                "{} belongs to another case: {difference}; resume with that case, or start again with --force",
-                path.display()
-            );
-        }
-        Ok(Some(checkpoint))
+        read().map(Some).map_err(|error| Error::reading(&path, error))
     }
 
     /// Hands over every record. Returns whether there was any: the checkpoint that marks the start of a run has none.
@@ -189,6 +153,6 @@ impl Checkpoint {
             }
             Ok(any)
         };
-        read().map_err(|error: io::Error| Error::reading(NAME.as_ref(), error))
+        read().map_err(|error: io::Error| Error::reading(CHECKPOINT.as_ref(), error))
     }
 }

@@ -7,23 +7,25 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
-use super::checkpoint;
+use super::Header;
 use super::ledger::{self, Entry, Ledger, Mark};
+use super::names::{CHECKPOINT, ESTIMATE, ESTIMATE_COMMAND};
 use super::unlisted::{Survey, UNFINISHED, is_untouched};
 use crate::error::{Error, Result, refuse};
 use crate::parallel;
 
 /// Before the name of a file that is being written.
 const DRAFT: &str = ".holomax-draft-";
-/// The folder within for a sweep at the neighbouring order, and the command that its checkpoint names.
-pub(crate) const ESTIMATE: &str = "estimate";
-pub(crate) const ESTIMATE_COMMAND: &str = "sparams --estimate";
 
-/// What to do about earlier results.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Reuse {
+/// What to do about earlier results in a folder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reuse {
+    /// Leave them, and refuse the work.
     Refuse,
+    /// Remove them once the new case has proved good, as `--force` does.
     Replace,
+    /// Go on from their checkpoint, or start if the folder is empty, as `--resume` does.
     Resume,
 }
 
@@ -58,7 +60,7 @@ impl Folder {
                 refuse!("another holomax is writing to {}", path.display());
             }
             let (results, others) = folder.survey()?;
-            let resumable = folder.file(checkpoint::NAME).exists();
+            let resumable = folder.file(CHECKPOINT).exists();
             match (results.iter().find(|name| !name.ends_with(UNFINISHED)), reuse) {
                 (Some(_), Reuse::Resume) if !resumable => {
                     refuse!("{} holds results but no checkpoint to resume; --force replaces them", path.display())
@@ -71,7 +73,7 @@ impl Folder {
                 _ => {}
             }
             // A checkpoint that is to be resumed is checked when it is opened.
-            let is_needed = |name: &&String| will_write(name) && !(reuse == Reuse::Resume && *name == checkpoint::NAME);
+            let is_needed = |name: &&String| will_write(name) && !(reuse == Reuse::Resume && *name == CHECKPOINT);
             others.iter().find(is_needed).map_or(Ok(()), |name| Err(Error::Input(folder.in_the_way(name))))
         })?;
         Ok(folder)
@@ -87,7 +89,7 @@ impl Folder {
     fn names(&self) -> Result<Vec<String>> {
         let entries = fs::read_dir(&self.path).map_err(|error| Error::reading(&self.path, error))?;
         let names = entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
-        Ok(names.sorted_by_cached_key(|name| (name != checkpoint::NAME, name.clone())).collect())
+        Ok(names.sorted_by_cached_key(|name| (name != CHECKPOINT, name.clone())).collect())
     }
 
     /// Reads the ledger. Returns the earlier results, the checkpoint first, and the other files.
@@ -131,8 +133,7 @@ impl Folder {
 
     /// If a result was changed after it was written, lets `keep` move or copy it to a free name. Returns whether so.
     fn rescue(&self, name: &str, keep: fn(&Path, &Path) -> io::Result<()>) -> Result<bool> {
-        let (path, is_checkpoint) =
-            (self.file(name), name == checkpoint::NAME && checkpoint::header(&self.path).is_some());
+        let (path, is_checkpoint) = (self.file(name), name == CHECKPOINT && Header::within(&self.path).is_some());
         if is_checkpoint || path.symlink_metadata().is_err() || self.ledger.borrow().vouches_for(&self.path, name) {
             return Ok(false);
         }
@@ -153,7 +154,7 @@ impl Folder {
         parallel::on_root(|| {
             let inner = Self::at(&self.file(ESTIMATE), self.reuse);
             // Any other folder of that name is the user's, even if it holds results.
-            let is_estimate = checkpoint::header(&inner.path).is_some_and(|header| header.command == ESTIMATE_COMMAND);
+            let is_estimate = Header::within(&inner.path).is_some_and(|header| header.command == ESTIMATE_COMMAND);
             if self.reuse == Reuse::Replace && is_estimate {
                 inner.remove_results()?;
                 self.remarks.borrow_mut().extend(inner.remarks.take());

@@ -5,6 +5,8 @@ use std::ops::Range;
 use itertools::Itertools;
 use plotters::prelude::*;
 
+use crate::units::with_prefix;
+
 /// A curve with more points is drawn from its highest and lowest in each of half as many stretches.
 const MAX_POINTS: usize = 1600;
 /// The decibels from the rim of a polar plot to its centre.
@@ -21,6 +23,12 @@ pub(crate) struct Plot {
 pub(super) fn colour(curve: usize) -> RGBColor {
     let colour = colorous::CATEGORY10[curve % 10];
     RGBColor(colour.r, colour.g, colour.b)
+}
+
+/// The size of a unit that suits values up to `largest`, and its name.
+pub(super) fn axis_unit(largest: f64, unit: &str) -> (f64, String) {
+    let size = 1000f64.powf((largest.log10() / 3.0).floor().clamp(-6.0, 5.0));
+    (size, with_prefix(size, 1, unit).trim_start_matches("1 ").into())
 }
 
 fn range(values: impl Iterator<Item = f64>, margin: f64) -> Range<f64> {

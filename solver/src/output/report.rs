@@ -4,9 +4,9 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use itertools::Itertools;
 
-use super::{Folder, Plot, Slice, plot};
-use crate::case::Case;
+use super::{Folder, Plot, Slice, names, plot};
 use crate::error::Result;
+use crate::physics::Problem;
 use crate::units::with_prefix;
 
 pub(crate) struct Report {
@@ -64,16 +64,24 @@ impl Report {
     }
 
     /// Of a field in V/m.
-    pub fn slice(&mut self, caption: &str, slice: &Slice, case: &Case, values: &[f64]) {
-        self.picture(caption, slice, case, values, |top| with_prefix(top, 3, "V/m"));
+    pub fn slice(&mut self, caption: &str, slice: &Slice, problem: &Problem, values: &[f64]) {
+        self.picture(caption, slice, problem, values, |top| with_prefix(top, 3, "V/m"));
     }
 
     /// `label` names the value at the end of the colour scale.
-    pub fn picture(&mut self, caption: &str, slice: &Slice, case: &Case, values: &[f64], label: fn(f64) -> String) {
+    pub fn picture(
+        &mut self,
+        caption: &str,
+        slice: &Slice,
+        problem: &Problem,
+        values: &[f64],
+        label: fn(f64) -> String,
+    ) {
         let Ok((png, top)) = slice.paint(values) else { return self.paragraph("The slice could not be drawn.") };
         // Rounding errors would otherwise show as attometres.
         let grain = 1e-9 * (slice.bounds[1] - slice.bounds[0]).norm();
-        let short = |value: f64| with_prefix(if value.abs() < grain { 0.0 } else { value * case.units.metres }, 4, "m");
+        let short =
+            |value: f64| with_prefix(if value.abs() < grain { 0.0 } else { value * problem.units.metres }, 4, "m");
         let name = |side: usize| ['x', 'y', 'z'][slice.axes[side]];
         let span = |side: usize| {
             format!(
@@ -99,7 +107,7 @@ impl Report {
 
     pub fn write(&self, folder: &Folder) -> Result<()> {
         let (Self { title, body }, style) = (self, include_str!("report.css"));
-        folder.write("report.html", |file| {
+        folder.write(names::REPORT, |file| {
             writeln!(
                 file,
                 "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\

@@ -3,15 +3,22 @@
 use rayon::prelude::*;
 
 use crate::basis::Barycentric;
-use crate::case::Case;
 use crate::mesh::Point;
 use crate::operator::{Field, Operator};
 use crate::parallel;
+use crate::physics::Problem;
 
 /// Along the longer side.
 const PIXELS: f64 = 240.0;
 /// The colours end at the value that this share of the pixels stays below, so that a point source does not take them all.
 const SATURATION: f64 = 0.998;
+
+/// At right angles to an axis.
+#[derive(Clone, Copy)]
+pub(crate) struct Plane {
+    pub axis: usize,
+    pub level: f64,
+}
 
 pub(crate) struct Slice {
     /// Those of the picture's width and height, and the one across it.
@@ -25,13 +32,8 @@ pub(crate) struct Slice {
 }
 
 impl Slice {
-    pub fn new(case: &Case) -> Self {
-        Self::at(case, case.recording.slice.1)
-    }
-
-    /// Parallel to the plane that the case asks for.
-    pub fn at(case: &Case, level: f64) -> Self {
-        let (across, mesh) = (case.recording.slice.0, &case.mesh);
+    pub fn new(problem: &Problem, Plane { axis: across, level }: Plane) -> Self {
+        let mesh = &problem.mesh;
         let (axes, [low, high]) = ([[1, 2, 0], [0, 2, 1], [0, 1, 2]][across], mesh.extent);
         let sides = [0, 1].map(|side| (high - low)[axes[side]]);
         let size = sides.map(|side| (PIXELS * side / sides[0].max(sides[1])).ceil() as usize);
@@ -58,12 +60,12 @@ impl Slice {
     }
 
     /// `|E|` at each pixel.
-    pub fn sample(&self, case: &Case, operator: &Operator, field: &Field) -> Vec<f64> {
+    pub fn sample(&self, problem: &Problem, operator: &Operator, field: &Field) -> Vec<f64> {
         let own = |&(element, _): &(usize, Barycentric)| operator.layout.place(element).is_some();
         let value = |pixel: &Option<_>| {
             pixel
                 .filter(own)
-                .and_then(|(element, at)| operator.evaluate_at(case, field, element, at))
+                .and_then(|(element, at)| operator.evaluate_at(problem, field, element, at))
                 .map_or(0.0, |value| value.norm())
         };
         let mut values: Vec<f64> = self.pixels.par_iter().map(value).collect();

@@ -49,47 +49,47 @@ pub(crate) fn write<R: IntoIterator<Item = f64>>(
     })
 }
 
+/// The rows that are read of a table which is only plotted.
+pub(crate) const PLOTTED_ROWS: usize = 100_000;
+
 /// Which rows to read.
 #[derive(Clone, Copy)]
 pub(crate) enum Choice {
+    All,
     First(usize),
     /// At most so many, evenly over all.
     Spread(usize),
 }
 
-/// The rows of a file, a part at a time.
-pub(crate) struct Rows(PathBuf, csv::StringRecordsIntoIter<File>);
-
-impl Rows {
-    pub fn open(path: &Path) -> Result<Self> {
-        Ok(Self(path.into(), csv::Reader::from_path(path).map_err(|error| Error::reading(path, error))?.into_records()))
-    }
-
-    /// Some columns of the rows that follow.
-    pub fn take(&mut self, columns: &[usize], choice: Choice) -> Result<Vec<Vec<f64>>> {
-        let (rows, room, most) = match choice {
-            Choice::First(rows) => (rows, rows, usize::MAX),
-            Choice::Spread(most) => (usize::MAX, 0, most),
-        };
-        let (mut values, mut stride) = (columns.iter().map(|_| Vec::with_capacity(room)).collect_vec(), 1);
-        for (row, record) in self.1.by_ref().take(rows).enumerate() {
-            let record = record.map_err(|error| Error::reading(&self.0, error))?;
-            if values[0].len() >= most {
-                values.iter_mut().for_each(|column| *column = column.iter().copied().step_by(2).collect());
-                stride *= 2;
-            }
-            if row.is_multiple_of(stride) {
-                let cell = |column: usize| record.get(column).and_then(|cell| cell.parse().ok()).unwrap_or(f64::NAN);
-                values.iter_mut().zip(columns).for_each(|(values, &column)| values.push(cell(column)));
-            }
-        }
-        Ok(values)
-    }
+/// The first so many numbers of each row. An empty cell is NaN.
+pub(super) fn rows(path: &Path, columns: usize) -> Result<impl Iterator<Item = Result<Vec<f64>>> + use<>> {
+    let (reader, path) = (csv::Reader::from_path(path).map_err(|error| Error::reading(path, error))?, path.to_owned());
+    Ok(reader.into_records().map(move |record| {
+        let record = record.map_err(|error| Error::reading(&path, error))?;
+        Ok((0..columns)
+            .map(|column| record.get(column).and_then(|cell| cell.parse().ok()).unwrap_or(f64::NAN))
+            .collect())
+    }))
 }
 
 /// The first so many columns.
 pub(crate) fn read(path: &Path, columns: usize, choice: Choice) -> Result<Vec<Vec<f64>>> {
-    Rows::open(path)?.take(&Vec::from_iter(0..columns), choice)
+    let (count, room, most) = match choice {
+        Choice::All => (usize::MAX, 0, usize::MAX),
+        Choice::First(count) => (count, count, usize::MAX),
+        Choice::Spread(most) => (usize::MAX, 0, most),
+    };
+    let (mut values, mut stride) = ((0..columns).map(|_| Vec::with_capacity(room)).collect_vec(), 1);
+    for (number, row) in rows(path, columns)?.take(count).enumerate() {
+        if values[0].len() >= most {
+            values.iter_mut().for_each(|column| *column = column.iter().copied().step_by(2).collect());
+            stride *= 2;
+        }
+        if number.is_multiple_of(stride) {
+            values.iter_mut().zip(row?).for_each(|(column, value)| column.push(value));
+        }
+    }
+    Ok(values)
 }
 
 /// A file that grows by a row at a time, and that can be cut back to a [`Mark`].

@@ -6,8 +6,8 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
-use super::checkpoint::{self, Header};
-use super::vtk;
+use super::Header;
+use super::names::{CHECKPOINT, MODE_FIELDS, SNAPSHOTS};
 
 /// What that release added to a name while it wrote the file.
 pub(super) const UNFINISHED: &str = ".unfinished";
@@ -62,7 +62,7 @@ pub(super) struct Survey<'a> {
 impl<'a> Survey<'a> {
     /// `None` if nothing shows that holomax wrote here.
     pub fn new(folder: &'a Path) -> Option<Self> {
-        let (header, first) = (checkpoint::header(folder), |name: &str| start(&folder.join(name)));
+        let (header, first) = (Header::within(folder), |name: &str| start(&folder.join(name)));
         let command = (header.as_ref().and_then(|header| Some(header.command.split(' ').next()?.to_string())))
             .or_else(|| Some(reported(&first("report.html")?)?.into()))
             .or_else(|| first("modes.csv")?.starts_with(MODES).then(|| "modes".into()))?;
@@ -89,17 +89,17 @@ impl<'a> Survey<'a> {
         let grid = if name.ends_with(".pvtu") { PIECES } else { GRID };
         match (self.command.as_str(), name) {
             (command, "report.html") => reported(&start) == Some(command) || start.is_empty() && finished.is_some(),
-            ("run" | "sparams", checkpoint::NAME) => opens("HOLOMAX\n"),
+            ("run" | "sparams", CHECKPOINT) => opens("HOLOMAX\n"),
             ("run", "energy.csv" | "probes.csv" | "ports.csv") => is_table("step,time_s,"),
             ("run", "resonances.csv") => opens("frequency_hz,wavenumber,q,amplitude,") && self.is_result("probes.csv"),
             ("run", "far_field.csv") => opens(FAR_FIELD),
             ("run", "fields.pvd") => opens(SERIES),
-            ("run", _) => vtk::SNAPSHOTS.number(name).is_some_and(|number| number <= count) && opens(grid),
+            ("run", _) => SNAPSHOTS.number(name).is_some_and(|number| number <= count) && opens(grid),
             ("sparams", "energy.csv") => is_table("port,step,time_s,"),
             ("sparams", _) if name == format!("sparams.s{count}p") => opens("! holomax "),
             ("sparams", _) => (1..=count).any(|port| name == format!("far_field_port{port}.csv")) && opens(FAR_FIELD),
             ("modes", "modes.csv") => opens(MODES),
-            ("modes", _) => vtk::MODES.number(name).is_some_and(|number| number <= count) && opens(grid),
+            ("modes", _) => MODE_FIELDS.number(name).is_some_and(|number| number <= count) && opens(grid),
             _ => false,
         }
     }

@@ -5,13 +5,13 @@ use std::io::{self, Write};
 use base64::engine::general_purpose::STANDARD;
 use itertools::Itertools;
 
-use super::Folder;
+use super::{Folder, names};
 use crate::basis::{self, Barycentric};
-use crate::case::Case;
 use crate::error::Result;
 use crate::mesh::nested_nodes;
 use crate::operator::{Field, Operator};
 use crate::parallel;
+use crate::physics::Problem;
 use crate::units::IMPEDANCE;
 
 const LAGRANGE_TETRAHEDRON: u8 = 71;
@@ -23,29 +23,6 @@ const FIELDS: [&str; 2] =
     [r#"type="Float64" Name="E" NumberOfComponents="3""#, r#"type="Float64" Name="H" NumberOfComponents="3""#];
 const LABELS: [&str; 2] = [r#"type="Int64" Name="region""#, r#"type="Int64" Name="element""#];
 const INDICATOR: &str = r#"type="Float64" Name="error_indicator""#;
-
-/// Files that are numbered from 1.
-pub(crate) struct Series {
-    prefix: &'static str,
-    digits: usize,
-}
-
-pub(crate) const SNAPSHOTS: Series = Series { prefix: "fields_", digits: 5 };
-pub(crate) const MODES: Series = Series { prefix: "mode_", digits: 3 };
-
-impl Series {
-    pub fn stem(&self, number: usize) -> String {
-        format!("{}{number:01$}", self.prefix, self.digits)
-    }
-
-    /// That of the field which a file holds, as a whole or as the piece of a rank.
-    pub fn number(&self, name: &str) -> Option<usize> {
-        let stem = name.strip_suffix(".vtu").or(name.strip_suffix(".pvtu"))?.strip_prefix(self.prefix)?;
-        let (digits, rank) = stem.split_once('_').unwrap_or((stem, "0"));
-        let number = rank.parse::<u32>().and(digits.parse()).ok()?;
-        (number > 0 && self.stem(number).strip_prefix(self.prefix) == Some(digits)).then_some(number)
-    }
-}
 
 /// What a file shows.
 #[derive(Clone, Copy)]
@@ -78,13 +55,13 @@ fn array<const N: usize>(
 }
 
 /// The name of the file that ParaView opens.
-pub(crate) fn file_name(stem: &str) -> String {
+fn file_name(stem: &str) -> String {
     format!("{stem}.{}", if parallel::size() == 1 { "vtu" } else { "pvtu" })
 }
 
 /// Writes the fields in V/m and A/m. Each rank writes its own piece.
-pub(crate) fn write_fields(folder: &Folder, stem: &str, case: &Case, content: Content) -> Result<()> {
-    let piece = |file: &mut dyn Write| write_piece(file, case, content);
+pub(crate) fn write_fields(folder: &Folder, stem: &str, problem: &Problem, content: Content) -> Result<()> {
+    let piece = |file: &mut dyn Write| write_piece(file, problem, content);
     if parallel::size() == 1 {
         return folder.write(&file_name(stem), piece);
     }
@@ -104,17 +81,17 @@ pub(crate) fn write_fields(folder: &Folder, stem: &str, case: &Case, content: Co
     })
 }
 
-fn write_piece(file: &mut dyn Write, case: &Case, content: Content) -> io::Result<()> {
+fn write_piece(file: &mut dyn Write, problem: &Problem, content: Content) -> io::Result<()> {
     let Content { operator, fields, scale, indicator } = content;
-    let (mesh, elements) = (&case.mesh, operator.layout.elements());
-    let order = (0..case.elements()).map(|element| mesh.shape(element).order()).fold(case.order, usize::max);
+    let (mesh, elements) = (&problem.mesh, operator.layout.elements());
+    let order = (0..problem.elements()).map(|element| mesh.shape(element).order()).fold(problem.order, usize::max);
     // VTK wants its corners positively oriented, so there is one list of nodes for each orientation of ours.
     let lists = [[1, 2, 3, 0], [2, 1, 3, 0]].map(|corners| {
         let node = |weights: [usize; 4]| corners.map(|corner| weights[corner] as f64 / order as f64);
         nested_nodes(order, &EDGES, &FACES)
             .into_iter()
             .map(node)
-            .map(|at: Barycentric| (at, basis::tetrahedron(case.order, at)))
+            .map(|at: Barycentric| (at, basis::tetrahedron(problem.order, at)))
             .collect_vec()
     });
     let nodes = || {
@@ -149,7 +126,7 @@ fn write_piece(file: &mut dyn Write, case: &Case, content: Content) -> io::Resul
         array(file, attributes, 3 * points, values.flat_map(|value| <[f64; 3]>::from(value).map(f64::to_le_bytes)))?;
     }
     writeln!(file, "</PointData>\n<CellData>")?;
-    let mut regions = vec![0; case.elements()];
+    let mut regions = vec![0; problem.elements()];
     mesh.regions.iter().rev().for_each(|group| group.members.iter().for_each(|&element| regions[element] = group.tag));
     array(file, LABELS[0], cells, elements.clone().map(|element| integer(regions[element] as usize)))?;
     array(file, LABELS[1], cells, elements.clone().map(|element| mesh.elements[element].tag.to_le_bytes()))?;
@@ -161,7 +138,7 @@ fn write_piece(file: &mut dyn Write, case: &Case, content: Content) -> io::Resul
 
 /// Lists those of these files, given by their stems and times, that exist. A resumed run may have both kinds.
 pub(crate) fn write_series(folder: &Folder, files: impl Iterator<Item = (String, f64)>) -> Result<()> {
-    folder.write("fields.pvd", |file| {
+    folder.write(names::SNAPSHOT_LIST, |file| {
         write!(file, "{}", opening("Collection"))?;
         for (stem, seconds) in files {
             if let Some(name) = [file_name(&stem), format!("{stem}.vtu"), format!("{stem}.pvtu")]

@@ -5,27 +5,41 @@
 #[cfg_attr(feature = "mpi", path = "mpi.rs")]
 #[cfg_attr(not(feature = "mpi"), path = "serial.rs")]
 mod backend;
+mod data;
 mod launch;
 
-use std::ops::Range;
-
-pub(crate) use backend::{Job, broadcast, check_threads, exchange, gather, partition, rank, ranks_here, size, sum};
+pub(crate) use backend::{
+    Membership, broadcast, check_threads, exchange, gather, partition, rank, ranks_here, size, sum,
+};
+pub(crate) use data::{Graph, Peer};
 pub(crate) use launch::launch;
 
 use crate::error::{Error, Result};
 
-/// Another rank, and the numbers that go to it in an [`exchange`]. As many come back.
-#[cfg_attr(not(feature = "mpi"), expect(dead_code))]
-pub(crate) struct Peer {
-    pub rank: usize,
-    pub range: Range<usize>,
+/// This process' part in an MPI job, for as long as the value lives.
+///
+/// A program that `mpirun` starts joins the job first, and then makes the same calls on every rank, from its main
+/// thread. Without the feature `mpi`, or outside `mpirun`, the job has one rank.
+pub struct Job {
+    _membership: Membership,
 }
 
-/// The elements as a graph, in compressed rows, with the cost of each.
-pub(crate) struct Graph {
-    pub starts: Vec<i32>,
-    pub neighbours: Vec<i32>,
-    pub costs: Vec<i32>,
+impl Job {
+    /// Starts MPI if several copies of the program were launched. From then on, a panic ends them all.
+    pub fn join() -> Result<Self> {
+        Membership::join().map(|_membership| Self { _membership })
+    }
+
+    /// The number of this process, from 0. That with 0 writes the files, and gets the signals and the far fields.
+    pub fn rank(&self) -> usize {
+        rank()
+    }
+}
+
+impl std::fmt::Debug for Job {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Job").field("rank", &rank()).field("ranks", &size()).finish()
+    }
 }
 
 /// The rank that prints, and that writes the files that exist once.
@@ -45,6 +59,11 @@ pub(crate) fn each(value: f64) -> Vec<f64> {
     values[rank()] = value;
     sum(&mut values);
     values
+}
+
+/// The largest value of any rank.
+pub(crate) fn most(value: f64) -> f64 {
+    each(value).into_iter().fold(f64::NEG_INFINITY, f64::max)
 }
 
 /// Turns an error on any rank into the same error on all, so that none waits for another that has left.

@@ -25,9 +25,9 @@ struct Place {
 static PLACE: OnceLock<Place> = OnceLock::new();
 
 /// Keeps MPI running.
-pub(crate) struct Job(#[expect(dead_code)] Option<Universe>);
+pub(crate) struct Membership(#[expect(dead_code)] Option<Universe>);
 
-impl Job {
+impl Membership {
     /// Starts MPI only for several copies. Starting it alone is slow and needs a working network, and under `srun` a
     /// library that was built for Slurm.
     pub fn join() -> Result<Self> {

@@ -3,9 +3,9 @@
 use super::{Graph, Peer};
 use crate::error::{Result, refuse};
 
-pub(crate) struct Job;
+pub(crate) struct Membership;
 
-impl Job {
+impl Membership {
     pub fn join() -> Result<Self> {
         match super::launch() {
             Some((copies @ 2.., _)) => refuse!(

@@ -16,17 +16,18 @@ use crate::mesh::{EDGES, Fan, Mesh, Side};
 const SHARP: f64 = 200.0 + 1e-6;
 
 /// How `E` is made to vanish along a sharp edge.
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum EdgeScheme {
+#[non_exhaustive]
+pub enum Edges {
     /// Exactly, in the elements at the edge.
     Strong,
     /// By the penalty alone, as on the rest of the wall.
     Weak,
 }
 
-impl EdgeScheme {
-    pub fn name(self) -> &'static str {
+impl Edges {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Strong => "strong",
             Self::Weak => "weak",
@@ -58,7 +59,7 @@ impl Marks {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct SharpEdges {
     pub fans: Vec<Fan>,
     /// For each element at one.

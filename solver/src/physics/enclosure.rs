@@ -7,6 +7,7 @@ use itertools::Itertools;
 use crate::error::{Result, refuse};
 use crate::mesh::{self, Mesh, Point, Side};
 
+#[derive(Clone)]
 pub(crate) struct Enclosure {
     /// The inner side of each face.
     pub sides: Vec<Side>,

@@ -25,6 +25,7 @@ const DEGENERATE: f64 = 1e-3;
 /// The eigenvectors that are iterated together.
 const BLOCK: usize = 8;
 
+#[derive(Clone)]
 pub(super) struct GuideMode {
     /// The transverse wavenumbers of this mode and of the next.
     pub cut_offs: [f64; 2],
@@ -70,7 +71,7 @@ fn size(mesh: &Mesh, sides: &[Side]) -> f64 {
 }
 
 /// The two lowest transverse wavenumbers that differ, of any plane cross-section with these edges as its rim.
-pub(crate) fn cut_offs(
+pub(super) fn cut_offs(
     mesh: &Mesh,
     sides: &[Side],
     magnetic: &[[u32; 2]],

@@ -14,7 +14,7 @@ const SHIFT: f64 = 1.5;
 /// The shift is at most this share of a wavenumber of interest, where the layer then keeps nine tenths of its damping.
 const SHIFT_SHARE: f64 = 1.0 / 3.0;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Layers {
     /// For each element in a layer, the rates in the three directions.
     pub rates: BTreeMap<usize, Point>,

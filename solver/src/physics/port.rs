@@ -15,11 +15,13 @@ use crate::units::Units;
 /// The mean sine at which the direction may cross a lumped port: a plane one, and the facets of a mantle.
 const TILTS: [f64; 2] = [0.02, 0.12];
 
+#[derive(Clone)]
 enum Profile {
     Uniform(Point),
     Guided { mode: GuideMode, medium: [f64; 2] },
 }
 
+#[derive(Clone)]
 pub(crate) struct Port {
     /// Both sides of a face inside the mesh.
     pub sides: Vec<Side>,

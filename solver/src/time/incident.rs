@@ -5,8 +5,9 @@
 use nalgebra::Vector2;
 
 use crate::basis::{self, face_size, triangle_rule};
-use crate::case::Case;
+use crate::mesh::Side;
 use crate::operator::{Field, Operator};
+use crate::physics::Problem;
 
 /// One wave at one quadrature point of a side.
 struct Sample {
@@ -25,12 +26,12 @@ pub(super) struct Incident {
 }
 
 impl Incident {
-    pub fn new(case: &Case, operator: &Operator) -> Self {
-        let (mesh, rule) = (&case.mesh, triangle_rule(case.order + 1));
-        let on_side = |side: crate::mesh::Side| {
+    pub fn new(problem: &Problem, operator: &Operator) -> Self {
+        let (mesh, rule) = (&problem.mesh, triangle_rule(problem.order + 1));
+        let on_side = |side: Side| {
             let mut samples = Vec::new();
-            for (number, wave) in case.plane_waves.iter().enumerate() {
-                let is_inside = |side: crate::mesh::Side| f64::from(wave.surface.inside[side.element()]);
+            for (number, wave) in problem.plane_waves.iter().enumerate() {
+                let is_inside = |side: Side| f64::from(wave.surface.inside[side.element()]);
                 let sign = is_inside(side) - mesh.across(side).map_or(0.0, is_inside);
                 for (point, &(at, weight)) in rule.iter().enumerate().filter(|_| sign != 0.0) {
                     let place = mesh.shape(side.element()).face_point(side.face(), at);
@@ -47,30 +48,30 @@ impl Incident {
             samples
         };
         Self {
-            basis: rule.iter().map(|&(at, _)| basis::triangle(case.order, at)).collect(),
+            basis: rule.iter().map(|&(at, _)| basis::triangle(problem.order, at)).collect(),
             samples: operator.lit_sides().map(on_side).collect(),
         }
     }
 
     /// Of the samples, whose lists may take twice their length, and of the corrected traces.
-    pub fn bytes(case: &Case) -> usize {
-        let sides: usize = case.plane_waves.iter().map(|wave| 2 * wave.surface.sides.len()).sum();
-        sides * (2 * size_of::<Sample>() * (case.order + 1).pow(2) + 40 * face_size(case.order))
+    pub fn bytes(problem: &Problem) -> usize {
+        let sides: usize = problem.plane_waves.iter().map(|wave| 2 * wave.surface.sides.len()).sum();
+        sides * (2 * size_of::<Sample>() * (problem.order + 1).pow(2) + 40 * face_size(problem.order))
     }
 
     /// To follow every change of `field`.
-    pub fn inject(&self, case: &Case, operator: &Operator, field: &mut Field, time: f64) {
+    pub fn inject(&self, problem: &Problem, operator: &Operator, field: &mut Field, time: f64) {
         let kind = field.kind;
         if self.samples.is_empty() {
             return;
         }
         operator.inject(field, |side, trace| {
             for sample in &self.samples[side] {
-                let value = case.plane_waves[sample.wave].waveform.at(time - sample.delay);
+                let value = problem.plane_waves[sample.wave].waveform.at(time - sample.delay);
                 if value != 0.0 {
                     let components = sample.fields[kind as usize] * value;
                     for (pair, weight) in
-                        trace.iter_mut().zip(&self.basis[sample.point][..face_size(kind.degree(case.order))])
+                        trace.iter_mut().zip(&self.basis[sample.point][..face_size(kind.degree(problem.order))])
                     {
                         *pair = [pair[0] + weight * components.x, pair[1] + weight * components.y];
                     }

@@ -1,0 +1,23 @@
+//! What is read from the fields: signals and their resonances, S-parameters, far fields, and the figures of a cavity.
+
+mod cavity;
+mod far_field;
+pub(crate) mod harmonic;
+mod passivity;
+mod pattern;
+mod probes;
+mod resonances;
+mod ringdown;
+mod scattering;
+mod sweep;
+
+pub use cavity::Mode;
+pub(crate) use far_field::{Collector, Radiation};
+pub(crate) use passivity::Passivity;
+pub use pattern::{Direction, Pattern, Peak};
+pub(crate) use probes::{Probe, Probes};
+pub use resonances::Resonance;
+pub(crate) use resonances::Resonances;
+pub(crate) use ringdown::{MAX_PROBES, Ringdown, Twins, signal_rows};
+pub(crate) use scattering::{Ending, Matrix, Scattering};
+pub(crate) use sweep::Sweep;

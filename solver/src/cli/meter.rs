@@ -1,0 +1,62 @@
+//! The progress bar, or lines in its place if standard error is a file.
+
+use std::io::{IsTerminal, Write, stderr};
+use std::time::{Duration, Instant};
+
+use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::{Counted, Progress};
+
+/// How often progress is written to a file, as in a batch job.
+const LOG_EVERY: Duration = Duration::from_secs(20);
+/// How often the remark beside the bar is renewed.
+const REMARK_EVERY: Duration = Duration::from_millis(50);
+
+/// It leaves the terminal when it is dropped.
+pub(super) struct Meter {
+    bar: ProgressBar,
+    unit: &'static str,
+    /// Otherwise the count says little about the time.
+    shows_time_left: bool,
+    remarked: Instant,
+    logged: Option<Instant>,
+}
+
+impl Meter {
+    pub fn new(progress: &Progress) -> Self {
+        let (unit, shows_time_left) = match progress.counted {
+            Counted::Steps => ("steps", true),
+            Counted::Ports => ("ports", false),
+            Counted::Modes => ("modes", false),
+        };
+        let time = if shows_time_left { "{eta} left" } else { "{elapsed}" };
+        let style = ProgressStyle::with_template(&format!("{{wide_bar}} {{pos}}/{{len}} {unit}, {time} {{msg}}"));
+        let bar = ProgressBar::new(progress.total)
+            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+            .with_position(progress.done)
+            .with_finish(ProgressFinish::AndClear);
+        bar.reset_eta();
+        Self {
+            bar,
+            unit,
+            shows_time_left,
+            remarked: Instant::now(),
+            logged: (!stderr().is_terminal()).then(Instant::now),
+        }
+    }
+
+    pub fn show(&mut self, &Progress { done, total, steps, energy_left, .. }: &Progress) {
+        let (bar, unit) = (&self.bar, self.unit);
+        bar.set_position(done);
+        if !self.shows_time_left && self.remarked.elapsed() > REMARK_EVERY {
+            let energy = energy_left.map(|left| format!("(step {steps}, energy at {:.0} dB)", 10.0 * left.log10()));
+            bar.set_message(energy.unwrap_or_else(|| format!("({steps} steps)")));
+            self.remarked = Instant::now();
+        }
+        if self.logged.is_some_and(|last| last.elapsed() > LOG_EVERY) {
+            let left = self.shows_time_left.then(|| format!(", {} left", HumanDuration(bar.eta())));
+            drop(writeln!(stderr(), "{done}/{total} {unit}{} {}", left.unwrap_or_default(), bar.message()));
+            self.logged = Some(Instant::now());
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! From a count and a target to the modes that are meant.
+
+use std::f64::consts::PI;
+
+use itertools::Itertools;
+use nalgebra::DMatrix;
+
+use super::filter::{COURANT, Filter};
+use super::lanczos::{self, Lanczos, WIDEST_CLUSTER};
+use super::space::{self, Space, Vector};
+use crate::basis::volume_size;
+use crate::error::{Poll, Result};
+use crate::operator::Census;
+use crate::parallel;
+use crate::physics::Problem;
+
+/// Modes that are closer than this always count as one cluster.
+const TIGHTEST_CLUSTER: f64 = 1e-5;
+/// The share of the face unknowns above which a mode is likely one of the penalty itself.
+const SPURIOUS: f64 = 0.4;
+/// The largest residual of a mode that has converged.
+const CONVERGED: f64 = 1e-5;
+
+pub(crate) struct Eigenpair {
+    pub wavenumber: f64,
+    /// `‖A e - k² e‖ / ‖k² e‖`.
+    pub residual: f64,
+    /// Of the magnetic energy.
+    pub face_share: f64,
+    /// `E`, of unit norm.
+    vector: Vector,
+}
+
+impl Eigenpair {
+    pub fn is_spurious(&self) -> bool {
+        self.face_share > SPURIOUS
+    }
+
+    /// Sets the fields of `space` to `E`, and to `H` a quarter of a period later, each of unit norm.
+    pub fn load(&self, space: &mut Space) {
+        space.load(&self.vector, self.wavenumber.recip());
+    }
+
+    /// The share of its energy that lies in these elements.
+    pub fn share(&self, space: &Space, holds: &[bool]) -> f64 {
+        let squares = space.operator.squares(&self.vector).into_iter();
+        parallel::total(squares.filter(|&(element, _)| holds[element]).map(|(_, square)| square).sum())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Search {
+    pub count: usize,
+    /// A wavenumber.
+    pub target: f64,
+    /// The most applications of the filter.
+    pub budget: usize,
+}
+
+impl Search {
+    /// An estimate of the memory on all ranks together, without the mesh.
+    pub fn bytes(&self, problem: &Problem) -> usize {
+        let (census, other) = (Census::new(problem), Census::at_order(problem, problem.neighbouring_order()));
+        let (vector, capacity) = (24 * volume_size(problem.order) * problem.elements(), lanczos::capacity(self.count));
+        // Every rank holds the small eigenproblem, in four copies.
+        let search = capacity * (vector + 32 * capacity * parallel::size());
+        // The estimates come after the search, and take its room. Their vectors are smaller than their fields.
+        let work = search.max(other.operator_bytes() + 2 * other.field_bytes());
+        census.operator_bytes() + census.field_bytes() + (self.count + 4) * vector + work
+    }
+
+    /// Roughly the cost of the search and its estimates, in time steps. `limit` is the longest stable one.
+    pub fn expected_steps(&self, problem: &Problem, limit: f64) -> f64 {
+        let filter = Filter::new(COURANT * limit, self.target, first_width(problem, self.target, self.count));
+        (filter.weights.len() * (40 + 7 * self.count)) as f64
+    }
+
+    /// The modes in rising order, and whether they have converged with none missing. `progress` hears how many are
+    /// found, and after how many steps.
+    pub fn run(
+        &self,
+        problem: &Problem,
+        space: &mut Space,
+        limit: f64,
+        progress: &mut dyn FnMut(usize, u64),
+        poll: Poll,
+    ) -> Result<(Vec<Eigenpair>, bool)> {
+        let (&Self { count, target, budget }, step) = (self, COURANT * limit);
+        let (locked, wavenumbers) = Default::default();
+        let mut lanczos = Lanczos { space, step, target, count, budget, progress, poll, locked, wavenumbers };
+        let is_complete = lanczos.run(first_width(problem, target, count))?;
+        let vectors = lanczos.locked;
+        let mut modes = refine(space, vectors);
+        let have_converged = |modes: &[Eigenpair]| modes.iter().all(|mode| mode.residual < CONVERGED);
+        if is_complete && !have_converged(&modes[choose(&modes, target, count)]) {
+            let vectors = smooth(space, step, modes, poll)?;
+            modes = refine(space, vectors);
+        }
+        let chosen = modes.drain(choose(&modes, target, count)).collect_vec();
+        let is_done = is_complete && have_converged(&chosen);
+        Ok((chosen, is_done))
+    }
+}
+
+/// The distance from the target within which Weyl's law expects the wanted modes.
+fn first_width(problem: &Problem, target: f64, count: usize) -> f64 {
+    let optical_volume = |element: usize| {
+        let (centre, jacobian) = problem.mesh.shape(element).map([0.25; 4]);
+        let material = problem.material(element);
+        jacobian.determinant().abs() / 6.0
+            * (material.permittivity.at(&centre) * material.permeability.at(&centre)).determinant().sqrt()
+    };
+    let cubes = 3.0 * PI * PI * (count + 2) as f64 / (0..problem.elements()).map(optical_volume).sum::<f64>();
+    let one_sided = (target.powi(3) + cubes).cbrt() - target;
+    if one_sided > target { 0.85 * one_sided } else { (0.5 * one_sided).max(WIDEST_CLUSTER * target) }
+}
+
+/// Filters out the traces of stiff modes. The filter of the search hardly sees them, but the operator magnifies them.
+fn smooth(space: &mut Space, step: f64, modes: Vec<Eigenpair>, poll: Poll) -> Result<Vec<Vector>> {
+    let mut smooth: Vec<Vector> = Vec::new();
+    for mode in modes {
+        let mut vector = space.filter(&Filter::new(step, mode.wavenumber, mode.wavenumber), &mode.vector, poll)?;
+        space.orthonormalize(&mut vector, &smooth.iter().collect_vec());
+        smooth.push(vector);
+    }
+    Ok(smooth)
+}
+
+/// Rayleigh–Ritz with the operator itself, which also parts modes that have the same gain. Drops static fields.
+fn refine(space: &mut Space, mut vectors: Vec<Vector>) -> Vec<Eigenpair> {
+    if vectors.is_empty() {
+        return Vec::new();
+    }
+    let column = |vector| {
+        let (image, _) = space.stiffness(vector);
+        space.products(&image, &vectors.iter().collect_vec())
+    };
+    let eigen = DMatrix::from_iterator(vectors.len(), vectors.len(), vectors.iter().flat_map(column)).symmetric_eigen();
+    let moving = (0..vectors.len()).filter(|&at| eigen.eigenvalues[at] > 1e-11 * eigen.eigenvalues.max());
+    let order = moving.sorted_by(|&a, &b| eigen.eigenvalues[a].total_cmp(&eigen.eigenvalues[b])).collect_vec();
+    space.combine(&mut vectors, &eigen.eigenvectors.select_columns(&order));
+    let reference = space.noise(0);
+    let describe = |mut vector: Vector| {
+        let factor = space.products(&reference, &[&vector])[0].signum() / space.norm(&vector);
+        space::scale(&mut vector, factor);
+        let (mut image, measure) = space.stiffness(&vector);
+        space::add(&space.operator, &mut image, &[-measure.square], &[&vector]);
+        let (residual, face_share) = (space.norm(&image) / measure.square, measure.face / measure.square);
+        Eigenpair { wavenumber: measure.square.sqrt(), residual, face_share, vector }
+    };
+    vectors.into_iter().map(describe).collect()
+}
+
+/// The `count` modes nearest to the target, and those that may be degenerate with the ones at either end.
+fn choose(modes: &[Eigenpair], target: f64, count: usize) -> std::ops::Range<usize> {
+    let distance = |at: &usize| (modes[*at].wavenumber - target).abs();
+    let nearest = (0..modes.len()).sorted_by(|a, b| distance(a).total_cmp(&distance(b))).take(count);
+    let Some((first, last)) = nearest.minmax().into_option() else { return 0..0 };
+    let belong_together = |a: &Eigenpair, b: &Eigenpair| {
+        let error = if a.is_spurious() || b.is_spurious() { 0.0 } else { a.face_share.max(b.face_share) };
+        (a.wavenumber / b.wavenumber - 1.0).abs() < (2.0 * error).clamp(TIGHTEST_CLUSTER, WIDEST_CLUSTER)
+    };
+    let start = (0..first).find(|&at| belong_together(&modes[at], &modes[first])).unwrap_or(first);
+    start..1 + (last..modes.len()).rfind(|&at| belong_together(&modes[at], &modes[last])).unwrap_or(last)
+}

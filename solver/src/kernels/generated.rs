@@ -1,0 +1,3 @@
+//! What `build.rs` emits from the stored relations.
+
+include!(concat!(env!("OUT_DIR"), "/kernels.rs"));

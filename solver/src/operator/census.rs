@@ -1,0 +1,150 @@
+//! What the elements need, and what that costs, before anything is allocated.
+
+use std::collections::HashSet;
+
+use itertools::Itertools;
+
+use super::Kind;
+use super::batch::Batch;
+use super::constraint::Constraints;
+use super::field::record_size;
+use crate::basis::{Collapsed, face_size, volume_size};
+use crate::error::Result;
+use crate::kernels::{self, LANES};
+use crate::mesh::Side;
+use crate::parallel::{self, Graph};
+use crate::physics::{Problem, Wall};
+
+/// What an element needs beyond the plain step. Only elements of one class share a batch, so only they pay for it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Class {
+    /// Whether the weight of the mass varies, for `E` and for `H`.
+    pub varies: [bool; 2],
+    pub layer: bool,
+    pub sheet: bool,
+    pub lossy: bool,
+    pub constrained: bool,
+}
+
+/// The class of each element.
+pub(crate) struct Census<'a> {
+    pub(super) problem: &'a Problem,
+    pub(super) order: usize,
+    pub(super) classes: Vec<Class>,
+}
+
+impl<'a> Census<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        Self::at_order(problem, problem.order)
+    }
+
+    pub fn at_order(problem: &'a Problem, order: usize) -> Self {
+        let absorbing = problem.walls.iter().filter(|(_, wall)| **wall == Wall::Absorbing).map(|(side, _)| side);
+        let sheets: HashSet<_> =
+            absorbing.chain(problem.ports.iter().flat_map(|port| &port.sides)).map(|side| side.element()).collect();
+        let class = |element| {
+            let material = problem.material(element);
+            Class {
+                varies: [&material.permittivity, &material.permeability]
+                    .map(|tensor| tensor.varies() || problem.mesh.is_curved(element)),
+                layer: problem.layers.rates.contains_key(&element),
+                sheet: sheets.contains(&element),
+                lossy: material.relaxation > 0.0,
+                constrained: problem.marks(element).is_some(),
+            }
+        };
+        Self { problem, order, classes: (0..problem.elements()).map(class).collect() }
+    }
+
+    fn sum(&self, each: impl Fn(Class, Kind) -> usize) -> usize {
+        self.classes
+            .iter()
+            .copied()
+            .counts()
+            .into_iter()
+            .map(|(class, count)| count * Kind::BOTH.map(|kind| each(class, kind)).iter().sum::<usize>())
+            .sum()
+    }
+
+    /// Those of `E` and `H`.
+    pub fn unknowns(&self) -> usize {
+        self.sum(|_, kind| 3 * volume_size(kind.degree(self.order)))
+    }
+
+    /// Of one `E` and one `H`, with their records.
+    pub fn field_bytes(&self) -> usize {
+        self.sum(|class, kind| {
+            let degree = kind.degree(self.order);
+            let copies = 1 + usize::from(class.varies[kind as usize]) + 2 * usize::from(class.layer);
+            let face = if kind == Kind::Magnetic { 8 * face_size(degree + 1) } else { 0 };
+            8 * (3 * copies * volume_size(degree) + 4 * LANES * record_size(degree) + face)
+        })
+    }
+
+    /// Of the records of one side, for `E` and `H` together.
+    pub fn record_bytes(&self) -> usize {
+        Kind::BOTH.iter().map(|kind| 8 * LANES * record_size(kind.degree(self.order))).sum()
+    }
+
+    /// The bytes that a step reads and writes, if nothing stays in a cache from one half step to the next: each field is
+    /// read as the source, and read and written as the target, except that records are only written then.
+    pub fn traffic(&self) -> usize {
+        3 * self.field_bytes() - 4 * self.classes.len() * self.record_bytes() + self.operator_bytes()
+    }
+
+    pub fn operator_bytes(&self) -> usize {
+        let weights = self
+            .sum(|class, kind| usize::from(class.varies[kind as usize]) * 48 * (kind.degree(self.order) + 1).pow(3));
+        let constraints = self.classes.iter().enumerate().filter_map(|(element, class)| {
+            let weights = Constraints::weights(self.problem.marks(element)?, self.order, class.varies[0]);
+            Some(8 * weights * (1 + usize::from(class.layer)))
+        });
+        weights + constraints.sum::<usize>() + self.classes.len() * size_of::<Batch>() / LANES
+    }
+
+    /// The multiply-adds of one step.
+    pub fn operations(&self) -> usize {
+        let costs = Costs::new(self.order);
+        self.sum(|class, kind| costs.of(class, kind))
+    }
+
+    /// The rank of each element, if there were so many ranks. It follows the problem's own order.
+    pub fn partition(&self, ranks: usize) -> Result<Vec<u32>> {
+        let (mesh, costs) = (&self.problem.mesh, Costs::new(self.problem.order));
+        let mut graph = Graph { starts: vec![0], neighbours: Vec::new(), costs: Vec::new() };
+        for (element, &class) in self.classes.iter().enumerate() {
+            let neighbours = (0..4).filter_map(|face| mesh.across(Side::new(element, face)));
+            graph.neighbours.extend(neighbours.map(|side| side.element() as i32));
+            graph.starts.push(graph.neighbours.len() as i32);
+            graph.costs.push((4 * costs.of(class, Kind::Electric) / costs.plain[0]) as i32);
+        }
+        parallel::partition(&graph, ranks)
+    }
+}
+
+/// The multiply-adds of a half step on one element.
+struct Costs {
+    order: usize,
+    plain: [usize; 2],
+    quadrature: [usize; 2],
+}
+
+impl Costs {
+    fn new(order: usize) -> Self {
+        let degrees = Kind::BOTH.map(|kind| kind.degree(order));
+        Self {
+            order,
+            plain: degrees.map(|degree| kernels::operations(degree) + 12 * volume_size(degree) + 24 * face_size(order)),
+            quadrature: degrees.map(|degree| Collapsed::new(degree, degree + 1).operations() + 9 * (degree + 1).pow(3)),
+        }
+    }
+
+    fn of(&self, class: Class, kind: Kind) -> usize {
+        let core =
+            self.plain[kind as usize] + usize::from(class.varies[kind as usize]) * self.quadrature[kind as usize];
+        let layer = usize::from(class.layer) * 48 * volume_size(kind.degree(self.order));
+        // The constraints take about one trace and one lift in four, and the mass once more.
+        let constraints = usize::from(class.constrained) * (core - 3 * self.plain[kind as usize] / 4);
+        core + layer + usize::from(kind == Kind::Electric) * (usize::from(class.sheet) * core + constraints)
+    }
+}

@@ -1,0 +1,65 @@
+//! The modes of a cavity, as rows of text and as CSV.
+
+use std::io::{self, Write};
+
+use super::table;
+use crate::analysis::Mode;
+use crate::physics::Problem;
+use crate::units::{meaningful_digits, rounded, with_prefix};
+
+/// About the error of the loss at a sharp edge, whatever that of the frequency is.
+const EDGE_LOSS_ERROR: f64 = 0.1;
+pub(crate) const BLIND_SPOTS: &str = "The errors are relative. They do not see flat facets in place of a curved surface, or the \
+    shift that losses cause.";
+
+pub(crate) fn frequency(mode: &Mode) -> String {
+    with_prefix(mode.frequency_hz, meaningful_digits(mode.frequency_hz, mode.estimated_error), "Hz")
+}
+
+pub(crate) fn rows(problem: &Problem, modes: &[Mode]) -> Vec<Vec<String>> {
+    let has_losses = modes.iter().any(|mode| mode.q.is_some());
+    let least_q_error = problem.sharp_edges.lossiest.map_or(0.0, |_| EDGE_LOSS_ERROR);
+    let head = ["mode", "frequency", "wavenumber", "estimated error", "residual", "face share"]
+        .into_iter()
+        .chain(has_losses.then_some("Q"))
+        .chain([""]);
+    let row = |(mode, number): (&Mode, usize)| {
+        let flag = match (mode.resolved, mode.is_spurious) {
+            (true, _) => "",
+            (_, false) => "not resolved",
+            (_, true) => "not resolved, likely spurious",
+        };
+        let numbers = [
+            rounded(mode.wavenumber, mode.estimated_error),
+            format!("{:.1e}", mode.estimated_error),
+            format!("{:.1e}", mode.residual),
+            format!("{:.1e}", mode.face_energy_share),
+        ];
+        [number.to_string(), frequency(mode)]
+            .into_iter()
+            .chain(numbers)
+            // A loss is linear in the error of the field, and a frequency quadratic.
+            .chain(mode.q.map(|q| rounded(q, mode.estimated_error.sqrt().max(least_q_error))))
+            .chain([flag.into()])
+            .collect()
+    };
+    std::iter::once(head.map(String::from).collect()).chain(modes.iter().zip(1..).map(row)).collect()
+}
+
+pub(crate) fn write(file: &mut dyn Write, modes: &[Mode]) -> io::Result<()> {
+    let columns =
+        ["mode", "frequency_hz", "wavenumber", "residual", "face_energy_share", "resolved", "q", "estimated_error"];
+    let row = |(mode, number): (&Mode, u32)| {
+        [
+            number.into(),
+            mode.frequency_hz,
+            mode.wavenumber,
+            mode.residual,
+            mode.face_energy_share,
+            mode.resolved.into(),
+            mode.q.unwrap_or(f64::NAN),
+            mode.estimated_error,
+        ]
+    };
+    table::write(file, &columns, modes.iter().zip(1..).map(row))
+}

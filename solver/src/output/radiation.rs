@@ -1,0 +1,107 @@
+//! Far fields as CSV, as polar plots and as text.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use itertools::Itertools;
+use num_complex::Complex64;
+
+use super::{Plot, Report, table};
+use crate::analysis::{Direction, Pattern, Peak};
+use crate::error::Result;
+use crate::units::with_prefix;
+
+pub(crate) const COLUMNS: [&str; 9] = [
+    "frequency_hz",
+    "theta_deg",
+    "phi_deg",
+    "e_theta_re",
+    "e_theta_im",
+    "e_phi_re",
+    "e_phi_im",
+    "directivity",
+    "rcs_m2",
+];
+const MAX_PLOTS: usize = 8;
+
+fn row(hertz: f64, direction: Direction) -> [f64; COLUMNS.len()] {
+    let Direction { theta_deg, phi_deg, e_theta, e_phi, directivity, rcs_m2 } = direction;
+    [hertz, theta_deg, phi_deg, e_theta.re, e_theta.im, e_phi.re, e_phi.im, directivity, rcs_m2.unwrap_or(f64::NAN)]
+}
+
+/// One at a time, so that they need not all be held.
+pub(crate) fn write(file: &mut dyn Write, patterns: impl Iterator<Item = Pattern>) -> io::Result<()> {
+    let rows = |pattern: Pattern| (0..pattern.fields.len()).map(move |at| row(pattern.hertz, pattern.direction(at)));
+    table::write(file, &COLUMNS, patterns.flat_map(rows))
+}
+
+/// Likewise.
+pub(crate) fn read(path: &Path, intervals: usize) -> Result<impl Iterator<Item = Result<Pattern>>> {
+    let pattern = move |rows: &mut dyn Iterator<Item = Result<Vec<f64>>>| {
+        let (fields, directivities, cross_sections) = Default::default();
+        let mut pattern = Pattern { hertz: 0.0, intervals, fields, directivities, cross_sections };
+        for row in rows.take(Pattern::size(intervals)) {
+            if let [hertz, _, _, a, b, c, d, directivity, area] = row?[..] {
+                pattern.hertz = hertz;
+                pattern.fields.push([Complex64::new(a, b), Complex64::new(c, d)]);
+                pattern.directivities.push(directivity);
+                pattern.cross_sections.extend(Some(area).filter(|area| !area.is_nan()));
+            }
+        }
+        Ok((pattern.fields.len() == Pattern::size(intervals)).then_some(pattern))
+    };
+    Ok(table::rows(path, COLUMNS.len())?.batching(move |rows| pattern(rows).transpose()))
+}
+
+fn describe(peak: &Peak) -> String {
+    format!(
+        "{}: directivity {:.4} ({:.2} dBi){} towards θ = {}°, φ = {}°",
+        with_prefix(peak.frequency_hz, 5, "Hz"),
+        peak.directivity,
+        10.0 * peak.directivity.log10(),
+        peak.rcs_m2.map(|area| format!(" and radar cross-section {area:.4e} m²")).unwrap_or_default(),
+        peak.theta_deg,
+        peak.phi_deg
+    )
+}
+
+/// Through the poles, in two planes.
+fn cuts(pattern: &Pattern) -> Plot {
+    let point = |at: usize, sign: f64| {
+        let direction = pattern.direction(at);
+        (sign * direction.theta_deg, 10.0 * direction.rcs_m2.unwrap_or(direction.directivity).max(1e-30).log10())
+    };
+    let half = |column: usize, sign: f64| {
+        (column..pattern.fields.len()).step_by(2 * pattern.intervals).map(move |at| point(at, sign))
+    };
+    let cut = |column: usize| half(column, 1.0).chain(half(column + pattern.intervals, -1.0).rev());
+    Plot::polar().with("x-z plane", cut(0)).with("y-z plane", cut(pattern.intervals / 2))
+}
+
+/// What is shown of the patterns of one run.
+#[derive(Default)]
+pub(crate) struct Overview {
+    pub peaks: Vec<Peak>,
+    plots: Vec<Plot>,
+}
+
+impl Overview {
+    pub fn add(&mut self, pattern: &Pattern) {
+        self.peaks.push(pattern.peak());
+        if self.plots.len() < MAX_PLOTS {
+            self.plots.push(cuts(pattern));
+        }
+    }
+
+    pub fn list(&self, heading: &str) -> String {
+        format!("\n{heading}\n{}", self.peaks.iter().map(|peak| describe(peak) + "\n").join(""))
+    }
+
+    pub fn illustrate(&self, report: &mut Report, heading: &str) {
+        report.heading(heading);
+        for (peak, plot) in self.peaks.iter().zip(&self.plots) {
+            let level = if peak.rcs_m2.is_some() { "the cross-section in dBsm" } else { "the directivity in dBi" };
+            report.plot(&format!("{}. The plot shows {level} against θ.", describe(peak)), plot);
+        }
+    }
+}

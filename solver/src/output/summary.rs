@@ -1,0 +1,143 @@
+//! What the terminal and the report both say about a problem.
+
+use std::collections::{BTreeMap, HashSet};
+
+use itertools::Itertools;
+
+use super::Report;
+use super::text::Facts;
+use crate::mesh::{Group, Side, describe};
+use crate::operator::Census;
+use crate::parallel;
+use crate::physics::{Emitter, Problem, Wall};
+use crate::time::Stepper;
+use crate::units::{IMPEDANCE, with_prefix};
+
+pub(crate) fn of_problem(problem: &Problem) -> Facts {
+    let [low, high] = problem.mesh.extent;
+    let sides: Vec<_> = (high - low).iter().map(|side| with_prefix(side * problem.units.metres, 3, "m")).collect();
+    let sharp = match problem.sharp_edges.count() {
+        0 => "none".into(),
+        count => format!("{count}, in {} elements; {}", problem.sharp_edges.marks.len(), problem.edges().name()),
+    };
+    vec![
+        ("elements", format!("{}, of which {} are curved", problem.elements(), problem.curved_elements())),
+        ("size", sides.join(" x ")),
+        ("sharp edges", sharp),
+        ("order", format!("{}, with {} unknowns of E and H", problem.order, Census::new(problem).unknowns())),
+    ]
+}
+
+pub(crate) fn of_stepper(stepper: &Stepper) -> Facts {
+    let (step, integrator) = (with_prefix(stepper.step_seconds(), 4, "s"), stepper.timing.integrator.name());
+    let (mut facts, threads) = (of_problem(stepper.problem), rayon::current_num_threads());
+    facts.extend([
+        ("time step", format!("{step}, {:.3} of leapfrog's limit; {integrator}", stepper.step / stepper.limit)),
+        (
+            "machine",
+            format!("{}; ranks: {}; threads in each: {threads}", stepper.operator.isa.name(), parallel::size()),
+        ),
+    ]);
+    facts
+}
+
+fn siemens(problem: &Problem, conductivity: f64) -> String {
+    with_prefix(conductivity / problem.units.conductivity(1.0), 3, "S/m")
+}
+
+fn condition(problem: &Problem, side: Side) -> String {
+    let port = problem.ports.iter().position(|port| port.sides.binary_search(&side).is_ok());
+    match (port, problem.walls.get(&side), problem.mesh.across(side)) {
+        (Some(port), ..) => match problem.ports[port].resistance {
+            Some(resistance) => {
+                format!("lumped port {} of {}", port + 1, with_prefix(resistance * IMPEDANCE, 4, "ohm"))
+            }
+            None => format!("wave port {}", port + 1),
+        },
+        (_, Some(&Wall::PERFECT), _) => "pec".into(),
+        (_, Some(&Wall::Electric { conductivity }), _) => format!("pec of {}", siemens(problem, conductivity)),
+        (_, Some(Wall::Magnetic), _) => "pmc".into(),
+        (_, Some(_), _) => "absorbing".into(),
+        (_, None, None) => "pec by default".into(),
+        (_, None, Some(_)) => "inner, open".into(),
+    }
+}
+
+fn title<T>(group: &Group<T>) -> String {
+    group.name.as_ref().map_or_else(|| group.tag.to_string(), |name| format!("{} \"{name}\"", group.tag))
+}
+
+/// The physical groups, and what the problem makes of them.
+pub(crate) fn groups(problem: &Problem) -> Facts {
+    let tally = |kinds: &mut dyn Iterator<Item = String>, noun: &str| {
+        let counts: BTreeMap<_, _> = kinds.counts().into_iter().collect();
+        if counts.is_empty() {
+            "empty".into()
+        } else {
+            counts.iter().map(|(kind, count)| format!("{count} {noun}, {kind}")).join("; ")
+        }
+    };
+    let filling = |element: usize| {
+        let material = problem.material(element);
+        let medium = match (problem.material_of[element], material.numbers()) {
+            (0, _) => "vacuum".into(),
+            (_, Some([permittivity, permeability])) => {
+                format!("permittivity {permittivity}, permeability {permeability}")
+            }
+            (number, None) => format!("material {number}"),
+        };
+        let conductivity = material.relaxation * material.permittivity.number().unwrap_or(0.0);
+        let extras = [
+            (conductivity > 0.0).then(|| format!("conductivity {}", siemens(problem, conductivity))),
+            material.metal.map(|_| "a metal whose surface is pec".into()),
+            (material.loss_tangent > 0.0).then(|| format!("loss tangent {}", material.loss_tangent)),
+            problem.layers.rates.contains_key(&element).then(|| "PML".into()),
+        ];
+        std::iter::once(medium).chain(extras.into_iter().flatten()).join(", ")
+    };
+    let regions = problem.mesh.regions.iter().map(|group| {
+        (
+            "region",
+            format!(
+                "{}: {}",
+                title(group),
+                tally(&mut group.members.iter().map(|&element| filling(element)), "elements")
+            ),
+        )
+    });
+    let surfaces = problem.mesh.surfaces.iter().map(|group| {
+        (
+            "surface",
+            format!(
+                "{}: {}",
+                title(group),
+                tally(&mut problem.mesh.faces_of(&group.members).map(|side| condition(problem, side)), "faces")
+            ),
+        )
+    });
+    let grouped: HashSet<_> = problem.mesh.surfaces.iter().flat_map(|group| &group.members).collect();
+    let unnamed = problem.default_walls().filter(|side| !grouped.contains(side)).count();
+    let unnamed = (unnamed > 0).then(|| ("surface", format!("in no group: {unnamed} faces, pec by default")));
+    regions.chain(surfaces).chain(unnamed).collect()
+}
+
+/// A report that opens with the warnings and the set-up. `name` is that of the input.
+pub(crate) fn report(command: &str, name: &str, problem: &Problem, mut facts: Facts, warnings: &[String]) -> Report {
+    let mut report = Report::new(&format!("holomax {command}: {name}"));
+    warnings.iter().for_each(|warning| report.warning(warning));
+    facts.extend(groups(problem));
+    for (emitter, waveform) in problem.emitters() {
+        let source = match emitter {
+            Emitter::Dipole(dipole) => format!("a dipole at {}", describe(&dipole.position)),
+            Emitter::PlaneWave(wave) => format!("a plane wave along {}", describe(&wave.slowness.normalize())),
+            Emitter::Port(_) => continue,
+        };
+        facts.push((
+            "source",
+            format!("{source}, up to {}", with_prefix(problem.units.hertz(waveform.highest()), 3, "Hz")),
+        ));
+    }
+    report.heading("Set-up");
+    report.facts(&facts);
+    report
+}

@@ -1,0 +1,91 @@
+//! What a study works on.
+
+use std::sync::Arc;
+
+use super::{Settings, review};
+use crate::error::Result;
+use crate::physics::{Problem, Waveform, checked_order};
+
+/// The version of how ports are driven and loaded. In version 0, a wave port that only loads is matched to a plane
+/// wave, and the pulse of a sweep always has a carrier.
+const DRIVES: u32 = 1;
+
+/// A mesh with its materials, walls, sources and settings, all checked.
+///
+/// It comes from a case file, or from a [`CaseBuilder`](crate::build::CaseBuilder). Copies share the mesh.
+#[derive(Clone)]
+pub struct Case {
+    pub(super) problem: Arc<Problem>,
+    pub(super) settings: Settings,
+    /// For the title of a report.
+    pub(crate) name: String,
+    /// Of the settings and waveforms. Comments, layout and the names of files do not enter it.
+    pub(super) checksum: u32,
+    /// [`DRIVES`], or the version that a checkpoint goes on with.
+    pub(super) drives: u32,
+    warnings: Vec<String>,
+}
+
+impl Case {
+    /// Fits the ports and the PML to the frequencies, finds the sharp edges, and reviews the model.
+    pub(crate) fn new(mut problem: Problem, settings: Settings, checksum: u32, warnings: Vec<String>) -> Result<Self> {
+        let swept = settings.sweep.iter().map(|sweep| problem.units.wavenumber(sweep.centre()));
+        let driven = problem.waveforms().map(|waveform| waveform.carrier().unwrap_or(waveform.highest() / 2.0));
+        let lowest =
+            settings.far_wavenumbers().iter().copied().chain(swept).chain(driven).fold(f64::INFINITY, f64::min);
+        problem.layers.absorb(lowest);
+        problem.find_sharp_edges();
+        let mut case =
+            Self { problem: problem.into(), settings, name: "case".into(), checksum, drives: DRIVES, warnings };
+        case.set_drives(DRIVES);
+        case.warnings.extend(review::model(&case.problem, &case.settings)?);
+        Ok(case)
+    }
+
+    /// What is doubtful about the mesh, the materials and the ports, though it can be solved.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The number of tetrahedra.
+    pub fn elements(&self) -> usize {
+        self.problem.elements()
+    }
+
+    /// The polynomial degree of the electric field.
+    pub fn order(&self) -> usize {
+        self.problem.order
+    }
+
+    /// Replaces the order that the case gives.
+    pub fn set_order(&mut self, order: usize) -> Result<()> {
+        self.problem_mut().order = checked_order(order)?;
+        Ok(())
+    }
+
+    pub(super) fn problem_mut(&mut self) -> &mut Problem {
+        Arc::make_mut(&mut self.problem)
+    }
+
+    /// Matches each wave port at the middle of the sweep, or else to its own waveform, or else to that of a source.
+    pub(super) fn set_drives(&mut self, drives: u32) {
+        let swept = self.settings.sweep.as_ref().map(|sweep| self.problem.units.wavenumber(sweep.centre()));
+        let any = self.problem.waveforms().find_map(Waveform::carrier).filter(|_| drives > 0);
+        for port in &mut self.problem_mut().ports {
+            port.match_at(swept.or(port.drive.as_ref().map_or(any, |(_, waveform)| waveform.carrier())));
+        }
+        self.settings.sweep.iter_mut().for_each(|sweep| sweep.keeps_carrier = drives == 0);
+        self.drives = drives;
+    }
+
+    /// The warnings about a task, unless it is refused.
+    pub(super) fn review(&self, task: review::Task) -> Result<Vec<String>> {
+        review::task(&self.problem, &self.settings, task)
+    }
+}
+
+impl std::fmt::Debug for Case {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Case").field("elements", &self.elements()).field("order", &self.order()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,46 @@
+//! Check, run, modes and S-parameters: a case goes in, and a value comes out.
+
+mod archive;
+mod bench;
+mod case;
+mod check;
+mod estimate;
+mod far_fields;
+mod fields;
+mod forecast;
+mod journal;
+mod mode_search;
+mod modes;
+mod monitor;
+mod network;
+mod notebook;
+mod partition;
+mod recorder;
+mod request;
+mod review;
+mod run;
+mod run_report;
+mod s_matrix;
+mod settings;
+mod signals;
+mod simulation;
+mod sparams;
+mod state;
+mod sweep;
+
+pub(crate) use bench::Benchmark;
+pub use case::Case;
+pub use check::{Check, Region, Surface};
+pub use fields::Fields;
+pub use mode_search::ModeSearch;
+pub(crate) use mode_search::{DEFAULT_COUNT, ITERATIONS};
+pub use modes::Modes;
+pub use monitor::{Counted, Monitor, Progress};
+pub(crate) use partition::MAX_RANKS;
+pub use partition::Partition;
+pub use request::Study;
+pub use run::{Energies, Run};
+pub use s_matrix::{Estimate, Sparams};
+pub(crate) use settings::{Recording, Settings};
+pub use signals::Signal;
+pub use simulation::Simulation;

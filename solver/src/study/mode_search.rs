@@ -1,0 +1,119 @@
+//! The search for modes, with the estimate of their errors.
+
+use super::monitor::Reporter;
+use super::{Case, Counted, Progress};
+use crate::analysis::Mode;
+use crate::eigen::{Eigenpair, Estimator, Search, Space};
+use crate::error::{Error, Result, refuse};
+use crate::memory;
+use crate::operator::Operator;
+use crate::output::text::about;
+use crate::physics::Problem;
+use crate::units::with_prefix;
+
+pub(crate) const DEFAULT_COUNT: usize = 8;
+/// Those that a search may take by default, and how many more for each mode.
+pub(crate) const ITERATIONS: [usize; 2] = [2000, 100];
+const MAX_COUNT: usize = 1000;
+
+/// Which resonances to find.
+#[derive(Clone, Debug)]
+pub struct ModeSearch {
+    count: usize,
+    near: f64,
+    iterations: Option<usize>,
+}
+
+/// The modes with their fields.
+pub(super) struct Spectrum {
+    pub modes: Vec<Mode>,
+    pub pairs: Vec<Eigenpair>,
+    /// Why the modes are not all that was asked for.
+    pub failure: Option<Error>,
+    pub space: Space,
+    pub estimator: Estimator,
+}
+
+impl ModeSearch {
+    /// The lowest `count` resonances.
+    pub fn lowest(count: usize) -> Self {
+        Self::near(0.0, count)
+    }
+
+    /// The `count` resonances that are nearest to a frequency in hertz.
+    pub fn near(frequency_hz: f64, count: usize) -> Self {
+        Self { count, near: frequency_hz, iterations: None }
+    }
+
+    /// Gives up after so many applications of the filter. By default they are 2000, and 100 more for each mode.
+    #[must_use]
+    pub fn max_iterations(self, iterations: usize) -> Self {
+        Self { iterations: Some(iterations), ..self }
+    }
+
+    /// The modes in rising order. There are more than were asked for if the count cuts through a degenerate cluster.
+    ///
+    /// [`Study::modes`](crate::Study::modes) also gives their fields, and warns of what is doubtful about them.
+    pub fn find(&self, case: &Case) -> Result<Vec<Mode>> {
+        let spectrum = self.solve(&case.problem, &Reporter::default())?;
+        spectrum.failure.map_or(Ok(spectrum.modes), Err)
+    }
+
+    /// In the units of a problem.
+    pub(super) fn on(&self, problem: &Problem) -> Search {
+        let budget = self.iterations.unwrap_or(ITERATIONS[0] + ITERATIONS[1] * self.count.min(MAX_COUNT));
+        Search { count: self.count, target: problem.units.wavenumber(self.near), budget }
+    }
+
+    pub(super) fn solve(&self, problem: &Problem, reporter: &Reporter) -> Result<Spectrum> {
+        let (search @ Search { count, target, budget }, poll) = (self.on(problem), &mut || reporter.poll());
+        if !(1..=MAX_COUNT).contains(&count) {
+            refuse!("the count must be from 1 to {MAX_COUNT}");
+        }
+        if problem.is_open() {
+            refuse!(
+                "modes need a closed cavity, and this case has a port, an absorbing wall or a PML; `run` finds the \
+                 resonances of open ones"
+            );
+        }
+        memory::check(
+            search.bytes(problem),
+            memory::OUTPUT_BYTES,
+            "ask for fewer modes, lower the order, or coarsen the mesh",
+        )?;
+        let mut space = Space::new(problem, Operator::new(problem)?.into());
+        let limit = space.operator.step_limit(problem, &mut space.e, &mut space.h, poll)?;
+        if !(0.0..2.0 / limit).contains(&target) {
+            let highest = with_prefix(problem.units.hertz(2.0 / limit), 3, "Hz");
+            refuse!("the target must be from 0 to {highest}, the highest frequency on this mesh; check `length_unit`");
+        }
+
+        let seconds = search.expected_steps(problem, limit) * space.seconds_per_step();
+        reporter.tell(|monitor| monitor.expect(seconds, &format!("the search in {}", about(seconds))));
+        let progress = &mut |found: usize, steps: u64| {
+            let (done, total) = (found as u64, count as u64);
+            reporter.tell(|monitor| {
+                monitor.progress(&Progress { counted: Counted::Modes, done, total, steps, energy_left: None })
+            });
+        };
+        let (pairs, has_converged) = search.run(problem, &mut space, limit, progress, poll)?;
+        let (mut estimator, mut modes) = (Estimator::new(problem, &space)?, Vec::new());
+        for pair in &pairs {
+            pair.load(&mut space);
+            let error = estimator.error(problem, &space, pair, 2.0 / limit, poll)?;
+            modes.push(Mode::new(problem, &space, pair, error));
+        }
+        let failure = match modes.len() {
+            _ if !has_converged => Some(format!(
+                "the search did not converge in {budget} iterations, so modes may be missing or inexact; raise \
+                 --max-iterations"
+            )),
+            found if found < count => Some(format!(
+                "this mesh has only {found} modes at order {}; raise the order, or refine the mesh",
+                problem.order
+            )),
+            _ => None,
+        };
+        Ok(Spectrum { modes, pairs, failure: failure.map(Error::Failed), space, estimator })
+    }
+}

@@ -1,0 +1,143 @@
+//! One sweep, from its review to its files.
+
+use itertools::{Itertools, iproduct};
+
+use super::journal::Journal;
+use super::monitor::Reporter;
+use super::request::Options;
+use super::review::Task;
+use super::sweep::{COLUMNS, Sweeping};
+use super::{Case, Simulation, Sparams, archive, far_fields, forecast};
+use crate::analysis::Passivity;
+use crate::error::{Error, Result};
+use crate::output::radiation::Overview;
+use crate::output::table::{Choice, PLOTTED_ROWS};
+use crate::output::text::{self, Facts, about};
+use crate::output::{Report, names, network, summary, touchstone};
+use crate::units::IMPEDANCE;
+
+/// With more of its peak energy left, a run that is cut off has failed.
+const MOST_LEFT: f64 = 1e-2;
+
+/// A sweep that has come to its end, and whose files are written.
+pub(super) struct Finished<'a> {
+    pub result: Sparams,
+    /// It keeps other programs out of the folder.
+    pub journal: Box<dyn Journal + 'a>,
+    pub report: Option<Report>,
+    pub step: f64,
+    pub limit: f64,
+}
+
+/// Beside those of every run.
+pub(super) fn will_write(Case { problem, settings, .. }: &Case) -> impl Fn(&str) -> bool + use<> {
+    let far_fields = iproduct!(&settings.radiation, 1..=problem.ports.len()).map(|(_, port)| names::far_field_of(port));
+    let names = far_fields.chain([names::touchstone(problem.ports.len())]).collect_vec();
+    move |name| names.iter().any(|own| own == name)
+}
+
+fn far_field_heading(port: usize) -> String {
+    format!("Far field of port {port}")
+}
+
+/// The case takes on the schemes of the checkpoint, if there is one. `afterwards` is the cost of an estimate that is
+/// to follow, over that of this sweep.
+pub(super) fn solve<'a>(
+    command: &str,
+    case: &mut Case,
+    options: &Options,
+    afterwards: Option<f64>,
+    reporter: &'a Reporter,
+) -> Result<Finished<'a>> {
+    reporter.warn_all(case.review(Task::Sweep)?);
+    let mut journal = archive::journal(command, case, options, will_write(case), reporter)?;
+    let (problem, sweep) = (&*case.problem, case.settings.sweep.as_ref().expect("the review asks for a sweep"));
+    let (mut simulation, forecast) = forecast::set_up(case, Task::Sweep, options, reporter)?;
+    let mut state = Sweeping::open(&mut simulation, sweep, &mut *journal)?;
+    let (done, afterwards) = (state.steps_done(&simulation), afterwards.map(|cost| cost * forecast.seconds(0)));
+    let then = afterwards.map(|seconds| format!("; then {} for the estimate", about(seconds))).unwrap_or_default();
+    reporter.tell(|monitor| {
+        monitor.expect(forecast.seconds(done) + afterwards.unwrap_or(0.0), &(forecast.describe(done) + &then))
+    });
+    state.finish(&mut simulation, &mut *journal, reporter)?;
+
+    for ([_, left], port) in state.endings.iter().zip(1..).filter(|([_, left], _)| *left > 0.0) {
+        reporter.warn(format!(
+            "the run of port {port} was cut off with its energy at {:.0} dB, so the S-parameters have ripples; give a \
+             longer `duration` in [time]",
+            10.0 * left.log10()
+        ));
+    }
+    let (hertz, matrices, ports) = (&sweep.hertz, state.scattering.matrices(&simulation.stepper)?, problem.ports.len());
+    let (name, resistances_ohm) =
+        (names::touchstone(ports), problem.ports.iter().map(|port| Some(port.resistance? * IMPEDANCE)).collect_vec());
+    if let Some(folder) = journal.folder() {
+        folder.write(&name, |file| touchstone::write(file, &resistances_ohm, hertz, &matrices))?;
+    }
+    let passivity = Passivity::new(problem, hertz, &matrices);
+    reporter.warn_all(&passivity.warnings);
+    let is_unfinished = state.endings.iter().any(|&[_, left]| left > MOST_LEFT);
+    let fault = is_unfinished
+        .then_some("the fields had not decayed")
+        .or(passivity.has_failed().then_some("the network gains energy"));
+    let recall = |(radiation, port)| far_fields::recall(radiation, &mut *journal, &names::far_field_of(port), options);
+    let (overviews, patterns): (Vec<_>, _) =
+        iproduct!(&case.settings.radiation, 1..=ports).map(recall).try_collect()?;
+    let mut result = Sparams {
+        touchstone: journal.folder().map(|folder| folder.file(&name)),
+        ports,
+        points: hertz.len(),
+        steps: state.endings.iter().map(|ending| ending[0] as u64).collect(),
+        asymmetry: matrices.iter().map(|matrix| (matrix - matrix.transpose()).camax()).fold(0.0, f64::max),
+        largest_gain: passivity.gain,
+        far_field: overviews.iter().map(|overview: &Overview| overview.peaks.clone()).collect(),
+        estimate: None,
+        warnings: Vec::new(),
+        failure: fault.map(|fault| Error::Failed(format!("{fault}, so the S-parameters are not to be trusted"))),
+        frequencies_hz: hertz.clone(),
+        resistances_ohm,
+        patterns,
+        matrices,
+        text: String::new(),
+    };
+    let facts = facts(&simulation, &result);
+    result.text = format!("{}\n{}", text::facts(&facts), text::columns(&network::listing(hertz, &result.matrices)));
+    result.text.extend(overviews.iter().zip(1..).map(|(overview, port)| overview.list(&far_field_heading(port))));
+
+    let energy = journal.take(names::ENERGY, COLUMNS.len(), Choice::Spread(PLOTTED_ROWS))?;
+    let mut report = None;
+    if let Some(folder) = journal.folder() {
+        let report = report.insert(summary::report(command, &case.name, problem, facts, &reporter.warnings()));
+        network::illustrate(report, hertz, &result.matrices);
+        illustrate_runs(report, &simulation, &state, &energy, &overviews);
+        report.write(folder)?;
+        reporter.warn_all(folder.remarks());
+    }
+    Ok(Finished { result, journal, report, step: simulation.stepper.step, limit: simulation.stepper.limit })
+}
+
+fn facts(simulation: &Simulation, Sparams { steps, asymmetry, largest_gain, .. }: &Sparams) -> Facts {
+    let mut facts = summary::of_stepper(&simulation.stepper);
+    facts.push(("steps", format!("{}, port by port", steps.iter().join(", "))));
+    facts.push(("checks", format!("reciprocal to {asymmetry:.1e}; the largest gain is {largest_gain:.6}")));
+    facts
+}
+
+fn illustrate_runs(
+    report: &mut Report,
+    Simulation { stepper, .. }: &Simulation,
+    state: &Sweeping,
+    energy: &[Vec<f64>],
+    overviews: &[Overview],
+) {
+    let problem = stepper.problem;
+    if !energy.is_empty() {
+        report.heading("Energy");
+        report.plot("", &network::energy_plot(energy, problem.ports.len(), problem.units.joules(stepper.energy.peak)));
+    }
+    overviews.iter().zip(1..).for_each(|(overview, port)| overview.illustrate(report, &far_field_heading(port)));
+    if let Some(slice) = state.slice.as_ref().filter(|_| !state.picture.is_empty()) {
+        report.heading("Field");
+        report.slice("|E| during the pulse at port 1", slice, problem, &state.picture);
+    }
+}

@@ -1,0 +1,88 @@
+//! Whether a case asks what its author meant. Every study takes its refusals and warnings from here.
+//!
+//! What is sure to give a wrong answer is refused. What may be meant, or is only a little off, gets a warning.
+
+mod bodies;
+mod far_field;
+mod findings;
+mod lumped_port;
+mod points;
+mod resolution;
+mod scale;
+mod signals;
+mod wave_port;
+
+use std::collections::HashSet;
+
+pub(super) use bodies::solids;
+use findings::Review;
+pub(super) use findings::Task;
+
+use super::settings::Settings;
+use crate::error::Result;
+use crate::mesh::Side;
+use crate::physics::Problem;
+
+fn review(
+    problem: &Problem,
+    settings: &Settings,
+    checks: impl FnOnce(&mut Review) -> Result<()>,
+) -> Result<Vec<String>> {
+    let mut review = Review { problem, settings, warnings: Vec::new() };
+    checks(&mut review).map(|()| review.warnings)
+}
+
+fn ports(review: &mut Review) -> Result<()> {
+    let problem = review.problem;
+    let sheets: HashSet<Side> = problem.ports.iter().flat_map(|port| &port.sides).copied().collect();
+    for (port, number) in problem.ports.iter().zip(1..) {
+        let edges =
+            problem.mesh.patch_edges(&port.sides, |side| sheets.contains(&side) || problem.wall(side).is_some());
+        match port.direction() {
+            Some(direction) => review.lumped(port, number, direction, &edges, &sheets)?,
+            None => review.wave(port, number, &edges)?,
+        }
+    }
+    Ok(())
+}
+
+/// What holds whatever is asked. Every case has passed it, and keeps the warnings.
+pub(super) fn model(problem: &Problem, settings: &Settings) -> Result<Vec<String>> {
+    review(problem, settings, |review| {
+        review.bodies()?;
+        review.materials();
+        ports(review)
+    })
+}
+
+/// What can be told of a task before any set-up.
+pub(super) fn task(problem: &Problem, settings: &Settings, task: Task) -> Result<Vec<String>> {
+    review(problem, settings, |review| {
+        match task {
+            Task::Modes { near } => {
+                review.target(near);
+                return Ok(());
+            }
+            Task::Run => {
+                review.sources();
+                review.points();
+            }
+            Task::Sweep => review.sweep()?,
+        }
+        review.duration();
+        review.far_field(task)?;
+        review.resolution();
+        review.losses();
+        Ok(())
+    })
+}
+
+/// What depends on the time step, and on the longest that is stable for leapfrog.
+pub(super) fn schedule(problem: &Problem, settings: &Settings, task: Task, step: f64, limit: f64) -> Vec<String> {
+    let mut review = Review { problem, settings, warnings: Vec::new() };
+    review.stability(step, limit);
+    if task == Task::Run {
+        review.sampling(step);
+    }
+    review.warnings
+}

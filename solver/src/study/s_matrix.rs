@@ -1,0 +1,97 @@
+//! S-parameters as a value.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use num_complex::Complex64;
+use serde::{Serialize, Serializer};
+
+use crate::analysis::{Matrix, Pattern, Peak};
+use crate::error::Error;
+
+/// What [`Study::sparams`](crate::Study::sparams) gives.
+#[derive(Clone, Serialize)]
+#[non_exhaustive]
+pub struct Sparams {
+    /// The file that holds them, if the study has a folder.
+    #[serde(serialize_with = "as_text")]
+    pub touchstone: Option<PathBuf>,
+    /// The number of ports.
+    pub ports: usize,
+    /// The number of frequencies.
+    pub points: usize,
+    /// The time steps that each port took.
+    pub steps: Vec<u64>,
+    /// The largest entry of S less its transpose, which is zero for a reciprocal network.
+    pub asymmetry: f64,
+    /// The largest singular value of S, which is at most 1 for a passive network.
+    pub largest_gain: f64,
+    /// For each port, and each frequency of the far field.
+    pub far_field: Vec<Vec<Peak>>,
+    /// Only from [`Study::sparams_with_estimate`](crate::Study::sparams_with_estimate).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub estimate: Option<Estimate>,
+    /// What is doubtful about the case or the result.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    /// Why the result is not to be trusted, or lacks its estimate. Only after
+    /// [`Study::accept_failure`](crate::Study::accept_failure).
+    #[serde(skip)]
+    pub failure: Option<Error>,
+    /// In rising order.
+    #[serde(skip)]
+    pub frequencies_hz: Vec<f64>,
+    /// What each port is normalised to. A wave port has none: it is normalised to its mode.
+    #[serde(skip)]
+    pub resistances_ohm: Vec<Option<f64>>,
+    /// For each port, and each frequency of the far field: that of an incident wave of one volt.
+    #[serde(skip)]
+    pub patterns: Vec<Vec<Pattern>>,
+    #[serde(skip)]
+    pub(super) matrices: Vec<Matrix>,
+    #[serde(skip)]
+    pub(super) text: String,
+}
+
+/// How far S moves from the order of the case to the neighbouring one.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The next order, or the one before if this build has no next.
+    pub order: usize,
+    /// Of any entry at any frequency. At sharp edges, the error may be several times that.
+    pub largest_change: f64,
+    /// The entry that has it, such as `S21`.
+    pub entry: String,
+    /// Where it has it.
+    pub frequency_hz: f64,
+}
+
+/// JSON has no place for a name that is not Unicode.
+fn as_text<S: Serializer>(path: &Option<PathBuf>, serializer: S) -> Result<S::Ok, S::Error> {
+    path.as_ref().map(|path| path.to_string_lossy()).serialize(serializer)
+}
+
+impl Sparams {
+    /// The entry of S at each frequency, with the ports counted from 1: `s(2, 1)` is S21. Phasors go with `exp(jωt)`.
+    /// `None` if there is no such port.
+    pub fn s(&self, to: usize, from: usize) -> Option<Vec<Complex64>> {
+        let entry = (to.checked_sub(1)?, from.checked_sub(1)?);
+        self.matrices.iter().map(|matrix| matrix.get(entry).copied()).collect()
+    }
+}
+
+impl fmt::Display for Sparams {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+impl fmt::Debug for Sparams {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { ports, points, warnings, failure, .. } = self;
+        let mut shown = f.debug_struct("Sparams");
+        shown.field("ports", ports).field("points", points).field("warnings", warnings).field("failure", failure);
+        shown.finish_non_exhaustive()
+    }
+}

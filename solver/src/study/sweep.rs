@@ -1,0 +1,120 @@
+//! Driving each port in turn.
+
+use super::journal::{Journal, Layout, Resumable};
+use super::monitor::Reporter;
+use super::{Case, Counted, Progress, Simulation, far_fields};
+use crate::analysis::{Ending, Scattering, Sweep};
+use crate::error::Result;
+use crate::output::{Slice, names};
+
+/// The columns of the table of the energy.
+pub(super) const COLUMNS: [&str; 4] = ["port", "step", "time_s", "energy_j"];
+
+pub(super) struct Sweeping<'a> {
+    pub scattering: Scattering<'a>,
+    /// For the report, if there is to be one.
+    pub slice: Option<Slice>,
+    pub picture: Vec<f64>,
+    /// For each port that is done, its steps, and the share of the energy that was left if the run was cut off.
+    pub endings: Vec<[f64; 2]>,
+    window: u64,
+}
+
+impl<'a> Sweeping<'a> {
+    /// Starts at the first port, or where the checkpoint is.
+    pub fn open(simulation: &mut Simulation<'a>, sweep: &'a Sweep, journal: &mut dyn Journal) -> Result<Self> {
+        let Case { problem, settings, .. } = simulation.case;
+        let slice = journal.folder().map(|_| Slice::new(problem, settings.recording.slice));
+        let mut own = Self {
+            scattering: Scattering::new(problem, sweep),
+            slice,
+            picture: Vec::new(),
+            endings: Vec::new(),
+            window: 0,
+        };
+        let energy = Layout { name: names::ENERGY, columns: COLUMNS.map(String::from).into(), wanted: [0; 2] };
+        if journal.open(&[energy], simulation, &mut own)? {
+            simulation.stepper.drive_port(own.scattering.port.min(problem.ports.len() - 1), &own.scattering.waveform);
+        } else {
+            simulation.restart_at_port(0, &own.scattering.waveform)?;
+        }
+        // A checkpoint may have changed the step.
+        Ok(Self { window: Scattering::window(&simulation.stepper, sweep), ..own })
+    }
+
+    /// Of the steps that the sweep takes if nothing rings.
+    pub fn steps_done(&self, simulation: &Simulation) -> u64 {
+        self.scattering.port as u64 * self.window + simulation.steps().min(self.window)
+    }
+
+    pub fn finish(
+        &mut self,
+        simulation: &mut Simulation,
+        journal: &mut dyn Journal,
+        reporter: &Reporter,
+    ) -> Result<()> {
+        let ports = simulation.case.problem.ports.len();
+        for port in self.scattering.port..ports {
+            while self.endings.len() <= port {
+                self.take_step(simulation, journal, reporter)?;
+                journal.tend(simulation, self)?;
+            }
+            // Between the end of a port's run and its far field, which may take long, there is a checkpoint.
+            if simulation.collector.is_some() {
+                journal.pause(simulation, self)?;
+                far_fields::record(
+                    simulation,
+                    Some(&self.scattering.waveform),
+                    journal,
+                    &names::far_field_of(port + 1),
+                    reporter,
+                )?;
+                journal.proceed()?;
+            }
+            self.scattering.finish_port(&simulation.stepper);
+            if port + 1 < ports {
+                simulation.restart_at_port(port + 1, &self.scattering.waveform)?;
+            }
+        }
+        journal.pause(simulation, self)
+    }
+
+    fn take_step(&mut self, simulation: &mut Simulation, journal: &mut dyn Journal, reporter: &Reporter) -> Result<()> {
+        let (Case { problem, settings, .. }, port) = (simulation.case, self.scattering.port);
+        let measures = (simulation.steps() + 1).is_multiple_of(settings.recording.energy_every);
+        simulation.take_step(measures)?;
+        let (stepper, steps, left) = (&simulation.stepper, simulation.steps(), simulation.stepper.energy.left());
+        if measures {
+            let row: [f64; COLUMNS.len()] = [(port + 1) as f64, steps as f64, stepper.seconds(), stepper.joules()];
+            journal.push(names::ENERGY, &mut row.into_iter());
+        }
+        let (done, total, energy_left) =
+            (port as u64, problem.ports.len() as u64, Some(left).filter(|left| left.is_finite()));
+        reporter
+            .tell(|monitor| monitor.progress(&Progress { counted: Counted::Ports, done, total, steps, energy_left }));
+        if let Some(slice) = self.slice.as_ref().filter(|_| port == 0)
+            && steps == (0.5 * self.scattering.waveform.end() / stepper.step) as u64 + 1
+        {
+            self.picture = slice.sample(problem, &stepper.operator, &stepper.e);
+        }
+        if let Some(ending) = self.scattering.observe(stepper, self.window) {
+            self.endings.push([steps as f64, if ending == Ending::CutOff { left.min(1.0) } else { 0.0 }]);
+        }
+        Ok(())
+    }
+}
+
+impl Resumable for Sweeping<'_> {
+    fn save(&self) -> Vec<Vec<f64>> {
+        vec![self.scattering.save(), self.picture.clone(), self.endings.concat()]
+    }
+
+    fn load(&mut self, index: usize, numbers: &[f64]) -> Option<()> {
+        match index {
+            0 => self.scattering.load(numbers)?,
+            1 => self.picture = numbers.to_vec(),
+            _ => self.endings = numbers.as_chunks().0.to_vec(),
+        }
+        Some(())
+    }
+}
