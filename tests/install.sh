@@ -47,3 +47,12 @@ for name in holomax-codegen holomax; do
     install --root from-package --path "$name-$version" "$@"
 done
 use from-package
+
+# The kernels come from the stored relations, so a wrong coefficient there must stop the solver's build.
+relations="holomax-recurrences-$version/tetrahedron.toml"
+awk '!done && sub(/coefficient = "/, "&2*") { done = 1 } 1' "$checkout/recurrences/tetrahedron.toml" > "$relations"
+if install --root broken --path "holomax-$version" "$@" 2> errors.txt; then
+    echo "The solver was built on a wrong relation." >&2
+    exit 1
+fi
+grep 'recurrences/tetrahedron.toml.*dx\.1' errors.txt

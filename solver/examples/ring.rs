@@ -4,11 +4,12 @@
 
 use std::f64::consts::PI;
 
-use holomax::{Case, ModeSearch, Simulation};
+use holomax::build::{CaseBuilder, Integrator, Time};
+use holomax::{ModeSearch, Simulation};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mesh = std::env::args().nth(1).ok_or("give a mesh of the box 1 x 0.9 x 0.8")?;
-    let case = Case::parse(&format!("mesh = {mesh:?}\norder = 5\ntime.integrator = 'fourth-order'"), ".")?;
+    let case = CaseBuilder::new(mesh).order(5).time(Time::new().integrator(Integrator::FourthOrder)).build()?;
 
     let lowest = &ModeSearch::lowest(1).find(&case)?[0];
     println!("{} elements; the lowest mode is at {:.0} Hz", case.elements(), lowest.frequency_hz);

@@ -6,12 +6,11 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-use super::journal::{Journal, Layout, Patterns, Resumable};
+use super::journal::{FarField, Journal, Layout, Patterns, Resumable};
 use super::monitor::{CONFER_EVERY, Reporter};
 use super::notebook::Notebook;
 use super::request::Options;
 use super::{Case, Simulation};
-use crate::analysis::Pattern;
 use crate::error::{Error, Result, refuse};
 use crate::output::checkpoint::{self, Checkpoint, Record};
 use crate::output::table::{self, Choice, Table};
@@ -32,6 +31,7 @@ struct Archive<'a, 'm> {
     failure: Option<Error>,
     interval: Duration,
     saved: Instant,
+    keeps_patterns: bool,
 }
 
 /// `will_write` tells the files beside those of every run.
@@ -49,7 +49,8 @@ pub(super) fn journal<'a>(
     will_write: impl Fn(&str) -> bool,
     reporter: &'a Reporter,
 ) -> Result<Box<dyn Journal + 'a>> {
-    let Some((path, reuse)) = &options.folder else { return Ok(Box::new(Notebook::new(reporter))) };
+    let keeps_patterns = options.keeps_values;
+    let Some((path, reuse)) = &options.folder else { return Ok(Box::new(Notebook::new(reporter, keeps_patterns))) };
     let folder = claim_folder(path, *reuse, will_write)?;
     let earlier = if *reuse == Reuse::Resume { parallel::agree(Checkpoint::open(&folder))? } else { None };
     if let Some(Checkpoint { header, .. }) = &earlier {
@@ -72,7 +73,18 @@ pub(super) fn journal<'a>(
         marks: Vec::new(),
     };
     let (names, tables, failure) = Default::default();
-    Ok(Box::new(Archive { folder, reporter, header, earlier, names, tables, failure, interval, saved: Instant::now() }))
+    Ok(Box::new(Archive {
+        folder,
+        reporter,
+        header,
+        earlier,
+        names,
+        tables,
+        failure,
+        interval,
+        saved: Instant::now(),
+        keeps_patterns,
+    }))
 }
 
 fn difference(header: &Header, command: &str, Case { problem, checksum, .. }: &Case) -> Option<String> {
@@ -224,9 +236,8 @@ impl Journal for Archive<'_, '_> {
         stop.map_or_else(|| parallel::agree(written.transpose()).map(drop), Err)
     }
 
-    fn take_patterns(&mut self, name: &str, intervals: usize, each: &mut dyn FnMut(Pattern)) -> Result<()> {
-        let path = self.folder.file(name);
-        parallel::on_root(|| radiation::read(&path, intervals)?.process_results(|patterns| patterns.for_each(each)))
-            .map(drop)
+    fn take_far_field(&mut self, name: &str, intervals: usize) -> Result<FarField> {
+        let read = || FarField::gather(radiation::read(&self.folder.file(name), intervals)?, self.keeps_patterns);
+        parallel::on_root(read).map(Option::unwrap_or_default)
     }
 }

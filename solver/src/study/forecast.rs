@@ -62,8 +62,7 @@ fn analysis_bytes(case @ Case { problem, settings, .. }: &Case, task: Task, step
 
 /// What the result holds as values: shared among the ranks, and on the root.
 fn kept_bytes(case @ Case { problem, settings, .. }: &Case, task: Task, steps: u64, options: &Options) -> [f64; 2] {
-    let holds_patterns = options.keeps_values || options.folder.is_none();
-    let radiation = settings.radiation.as_ref().filter(|_| holds_patterns);
+    let radiation = settings.radiation.as_ref().filter(|_| options.keeps_values);
     let patterns = radiation
         .map_or(0, |radiation| Pattern::BYTES * Pattern::size(radiation.intervals) * radiation.wavenumbers.len());
     if task == Task::Sweep {

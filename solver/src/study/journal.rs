@@ -1,10 +1,13 @@
 //! Where a study in time keeps its rows and its patterns: in a folder, or in memory.
 
 use super::Simulation;
-use crate::analysis::Pattern;
+use super::monitor::Reporter;
+use crate::analysis::{Pattern, Radiation};
 use crate::error::Result;
 use crate::output::Folder;
+use crate::output::radiation::Overview;
 use crate::output::table::Choice;
+use crate::physics::Waveform;
 
 /// A table that grows by a row at a time.
 pub(super) struct Layout {
@@ -22,6 +25,26 @@ pub(super) trait Resumable {
 }
 
 pub(super) type Patterns<'a> = Box<dyn Iterator<Item = Result<Pattern>> + 'a>;
+
+/// The far field of a run, or of one port.
+#[derive(Default)]
+pub(super) struct FarField {
+    pub overview: Overview,
+    /// Empty unless the result is to hold them.
+    pub patterns: Vec<Pattern>,
+}
+
+impl FarField {
+    pub fn gather(patterns: impl Iterator<Item = Result<Pattern>>, keeps: bool) -> Result<Self> {
+        let mut far_field = Self::default();
+        for pattern in patterns {
+            let pattern = pattern?;
+            far_field.overview.add(&pattern);
+            far_field.patterns.extend(keeps.then_some(pattern));
+        }
+        Ok(far_field)
+    }
+}
 
 /// All ranks make the same calls, but only the root gets anything back.
 pub(super) trait Journal {
@@ -46,6 +69,20 @@ pub(super) trait Journal {
 
     fn put_patterns(&mut self, name: &str, patterns: Patterns) -> Result<()>;
 
-    /// Hands over those that were put under a name, also before the study was resumed.
-    fn take_patterns(&mut self, name: &str, intervals: usize, each: &mut dyn FnMut(Pattern)) -> Result<()>;
+    /// Those that were put under a name. A resumed sweep no longer has the fields of its earlier ports.
+    fn take_far_field(&mut self, name: &str, intervals: usize) -> Result<FarField>;
+}
+
+/// Works out the patterns one frequency at a time, each divided by the spectrum of `waveform`.
+pub(super) fn record_far_field(
+    simulation: &Simulation,
+    waveform: Option<&Waveform>,
+    journal: &mut dyn Journal,
+    name: &str,
+    reporter: &Reporter,
+) -> Result<()> {
+    let Some(collector) = &simulation.collector else { return Ok(()) };
+    let Radiation { wavenumbers, intervals, .. } = collector.radiation;
+    let pattern = |at| collector.pattern(&simulation.stepper, at, *intervals, waveform, &mut || reporter.poll());
+    journal.put_patterns(name, Box::new((0..wavenumbers.len()).map(pattern)))
 }

@@ -5,7 +5,6 @@ mod bench;
 mod case;
 mod check;
 mod estimate;
-mod far_fields;
 mod fields;
 mod forecast;
 mod journal;

@@ -7,8 +7,8 @@ use super::monitor::Reporter;
 use super::request::Options;
 use super::review::Task;
 use super::sweep::{COLUMNS, Sweeping};
-use super::{Case, Simulation, Sparams, archive, far_fields, forecast};
-use crate::analysis::Passivity;
+use super::{Case, Simulation, Sparams, archive, forecast};
+use crate::analysis::{Passivity, Radiation};
 use crate::error::{Error, Result};
 use crate::output::radiation::Overview;
 use crate::output::table::{Choice, PLOTTED_ROWS};
@@ -80,9 +80,10 @@ pub(super) fn solve<'a>(
     let fault = is_unfinished
         .then_some("the fields had not decayed")
         .or(passivity.has_failed().then_some("the network gains energy"));
-    let recall = |(radiation, port)| far_fields::recall(radiation, &mut *journal, &names::far_field_of(port), options);
-    let (overviews, patterns): (Vec<_>, _) =
-        iproduct!(&case.settings.radiation, 1..=ports).map(recall).try_collect()?;
+    let take =
+        |(radiation, port): (&Radiation, _)| journal.take_far_field(&names::far_field_of(port), radiation.intervals);
+    let far_fields = iproduct!(&case.settings.radiation, 1..=ports).map(take);
+    let (overviews, patterns): (Vec<_>, _) = far_fields.map_ok(|own| (own.overview, own.patterns)).try_collect()?;
     let mut result = Sparams {
         touchstone: journal.folder().map(|folder| folder.file(&name)),
         ports,

@@ -5,9 +5,8 @@ use std::collections::HashMap;
 use itertools::Itertools;
 
 use super::Simulation;
-use super::journal::{Journal, Layout, Patterns, Resumable};
+use super::journal::{FarField, Journal, Layout, Patterns, Resumable};
 use super::monitor::Reporter;
-use crate::analysis::Pattern;
 use crate::error::Result;
 use crate::output::Folder;
 use crate::output::table::Choice;
@@ -22,12 +21,13 @@ struct Page {
 pub(super) struct Notebook<'a, 'm> {
     reporter: &'a Reporter<'m>,
     pages: Vec<Page>,
-    patterns: HashMap<String, Vec<Pattern>>,
+    far_fields: HashMap<String, FarField>,
+    keeps_patterns: bool,
 }
 
 impl<'a, 'm> Notebook<'a, 'm> {
-    pub fn new(reporter: &'a Reporter<'m>) -> Self {
-        Self { reporter, pages: Vec::new(), patterns: HashMap::new() }
+    pub fn new(reporter: &'a Reporter<'m>, keeps_patterns: bool) -> Self {
+        Self { reporter, pages: Vec::new(), far_fields: HashMap::new(), keeps_patterns }
     }
 }
 
@@ -75,12 +75,12 @@ impl Journal for Notebook<'_, '_> {
     }
 
     fn put_patterns(&mut self, name: &str, patterns: Patterns) -> Result<()> {
-        self.patterns.insert(name.into(), patterns.filter_ok(|_| parallel::is_root()).try_collect()?);
+        let on_root = patterns.filter_ok(|_| parallel::is_root());
+        self.far_fields.insert(name.into(), FarField::gather(on_root, self.keeps_patterns)?);
         Ok(())
     }
 
-    fn take_patterns(&mut self, name: &str, _: usize, each: &mut dyn FnMut(Pattern)) -> Result<()> {
-        self.patterns.remove(name).into_iter().flatten().for_each(each);
-        Ok(())
+    fn take_far_field(&mut self, name: &str, _: usize) -> Result<FarField> {
+        Ok(self.far_fields.remove(name).unwrap_or_default())
     }
 }

@@ -54,8 +54,11 @@ impl<'a> Study<'a> {
     }
 
     /// Tells this monitor of the progress, and lets it stop the work.
-    pub fn monitor(self, monitor: &'a mut dyn Monitor) -> Self {
-        Self { monitor: Some(monitor), ..self }
+    pub fn monitor<'m>(self, monitor: &'m mut dyn Monitor) -> Study<'m>
+    where
+        'a: 'm,
+    {
+        Study { case: self.case, monitor: Some(monitor), options: self.options }
     }
 
     /// Leaves the signals, the patterns and the snapshots out of the result, so that they take no memory.

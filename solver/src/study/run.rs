@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::journal::Journal;
+use super::journal::{Journal, record_far_field};
 use super::monitor::Reporter;
 use super::recorder::{Plan, Recorder};
 use super::review::Task;
 use super::run_report::{COMMAND, Findings, facts};
 use super::signals::{self, Signals};
-use super::{Case, Counted, Fields, Progress, Signal, Simulation, Study, archive, far_fields, forecast};
-use crate::analysis::{Pattern, Peak, Resonance, Resonances, Ringdown};
+use super::{Case, Counted, Fields, Progress, Signal, Simulation, Study, archive, forecast};
+use crate::analysis::{Pattern, Peak, Radiation, Resonance, Resonances, Ringdown};
 use crate::error::{Error, Result, refuse};
 use crate::output::table::Choice;
 use crate::output::{names, resonances};
@@ -131,9 +131,10 @@ impl Study<'_> {
         if let Some(folder) = journal.folder().filter(|_| !case.settings.probes.is_empty()) {
             folder.write(names::RESONANCES, |file| resonances::write(file, &found))?;
         }
-        far_fields::record(&simulation, case.problem.waveforms().next(), journal, names::FAR_FIELD, &reporter)?;
-        let recall = |radiation| far_fields::recall(radiation, journal, names::FAR_FIELD, &options);
-        let (far_field, patterns) = case.settings.radiation.as_ref().map(recall).transpose()?.unzip();
+        record_far_field(&simulation, case.problem.waveforms().next(), journal, names::FAR_FIELD, &reporter)?;
+        let take = |radiation: &Radiation| journal.take_far_field(names::FAR_FIELD, radiation.intervals);
+        let far_field = case.settings.radiation.as_ref().map(take).transpose()?;
+        let (far_field, patterns) = far_field.map(|far_field| (far_field.overview, far_field.patterns)).unzip();
 
         let findings = Findings { facts: facts(&simulation, initial), ringdown, resonances: found, far_field };
         let text =

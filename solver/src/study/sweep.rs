@@ -1,8 +1,8 @@
 //! Driving each port in turn.
 
-use super::journal::{Journal, Layout, Resumable};
+use super::journal::{Journal, Layout, Resumable, record_far_field};
 use super::monitor::Reporter;
-use super::{Case, Counted, Progress, Simulation, far_fields};
+use super::{Case, Counted, Progress, Simulation};
 use crate::analysis::{Ending, Scattering, Sweep};
 use crate::error::Result;
 use crate::output::{Slice, names};
@@ -62,7 +62,7 @@ impl<'a> Sweeping<'a> {
             // Between the end of a port's run and its far field, which may take long, there is a checkpoint.
             if simulation.collector.is_some() {
                 journal.pause(simulation, self)?;
-                far_fields::record(
+                record_far_field(
                     simulation,
                     Some(&self.scattering.waveform),
                     journal,

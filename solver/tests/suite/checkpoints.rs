@@ -10,8 +10,8 @@ use itertools::iproduct;
 use crate::grid::Grid;
 use crate::model::wall;
 use crate::time::PULSE;
-use crate::validation::{lumped, two_port};
-use crate::{Folder, assert_mentions, path};
+use crate::validation::lumped;
+use crate::{Folder, assert_mentions};
 
 pub const OFTEN: (&str, &str) = ("[output]", "[output]\ncheckpoint_every = '20 ms'");
 
@@ -237,62 +237,4 @@ fn earlier_results_and_foreign_checkpoints_are_left_alone() {
     assert_mentions(&folder.fails("run case.toml --out out --resume", 2), &["probes.csv has changed"]);
     folder.json("modes case.toml --count 1 --out out --force");
     assert!(folder.file("out/notes.txt").exists() && !folder.file("out/probes.csv").exists());
-}
-
-fn stored(name: &str) -> Folder {
-    let (folder, data) = (Folder::new("", ""), path(&format!("solver/tests/data/{name}/.")));
-    assert!(Command::new("cp").arg("-R").arg(data).arg(folder.file("")).status().unwrap().success());
-    folder
-}
-
-/// `data/format_1_edges` holds a run on a mesh with sharp edges, from before there were strong ones.
-#[test]
-fn a_checkpoint_keeps_the_edges_that_wrote_it() {
-    let folder = stored("format_1_edges");
-    for edges in ["strong", "weak"] {
-        folder.write(&format!("{edges}.toml"), format!("edges = '{edges}'\n{}", crate::read(folder.file("case.toml"))));
-        folder.json(&format!("run {edges}.toml --out {edges}"));
-    }
-    assert_mentions(&folder.fails("run strong.toml --out broken --resume", 2), &["its edges are \"weak\""]);
-    assert_mentions(&folder.fails("run weak.toml --out strong --resume", 2), &["its edges are \"strong\""]);
-    // The second time, the checkpoint is one that this release wrote.
-    for _ in 0..2 {
-        assert_mentions(&folder.fails("run case.toml --out broken --resume", 0), &["Resuming", "edges = \"weak\""]);
-    }
-    folder.json("run weak.toml --out broken --resume");
-    let [resumed, weak, strong] =
-        ["broken", "weak", "strong"].map(|out| folder.table(&format!("{out}/probes.csv")).pop().unwrap()[4]);
-    assert!((resumed / weak - 1.0).abs() < 1e-9 && (resumed / strong - 1.0).abs() > 1e-3);
-}
-
-/// `data/format_1_sweep` holds a sweep of a matched line from near zero, stopped within a pulse that has a carrier.
-#[test]
-fn a_sweep_keeps_the_pulse_that_it_started_with() {
-    let folder = stored("format_1_sweep");
-    assert_mentions(&folder.fails("sparams case.toml --out broken --resume", 0), &["Resuming at step"]);
-    for (hertz, [reflected, passed, ..]) in two_port(&crate::read(folder.file("broken/sparams.s2p"))) {
-        let delay = num_complex::Complex64::cis(-std::f64::consts::TAU * hertz / crate::LIGHT);
-        assert!(reflected.norm().max((passed - delay).norm()) < 5e-3, "{hertz}: {reflected} {passed}");
-    }
-    let folder = stored("format_1_sweep");
-    folder.write("broken/ports.csv", "mine");
-    folder.is_silent("sparams case.toml --out broken --force");
-    assert_eq!(crate::read(folder.file("broken/ports.csv")), "mine");
-}
-
-/// `data/format_1` holds a case with every kind of state, and a run of it that was interrupted.
-#[test]
-fn a_stored_checkpoint_of_format_1_resumes() {
-    let folder = stored("format_1");
-    folder.json("run case.toml --out whole");
-    assert_mentions(&folder.fails("run case.toml --out broken --resume", 0), &["Resuming at step"]);
-    for name in ["probes.csv", "far_field.csv"] {
-        let [whole, resumed] = ["whole", "broken"]
-            .map(|out| folder.table(&format!("{out}/{name}")).iter().map(|row| row[4]).collect::<Vec<_>>());
-        assert!(
-            crate::worst(whole.iter().zip(&resumed).map(|(a, b)| a - b)) < 1e-9 * crate::worst(whole)
-                && !resumed.is_empty(),
-            "{name}"
-        );
-    }
 }

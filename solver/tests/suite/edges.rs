@@ -187,7 +187,7 @@ fn ports_at_the_edges_of_a_strip_lose_nothing() {
         assert!(worst(rows.iter().map(|row| row[3])) < 1e-12 * worst(rows.iter().map(|row| row[4])));
         folder.set_case(&format!("{case}[time]\nstep = '25 ps'"));
         folder.json("sparams case.toml --out out");
-        crate::validation::two_port(&crate::read(folder.file("out/sparams.s2p")))
+        crate::two_port(&crate::read(folder.file("out/sparams.s2p")))
     });
     assert!((plain[0].1[1] - 1.0).norm() < 0.05, "{plain:?}");
     for ((_, a), (_, b)) in plain.iter().zip(&varying) {

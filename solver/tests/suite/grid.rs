@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use holomax::build::Mesh;
 use itertools::{Itertools, iproduct};
 
 pub type Point = [f64; 3];
@@ -67,6 +68,22 @@ impl Grid {
         };
         self.cells.extend(other.cells.into_iter().map(shifted));
         self
+    }
+
+    /// As arrays. Each group is named by its number, and the tags of the nodes must count from 1.
+    pub fn arrays(&self) -> Mesh {
+        let of_kind = |kind: u32| self.cells.iter().filter(move |cell| cell.0 == kind);
+        let indices = |cell: &(u32, i32, Vec<usize>)| cell.2.iter().map(|tag| tag - 1).collect_vec();
+        let tetrahedra = of_kind(4).map(|cell| indices(cell).try_into().unwrap());
+        let mut mesh = Mesh::new(self.nodes.iter().map(|node| node.1), tetrahedra);
+        for group in of_kind(4).map(|cell| cell.1).unique() {
+            mesh = mesh.region(group.to_string(), of_kind(4).positions(|cell| cell.1 == group));
+        }
+        for group in of_kind(2).map(|cell| cell.1).unique() {
+            let triangles = of_kind(2).filter(|cell| cell.1 == group).map(|cell| indices(cell).try_into().unwrap());
+            mesh = mesh.surface(group.to_string(), triangles);
+        }
+        mesh
     }
 
     /// As MSH 2.2.

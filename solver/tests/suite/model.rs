@@ -7,7 +7,8 @@ use num_complex::Complex64;
 
 use crate::exact::IMPEDANCE;
 use crate::grid::{Grid, Point, steps};
-use crate::validation::{assert_below, lumped, plates, sweep, two_port};
+use crate::two_port;
+use crate::validation::{assert_below, lumped, plates, sweep};
 use crate::{Folder, LIGHT, assert_mentions, deviation, path, read};
 
 pub fn wall(kind: &str, groups: &str) -> String {

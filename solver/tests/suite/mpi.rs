@@ -6,7 +6,7 @@ use serde_json::Value;
 use crate::checkpoints::{OFTEN, start_until};
 use crate::grid::Grid;
 use crate::time::PULSE;
-use crate::validation::two_port;
+use crate::two_port;
 use crate::{Folder, answer, assert_mentions, deviation, each, read, worst};
 
 fn command(folder: &Folder, ranks: usize, arguments: &str) -> std::process::Command {

@@ -3,7 +3,8 @@
 use std::process::Command;
 
 use crate::time::PULSE;
-use crate::validation::{plates, two_port};
+use crate::two_port;
+use crate::validation::plates;
 use crate::{Folder, assert_mentions, deviation, path, read, worst};
 
 #[test]

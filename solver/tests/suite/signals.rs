@@ -197,10 +197,8 @@ fn a_resonance_between_ports_is_that_of_the_sweep() {
         format!("[sweep]\nstart = {}\nstop = {}\npoints = 3\n", hertz * (1.0 - 0.5 / q), hertz * (1.0 + 0.5 / q));
     let folder = Folder::new(&mesh, &(band + &ports));
     folder.is_silent("sparams case.toml --out out");
-    let powers = crate::validation::two_port(&read(folder.file("out/sparams.s2p")))
-        .iter()
-        .map(|row| row.1[1].norm_sqr())
-        .collect_vec();
+    let powers =
+        crate::two_port(&read(folder.file("out/sparams.s2p"))).iter().map(|row| row.1[1].norm_sqr()).collect_vec();
     assert!(deviation(&[powers[1], powers[0] + powers[2]], &[1.0, 1.0]) < 0.02, "{powers:?}");
     let absorbing = wall("pec", "13") + &wall("absorbing", "11, 12");
     ring(mesh, &absorbing, BURST).warns(RUN, &["reflects", "changes the Q"]);

@@ -8,7 +8,7 @@ use num_complex::Complex64;
 
 use crate::exact::{self, BESSEL_ZERO, IMPEDANCE};
 use crate::grid::{Grid, steps};
-use crate::{Folder, LIGHT, assert_mentions, deviation, each, read, worst};
+use crate::{Folder, LIGHT, assert_mentions, deviation, each, read, two_port, worst};
 
 /// The Q of the lowest mode, from the ring-down and from `modes`.
 fn lossy_cavity(options: &str) -> f64 {
@@ -52,15 +52,6 @@ pub fn late_growth(folder: &Folder, options: &str) -> f64 {
     assert!(tenths[tenths.len() - 1] < 1e-9 * worst(tenths.iter().copied()));
     worst(tenths[tenths.len() * 9 / 10..].iter().copied())
         / worst(tenths[tenths.len() / 10..tenths.len() / 5].iter().copied())
-}
-
-/// Frequencies with `[S11, S21, S12, S22]`.
-pub fn two_port(text: &str) -> Vec<(f64, [Complex64; 4])> {
-    let row = |line: &str| {
-        let numbers: Vec<f64> = line.split(' ').map(|word| word.parse().unwrap()).collect();
-        (numbers[0], [1, 3, 5, 7].map(|at| Complex64::new(numbers[at], numbers[at + 1])))
-    };
-    text.lines().filter(|line| line.starts_with(|c: char| c.is_ascii_digit())).map(row).collect()
 }
 
 /// The error of the complex entries, the asymmetry, and the excess of the largest gain over 1.
