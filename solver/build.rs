@@ -8,11 +8,21 @@ use holomax_codegen::{Kernel, Language, Recurrences};
 const LIMIT_VARIABLE: &str = "HOLOMAX_MAX_ORDER";
 const DEFAULT_LIMIT: usize = 10;
 const HIGHEST_LIMIT: usize = 24;
-/// Enough terms for every kernel up to order 10. Beyond that, straight-line code outgrows the caches.
+/// Enough terms for every kernel of a step up to order 10. Beyond that, straight-line code outgrows the caches.
 const UNROLL: usize = 2700;
 
 /// The derivatives along the three edges at the corner (1, 0, 0), which are the cheapest, and the four traces.
 const OPERATORS: [&str; 7] = ["dx", "dz_minus_dx", "dy_minus_dx", "trace_slant", "trace_z", "trace_y", "trace_x"];
+
+/// A module that tells, under the name of each kernel, for how many orders from 0 on it is unrolled.
+fn unrolled_orders(kernels: &[Kernel]) -> String {
+    let constant = |kernel: &Kernel| {
+        let count = (0..=kernel.max_order()).take_while(|&order| kernel.is_unrolled(order)).count();
+        format!("    pub const {}: usize = {count};\n", kernel.name())
+    };
+    let constants: String = kernels.iter().map(constant).collect();
+    format!("#[allow(dead_code, non_upper_case_globals)]\npub mod unrolled_orders {{\n{constants}}}\n")
+}
 
 fn generate() -> Result<(), Box<dyn std::error::Error>> {
     let max_order = match std::env::var(LIMIT_VARIABLE) {
@@ -33,12 +43,7 @@ fn generate() -> Result<(), Box<dyn std::error::Error>> {
         let kernel = kernel.unrolled_up_to(UNROLL);
         kernels.extend([kernel.transposed()?, kernel]);
     }
-    let is_unrolled = |order: &usize| kernels.iter().all(|kernel| kernel.is_unrolled(*order));
-    let unrolled_order = (0..=max_order).take_while(is_unrolled).last().unwrap_or(0);
-    let source = format!(
-        "{}\n/// The highest order at which all kernels are unrolled.\npub const UNROLLED_ORDER: usize = {unrolled_order};\n",
-        holomax_codegen::emit(&kernels, Language::Rust)?
-    );
+    let source = holomax_codegen::emit(&kernels, Language::Rust)? + &unrolled_orders(&kernels);
     let out = PathBuf::from(std::env::var("OUT_DIR")?).join("kernels.rs");
     Ok(std::fs::write(out, source)?)
 }

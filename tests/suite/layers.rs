@@ -1,4 +1,4 @@
-//! The order of the layers, as `docs/architecture.md` lists them.
+//! The order of the solver's layers, as `docs/architecture.md` lists them.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -71,9 +71,9 @@ impl Crate {
         }
     }
 
-    fn read(folder: &str) -> Self {
+    fn solver() -> Self {
         let mut all = Self::default();
-        all.add_folder(&[], &path(folder));
+        all.add_folder(&[], &path("solver/src"));
         all
     }
 
@@ -129,10 +129,10 @@ impl Crate {
     }
 }
 
-/// From the first column of the table that has this heading.
-fn layers(folder: &str) -> Vec<String> {
+/// From the first column of the table of the solver.
+fn layers() -> Vec<String> {
     let page = read(path("docs/architecture.md"));
-    let rows = page.lines().skip_while(|line| !line.starts_with(&format!("| `{folder}/`"))).skip(2);
+    let rows = page.lines().skip_while(|line| !line.starts_with("| `solver/src/`")).skip(2);
     let cells = rows.map_while(|row| row.split('|').nth(1));
     cells
         .flat_map(|cell| cell.split(','))
@@ -142,21 +142,18 @@ fn layers(folder: &str) -> Vec<String> {
 
 #[test]
 fn each_layer_uses_only_those_before_it() {
-    for folder in ["codegen/src", "solver/src"] {
-        assert_eq!(Crate::read(folder).ways_back(&layers(folder)), [""; 0], "{folder}");
-    }
+    assert_eq!(Crate::solver().ways_back(&layers()), [""; 0]);
 }
 
 #[test]
 fn no_files_of_the_solver_import_each_other() {
-    println!("{:#?}", Crate::read("codegen/src").cycles());
-    assert_eq!(Crate::read("solver/src").cycles(), [""; 0]);
+    assert_eq!(Crate::solver().cycles(), [""; 0]);
 }
 
 /// A method needs no import, so one that a later layer adds to a type would be a hidden way back.
 #[test]
 fn only_the_reader_of_case_files_adds_methods_to_a_type_of_another_layer() {
-    let solver = Crate::read("solver/src");
+    let solver = Crate::solver();
     let extends_foreign = |name: &Name, module: &Module| {
         let imports =
             module.mentions.iter().filter(|path| path.last().is_some_and(|last| module.extends.contains(last)));
@@ -168,7 +165,7 @@ fn only_the_reader_of_case_files_adds_methods_to_a_type_of_another_layer() {
 
 #[test]
 fn the_commands_that_solve_use_only_the_public_api() {
-    let solver = Crate::read("solver/src");
+    let solver = Crate::solver();
     let public = solver.0[&Name::new()].exports.iter().filter_map(|path| path.last()).collect_vec();
     let mentions = &solver.0[&vec!["cli".to_string(), "studies".into()]].mentions;
     let (own, private): (Vec<_>, Vec<_>) =

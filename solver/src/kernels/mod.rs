@@ -13,7 +13,7 @@ mod simd;
 mod x86;
 
 pub(crate) use ahead::span;
-use generated::{BUFFER, UNROLLED_ORDER};
+use generated::BUFFER;
 use route::{Add, Lift, Routed, Set};
 pub(crate) use simd::{Isa, LANES, Lanes, Pair, Portable, Simd, Triple, dispatch, vectorize_kernels, vectorize_sized};
 
@@ -46,15 +46,16 @@ impl Buffer {
 
 /// How many cache lines a kernel with these operation counts asks for. One that runs from a table asks for none.
 #[inline(always)]
-fn prefetched_lines<S: Simd>(operations: &[usize], order: usize) -> usize {
-    if S::UNROLLS && order <= UNROLLED_ORDER { operations[order] / generated::PACE } else { 0 }
+fn prefetched_lines<S: Simd>(operations: &[usize], unrolled_orders: usize, order: usize) -> usize {
+    if S::UNROLLS && order < unrolled_orders { operations[order] / generated::PACE } else { 0 }
 }
 
 /// Runs a kernel from one component to another, a register of lanes at a time.
 macro_rules! run {
     ($kernel:ident, $s:expr, $order:expr, $route:expr, $input:expr, $output:expr, $buffer:expr) => {
         for part in 0..S::PARTS {
-            let lines = $crate::kernels::prefetched_lines::<S>(&generated::$kernel::OPERATIONS, $order);
+            let (operations, unrolled) = (&generated::$kernel::OPERATIONS, generated::unrolled_orders::$kernel);
+            let lines = $crate::kernels::prefetched_lines::<S>(operations, unrolled, $order);
             generated::$kernel::run(
                 Routed { s: $s, part, route: $route, ahead: $buffer.ahead.hand_over(lines) },
                 $order,
