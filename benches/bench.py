@@ -32,6 +32,10 @@ MESHES = {
 }
 
 
+def publish_timing(name: str, text: str) -> None:
+    publish(PAGE, name, f"{machine()}.\n\n{text}")
+
+
 def bench(mesh: object, order: int, threads: int = 1, **environment: str) -> Any:
     answer = holomax("bench", mesh, "--orders", order, "--threads", threads, "--seconds", 0.5, **environment)
     return answer | answer["results"][0]
@@ -102,7 +106,7 @@ def kernels() -> None:
                 ratios.setdefault(name, []).append((yardstick("dense", name, order) / own, own))
         for name, samples in ratios.items():
             rows.setdefault(name, []).append("{1:.3g} ({0:.1f}×)".format(*sorted(samples)[1]))
-    publish(PAGE, "kernels", table(["Order", *ORDERS], ([f"`{name}`", *cells] for name, cells in rows.items())))
+    publish_timing("kernels", table(["Order", *ORDERS], ([f"`{name}`", *cells] for name, cells in rows.items())))
 
 
 def scale() -> None:
@@ -138,7 +142,7 @@ def scale() -> None:
         [name, f"**{median(values):.2f}**", f"{min(values):.2f}–{max(values):.2f}"]
         for name, values in zip(measures, samples, strict=True)
     )
-    publish(PAGE, "scale", table(["Measure", "Median", "Range"], rows))
+    publish_timing("scale", table(["Measure", "Median", "Range"], rows))
 
 
 def generator() -> None:
@@ -163,7 +167,7 @@ def generator() -> None:
         [name, f"{median(sum(seconds(program, *words) for words in commands) for _ in range(3)):.2f}"]
         for name, commands in jobs
     )
-    publish(PAGE, "generator", table(["Found and proved", "Seconds"], rows))
+    publish_timing("generator", table(["Found and proved", "Seconds"], rows))
 
 
 def edges() -> None:
@@ -186,14 +190,14 @@ def edges() -> None:
             shares.append(median(above / own for own, _, above in rounds) * answer["estimate_steps"] / answer["steps"])
         rows.append([f"`{name}`: a step, strong over weak", *(f"{cost:.2f}" for cost in costs)])
         rows.append([f"`{name}`: the estimates over the search", *(f"{share:.2f}" for share in shares)])
-    publish(PAGE, "edges", f"{machine()}.\n\n{table(['Order', *orders], rows)}")
+    publish_timing("edges", table(["Order", *orders], rows))
 
 
 def build() -> None:
     with tempfile.TemporaryDirectory() as folder:
         cold = seconds("cargo", "build", "--release", "-p", "holomax", CARGO_TARGET_DIR=folder)
     run("cargo", "build", "-p", "holomax")
-    source = ROOT / "solver" / "src" / "time" / "mod.rs"
+    source = ROOT / "solver" / "src" / "time" / "leapfrog.rs"
     original = source.read_text()
     try:
         source.write_text(original.replace("CHECK_EVERY: u64 = ", "CHECK_EVERY: u64 = 1 + "))
@@ -204,7 +208,7 @@ def build() -> None:
         ["The solver from cold, for release", f"{cold:.0f}"],
         ["After a change to the time stepping", f"{warm:.0f}"],
     ]
-    publish(PAGE, "build", table(["Build", "Seconds"], rows))
+    publish_timing("build", table(["Build", "Seconds"], rows))
 
 
 def palace(mesh: str) -> None:
@@ -235,7 +239,7 @@ def palace(mesh: str) -> None:
     )
     own, peer = (median(times) for times in zip(*rounds, strict=True))
     row = [f"{own:.1f} s", f"{peer:.1f} s", f"**{median(b / a for a, b in rounds):.1f}**", f"{error:.1e}"]
-    publish(PAGE, "palace", table(["holomax", "Palace", "Median ratio", "Worst relative difference"], [row]))
+    publish_timing("palace", table(["holomax", "Palace", "Median ratio", "Worst relative difference"], [row]))
 
 
 PARTS: dict[str, Any] = {part.__name__: part for part in (step, kernels, scale, generator, edges, build, mpi, palace)}

@@ -157,14 +157,14 @@ fn validate() {
         ("`dipole`", "directivity, over 1.5", "1.5 sin²θ", pattern, 0.01),
         ("`dipole`", "complex far field, over its peak", "Hertz's dipole", field, 0.01),
     ];
-    println!("| Example | Quantity | Against | Worst error | Limit |\n|---|---|---|---|---|");
-    for (example, quantity, against, error, limit) in rows {
+    println!("| Example | Quantity | Against | Worst error |\n|---|---|---|---|");
+    for (example, quantity, against, error, _) in rows {
         println!(
-            "| {example} | {quantity} | {against} | {} | {limit} |",
+            "| {example} | {quantity} | {against} | {} |",
             if error < -1.0 { format!("{error:.0}") } else { format!("{error:.1e}") }
         );
     }
-    assert!(rows.iter().all(|row| row.3 < row.4));
+    assert!(rows.iter().all(|row| row.3 < row.4), "{rows:?}");
 }
 
 #[track_caller]
