@@ -87,7 +87,8 @@ pub(crate) mod timing;
 /// Sets `result` to the integrals of `field · curl φ` over the test functions `φ` of this order.
 #[inline(always)]
 pub(crate) fn weak_curl<S: Simd>(s: S, order: usize, field: &[Triple], result: &mut [Triple], buffer: &mut Buffer) {
-    result.fill([Lanes::ZERO; 3]);
+    // With a zero that it can see, the compiler may call `memset`, which is slower here than these stores.
+    result.fill([Lanes::splat(std::hint::black_box(0.0)); 3]);
     // The derivative along the first edge is -d/dx.
     for route in [Add::new(2, 1, -1.0), Add::new(1, 2, 1.0)] {
         run!(dx_transposed, s, order, route, field, result, buffer);
