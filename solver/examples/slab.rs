@@ -11,7 +11,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let guide = guide.sweep(Sweep::new(10e9, 10e9));
 
     let mut best = (f64::INFINITY, 0.0);
-    for permittivity in [2.0, 2.2, 2.4, 2.6, 2.8, 3.0] {
+    for permittivity in [3.6, 3.7, 3.8, 3.9, 4.0, 4.1, 4.2] {
         let case = guide.clone().material(Material::new(["slab"]).permittivity(permittivity)).build()?;
         let network = Study::of(&case).sparams()?;
         network.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));

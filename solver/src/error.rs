@@ -50,6 +50,11 @@ pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 /// Long work calls this after each step, on all ranks alike, and gives up if it fails.
 pub(crate) type Poll<'a> = &'a mut dyn FnMut() -> Result<()>;
 
+/// For a result's `failure`, which JSON has as a message.
+pub(crate) fn as_message<S: serde::Serializer>(failure: &Option<Error>, serializer: S) -> Result<S::Ok, S::Error> {
+    serde::Serialize::serialize(&failure.as_ref().map(Error::to_string), serializer)
+}
+
 /// Returns an [`Error::Input`] with a formatted message.
 macro_rules! refuse {
     ($($message:tt)*) => { return Err($crate::Error::Input(format!($($message)*))) };

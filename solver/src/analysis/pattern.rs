@@ -26,7 +26,8 @@ pub struct Direction {
     pub theta_deg: f64,
     /// The angle from the x axis, towards y.
     pub phi_deg: f64,
-    /// `r E exp(jkr)` along θ in volts, for a source of unit spectrum. Phasors go with `exp(jωt)`.
+    /// `r E exp(jkr)` along θ in volts, over the spectrum of the waveform. `r` counts from the origin of the mesh,
+    /// and phasors go with `exp(jωt)`.
     pub e_theta: Complex64,
     /// Likewise along φ.
     pub e_phi: Complex64,
@@ -92,7 +93,7 @@ impl Pattern {
         Direction { theta_deg, phi_deg, e_theta, e_phi, directivity: self.directivities[at], rcs_m2 }
     }
 
-    /// In hertz.
+    /// In hertz: that which was asked for, to rounding.
     pub fn frequency_hz(&self) -> f64 {
         self.hertz
     }

@@ -250,7 +250,7 @@ impl Sweep {
 table! {
     /// A request for the field far outside a closed surface.
     FarField(FarField) {
-        /// The degrees between directions, by default 5.
+        /// The degrees between directions, from 0.25 to 30 and by default 5. It is rounded to a divisor of 90.
         resolution(f64) = identity;
     }
 }

@@ -30,11 +30,14 @@ pub(super) fn read(reader: &mut Reader, key: &Placed<schema::Waveform>) -> Resul
         reader.forbid(&table.frequency, "only a \"modulated\" waveform has a frequency")?;
     }
     if table.r#type == WaveformType::Csv {
-        const FIXED: &str = "a \"csv\" waveform takes its shape from its file alone";
+        let fixed = match table.samples {
+            Some(_) => "samples alone give the shape of their waveform",
+            None => "a \"csv\" waveform takes its shape from its file alone",
+        };
         reader
-            .forbid(&table.width, FIXED)
-            .and(reader.forbid(&table.bandwidth, FIXED))
-            .and(reader.forbid(&table.delay, FIXED))?;
+            .forbid(&table.width, fixed)
+            .and(reader.forbid(&table.bandwidth, fixed))
+            .and(reader.forbid(&table.delay, fixed))?;
         if let Some(samples) = &table.samples {
             return given(reader, samples);
         }

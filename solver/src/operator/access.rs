@@ -11,7 +11,7 @@ use crate::error::{Result, refuse};
 use crate::kernels::{Lanes, ORIENTATION, Portable, Simd, Triple, dispatch};
 use crate::mesh::{self, Point, Side};
 use crate::parallel;
-use crate::physics::Problem;
+use crate::physics::{Problem, Site};
 
 /// Beyond this, the square of a field would overflow in the energy.
 const LARGEST_FIELD: f64 = 1e100;
@@ -153,14 +153,12 @@ impl Operator {
         self.evaluate(field, element, &basis::tetrahedron(field.degree, at), &problem.mesh.shape(element).map(at).1)
     }
 
-    /// The mean over the elements that hold a point, on all ranks. `None` outside the mesh.
-    pub fn field_at(&self, problem: &Problem, field: &Field, position: Point) -> Option<Point> {
-        let is_finite = position.iter().all(|coordinate| coordinate.is_finite());
-        let found = is_finite.then(|| problem.mesh.locate_near(&position))?;
-        let values = found.iter().filter_map(|&(element, at)| self.evaluate_at(problem, field, element, at));
-        let mut mean = values.sum::<Point>() / found.len() as f64;
+    /// The mean over the elements of a site, on all ranks.
+    pub fn field_at(&self, problem: &Problem, field: &Field, Site { elements, .. }: &Site) -> Point {
+        let values = elements.iter().filter_map(|&(element, at)| self.evaluate_at(problem, field, element, at));
+        let mut mean = values.sum::<Point>() / elements.len() as f64;
         parallel::sum(mean.as_mut_slice());
-        (!found.is_empty()).then_some(mean)
+        mean
     }
 
     /// The tangential field on a side of this rank, as the coefficients of its covariant components: the mean of the

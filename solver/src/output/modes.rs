@@ -9,8 +9,8 @@ use crate::units::{meaningful_digits, rounded, with_prefix};
 
 /// About the error of the loss at a sharp edge, whatever that of the frequency is.
 const EDGE_LOSS_ERROR: f64 = 0.1;
-pub(crate) const BLIND_SPOTS: &str = "The errors are relative. They do not see flat facets in place of a curved surface, or the \
-    shift that losses cause.";
+pub(crate) const BLIND_SPOTS: &str = "The errors are relative. They do not see flat facets in place of a curved \
+    surface, or the shift that losses cause.";
 
 pub(crate) fn frequency(mode: &Mode) -> String {
     with_prefix(mode.frequency_hz, meaningful_digits(mode.frequency_hz, mode.estimated_error), "Hz")

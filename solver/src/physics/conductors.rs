@@ -12,14 +12,16 @@ use crate::mesh::Side;
 const THINNEST_SKIN: f64 = 1.0 / 100.0;
 
 impl Problem {
-    /// Whether no order resolves the skin on half of these elements or more, even for a wave that is twice as long as the mesh.
+    /// Whether no order resolves the skin on half of these elements or more, even for a wave that is twice as long as the
+    /// mesh.
     pub fn has_thin_skin(&self, elements: &BTreeSet<usize>, conductivity_times_permeability: f64) -> bool {
         let depth = (2.0 * self.mesh.diameter() / (PI * conductivity_times_permeability)).sqrt();
         let heights = iproduct!(elements, 0..4).map(|(&element, face)| self.mesh.height(Side::new(element, face)));
         heights.filter(|height| depth < THINNEST_SKIN * height).count() >= 2 * elements.len()
     }
 
-    /// Through a plain flux, the field would sink into a metal as deep as the mesh resolves. A wall is nearer the truth.
+    /// Through a plain flux, the field would sink into a metal as deep as the mesh resolves. A wall is nearer the
+    /// truth.
     pub fn wall_off_metals(&mut self) {
         for side in self.mesh.sides() {
             if let (Some(wall), Some(outside)) = (self.material(side.element()).metal, self.mesh.across(side))

@@ -28,6 +28,12 @@ impl Problem {
         self.site_within(position, ON_WALL)
     }
 
+    /// For any numbers at all. `None` outside the mesh.
+    pub fn find_site(&self, position: [f64; 3]) -> Option<Site> {
+        let is_finite = position.iter().all(|coordinate| coordinate.is_finite());
+        is_finite.then(|| self.site(&position.into())).filter(|site| !site.elements.is_empty())
+    }
+
     /// Counts the walls within this share of an element.
     pub fn site_within(&self, position: &Point, reach: f64) -> Site {
         let (mesh, mut elements) = (&self.mesh, self.mesh.locate_near(position));

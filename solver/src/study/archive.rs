@@ -31,6 +31,8 @@ struct Archive<'a, 'm> {
     failure: Option<Error>,
     interval: Duration,
     saved: Instant,
+    /// The step of the last checkpoint.
+    saved_step: Option<u64>,
     keeps_patterns: bool,
 }
 
@@ -72,7 +74,7 @@ pub(super) fn journal<'a>(
         drives: case.drives,
         marks: Vec::new(),
     };
-    let (names, tables, failure) = Default::default();
+    let (names, tables, failure, saved_step) = Default::default();
     Ok(Box::new(Archive {
         folder,
         reporter,
@@ -83,6 +85,7 @@ pub(super) fn journal<'a>(
         failure,
         interval,
         saved: Instant::now(),
+        saved_step,
         keeps_patterns,
     }))
 }
@@ -129,6 +132,13 @@ impl Archive<'_, '_> {
         self.note_tables(marks, true).map(|()| self.reporter.tell(|monitor| monitor.holds_unsaved_steps(true)))
     }
 
+    /// The error of a study that stops at its last checkpoint.
+    fn stopped(&self) -> Error {
+        let step = self.saved_step.unwrap_or(0);
+        let message = format!("interrupted at step {step}; the checkpoint is saved, so go on with --resume");
+        Error::Stopped { message, saved_step: self.saved_step }
+    }
+
     fn save(&mut self, simulation: &Simulation, study: &dyn Resumable, goes_on: bool) -> Result<()> {
         let lists = if parallel::is_root() { study.save() } else { Vec::new() };
         let progress = (0..).map(Record::Progress).zip(lists);
@@ -140,7 +150,7 @@ impl Archive<'_, '_> {
                 simulation.records().chain(progress),
             )
         });
-        self.saved = Instant::now();
+        (self.saved, self.saved_step) = (Instant::now(), Some(simulation.steps()));
         saved.map_err(|error| {
             Error::Failed(format!("{error}; the last checkpoint is intact, and --resume goes on from it"))
         })
@@ -201,8 +211,7 @@ impl Journal for Archive<'_, '_> {
         if stops || is_due {
             self.save(simulation, study, !stops)?;
         }
-        let message = || format!("interrupted at step {step}; the checkpoint is saved, so go on with --resume");
-        if stops { Err(Error::Stopped { message: message(), saved_step: Some(step) }) } else { Ok(()) }
+        if stops { Err(self.stopped()) } else { Ok(()) }
     }
 
     fn pause(&mut self, simulation: &Simulation, study: &dyn Resumable) -> Result<()> {
@@ -233,7 +242,7 @@ impl Journal for Archive<'_, '_> {
         if stop.is_none() && parallel::size() > 1 {
             stop = patterns.find_map(Result::err);
         }
-        stop.map_or_else(|| parallel::agree(written.transpose()).map(drop), Err)
+        if stop.is_some() { Err(self.stopped()) } else { parallel::agree(written.transpose()).map(drop) }
     }
 
     fn take_far_field(&mut self, name: &str, intervals: usize) -> Result<FarField> {

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use crate::mesh::Point;
 use crate::operator::{Field, Operator};
-use crate::physics::Problem;
+use crate::physics::{Problem, Site};
 use crate::units::IMPEDANCE;
 
 /// `E` and `H` everywhere in the mesh: those of a run at one time, or those of a mode.
 ///
-/// Positions are in mesh units. On a face between elements, the value is their mean.
+/// Positions are in mesh units, and are read as by a probe: on a face between elements the value is their mean, also on
+/// a sheet; on the surface of a metal it is that outside; and the components of `E` that a wall cancels are zero.
 #[derive(Clone)]
 pub struct Fields {
     pub(super) problem: Arc<Problem>,
@@ -19,19 +21,20 @@ pub struct Fields {
 }
 
 impl Fields {
-    fn at(&self, field: &Field, position: [f64; 3]) -> Option<[f64; 3]> {
-        Some((self.operator.field_at(&self.problem, field, position.into())? * self.scale).into())
+    fn at(&self, field: &Field, site: &Site) -> Point {
+        self.operator.field_at(&self.problem, field, site) * self.scale
     }
 
     /// In V/m. `None` outside the mesh.
     pub fn electric(&self, position: [f64; 3]) -> Option<[f64; 3]> {
-        self.at(&self.both[0], position)
+        let site = self.problem.find_site(position)?;
+        Some((site.free * self.at(&self.both[0], &site)).into())
     }
 
     /// In A/m. It is half a step later than `E` in a run, and a quarter of a period later in a mode. `None` outside the
     /// mesh.
     pub fn magnetic(&self, position: [f64; 3]) -> Option<[f64; 3]> {
-        Some(self.at(&self.both[1], position)?.map(|component| component / IMPEDANCE))
+        Some((self.at(&self.both[1], &self.problem.find_site(position)?) / IMPEDANCE).into())
     }
 
     /// That of `E`, in seconds. For a mode it is 0.

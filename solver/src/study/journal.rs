@@ -24,6 +24,7 @@ pub(super) trait Resumable {
     fn load(&mut self, index: usize, numbers: &[f64]) -> Option<()>;
 }
 
+/// They fail only if the study is to stop.
 pub(super) type Patterns<'a> = Box<dyn Iterator<Item = Result<Pattern>> + 'a>;
 
 /// The far field of a run, or of one port.

@@ -44,7 +44,7 @@ pub struct Modes {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
     /// Why the result is not to be trusted. Only after [`Study::accept_failure`].
-    #[serde(skip)]
+    #[serde(rename = "error", serialize_with = "crate::error::as_message", skip_serializing_if = "Option::is_none")]
     pub failure: Option<Error>,
     #[serde(skip)]
     shapes: (Arc<Problem>, Arc<Operator>, Vec<Eigenpair>),
@@ -93,7 +93,7 @@ impl Study<'_> {
         };
         let folder = match &options.folder {
             Some((_, Reuse::Resume)) => {
-                refuse!("a search for modes has no checkpoint to resume; replace the results, or refuse to")
+                refuse!("a search for modes has no checkpoint to resume; use Reuse::Refuse or Reuse::Replace")
             }
             folder => folder.as_ref().map(|(path, reuse)| Folder::claim(path, *reuse, will_write)).transpose()?,
         };

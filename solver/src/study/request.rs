@@ -47,7 +47,7 @@ impl<'a> Study<'a> {
     }
 
     /// Also writes the program's files there, as with `--out`: tables, fields, checkpoints and the report. A check has
-    /// none.
+    /// none, and modes have no checkpoint to resume.
     pub fn folder(mut self, path: impl Into<PathBuf>, reuse: Reuse) -> Self {
         self.options.folder = Some((path.into(), reuse));
         self
@@ -68,7 +68,7 @@ impl<'a> Study<'a> {
     }
 
     /// Returns modes or S-parameters that are not to be trusted, with the reason as their `failure`, in place of that
-    /// error.
+    /// error. So it does with S-parameters whose estimate has failed or was stopped.
     pub fn accept_failure(mut self) -> Self {
         self.options.accepts_failure = true;
         self

@@ -36,7 +36,7 @@ pub struct Sparams {
     pub warnings: Vec<String>,
     /// Why the result is not to be trusted, or lacks its estimate. Only after
     /// [`Study::accept_failure`](crate::Study::accept_failure).
-    #[serde(skip)]
+    #[serde(rename = "error", serialize_with = "crate::error::as_message", skip_serializing_if = "Option::is_none")]
     pub failure: Option<Error>,
     /// In rising order.
     #[serde(skip)]

@@ -150,13 +150,13 @@ impl<'a> Simulation<'a> {
     /// In V/m, at a position in mesh units. `None` outside the mesh.
     pub fn electric_field(&self, position: [f64; 3]) -> Option<[f64; 3]> {
         let Stepper { problem, operator, e, .. } = &self.stepper;
-        Some(operator.field_at(problem, e, position.into())?.into())
+        Some(operator.field_at(problem, e, &problem.find_site(position)?).into())
     }
 
     /// In A/m, at a position in mesh units, and half a step after [`Self::time`]. `None` outside the mesh.
     pub fn magnetic_field(&self, position: [f64; 3]) -> Option<[f64; 3]> {
         let Stepper { problem, operator, h, .. } = &self.stepper;
-        Some((operator.field_at(problem, h, position.into())? / IMPEDANCE).into())
+        Some((operator.field_at(problem, h, &problem.find_site(position)?) / IMPEDANCE).into())
     }
 }
 

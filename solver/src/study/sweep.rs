@@ -76,7 +76,14 @@ impl<'a> Sweeping<'a> {
                 simulation.restart_at_port(port + 1, &self.scattering.waveform)?;
             }
         }
+        reporter.tell(|monitor| monitor.progress(&self.progress(simulation)));
         journal.pause(simulation, self)
+    }
+
+    fn progress(&self, Simulation { stepper, .. }: &Simulation) -> Progress {
+        let (done, total) = (self.scattering.port as u64, stepper.problem.ports.len() as u64);
+        let energy_left = Some(stepper.energy.left()).filter(|left| left.is_finite());
+        Progress { counted: Counted::Ports, done, total, steps: stepper.steps, energy_left }
     }
 
     fn take_step(&mut self, simulation: &mut Simulation, journal: &mut dyn Journal, reporter: &Reporter) -> Result<()> {
@@ -88,10 +95,7 @@ impl<'a> Sweeping<'a> {
             let row: [f64; COLUMNS.len()] = [(port + 1) as f64, steps as f64, stepper.seconds(), stepper.joules()];
             journal.push(names::ENERGY, &mut row.into_iter());
         }
-        let (done, total, energy_left) =
-            (port as u64, problem.ports.len() as u64, Some(left).filter(|left| left.is_finite()));
-        reporter
-            .tell(|monitor| monitor.progress(&Progress { counted: Counted::Ports, done, total, steps, energy_left }));
+        reporter.tell(|monitor| monitor.progress(&self.progress(simulation)));
         if let Some(slice) = self.slice.as_ref().filter(|_| port == 0)
             && steps == (0.5 * self.scattering.waveform.end() / stepper.step) as u64 + 1
         {

@@ -64,7 +64,8 @@ impl Stepper<'_> {
         let [step, limit] = [self.step, self.limit].map(|time| with_prefix(self.problem.units.seconds(time), 4, "s"));
         let cause = match self.step > (1.0 - LIMIT_ERROR) * self.limit {
             true => format!(
-                "the time step of {step} is {:.3} times the stability limit of {limit}; lower `courant` or `step` in [time]",
+                "the time step of {step} is {:.3} times the stability limit of {limit}; lower `courant` or \
+                 `step` in [time]",
                 self.step / self.limit
             ),
             false => {

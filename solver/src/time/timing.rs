@@ -50,7 +50,8 @@ impl Timing {
             Some(Span::Duration(duration)) => match (duration / step * (1.0 - 1e-12)).ceil() {
                 steps if steps <= MAX_STEPS as f64 => Ok((duration / steps, Some(steps as u64))),
                 steps => refuse!(
-                    "the duration takes {steps:.1e} steps, and the limit is {MAX_STEPS:e}; check its unit and `length_unit`"
+                    "the duration takes {steps:.1e} steps, and the limit is {MAX_STEPS:e}; check its unit and \
+                     `length_unit`"
                 ),
             },
         }

@@ -2,13 +2,13 @@
 
 use std::f64::consts::{PI, TAU};
 
-use holomax::build::{CaseBuilder, Output, Time};
+use holomax::build::{CaseBuilder, Material, Output, Time};
 use holomax::{Case, Counted, Error, ModeSearch, Monitor, Progress, Reuse, Run, Study};
 use itertools::Itertools;
 use serde_json::to_value;
 
 use crate::exact::{self, IMPEDANCE};
-use crate::grid::Grid;
+use crate::grid::{Grid, steps};
 use crate::time::PULSE;
 use crate::{Folder, LIGHT, assert_mentions, worst};
 
@@ -64,7 +64,7 @@ fn s_parameters_are_those_of_the_line_and_of_the_program() {
     assert!(network.s(0, 1).is_none() && network.s(1, 3).is_none() && network.touchstone.is_none());
     assert!(network.resistances_ohm.iter().zip_eq([50.0, 200.0]).all(|(own, ohms)| (own.unwrap() - ohms).abs() < 1e-9));
     let ports = listener.progress.iter().map(|progress| (progress.counted, progress.done, progress.total)).dedup();
-    assert_eq!(ports.collect_vec(), [(Counted::Ports, 0, 2), (Counted::Ports, 1, 2)]);
+    assert_eq!(ports.collect_vec(), [(Counted::Ports, 0, 2), (Counted::Ports, 1, 2), (Counted::Ports, 2, 2)]);
     assert_eq!(listener.said, ["expected: true"]);
 
     let mut printed = folder.json("sparams case.toml --out out --order 1 --estimate");
@@ -86,6 +86,8 @@ fn an_answer_that_is_not_to_be_trusted_is_an_error_unless_it_is_accepted() {
     assert_mentions(&Study::of(&cavity).modes(&search).unwrap_err().to_string(), &["did not converge"]);
     let found = Study::of(&cavity).accept_failure().modes(&search).unwrap();
     assert!(!found.converged && found.failure.is_some() && found.modes.len() == 2);
+    assert_mentions(to_value(&found).unwrap()["error"].as_str().unwrap(), &["did not converge"]);
+    assert_mentions(to_value(&network).unwrap()["error"].as_str().unwrap(), &["not to be trusted"]);
 }
 
 #[test]
@@ -108,6 +110,21 @@ fn a_mode_has_the_exact_fields_of_one_joule() {
     folder.write("out", "");
     let resumed = Study::of(&read(&folder, 1)).folder(folder.file("out"), Reuse::Resume).modes(&ModeSearch::lowest(1));
     assert_mentions(&resumed.unwrap_err().to_string(), &["no checkpoint to resume"]);
+}
+
+#[test]
+fn on_the_surface_of_a_metal_the_fields_are_those_outside() {
+    // Beside the metal is a box of 0.5 x 1 x 1, whose lowest mode has E along x, and the largest in the middle.
+    let halves = Grid::new([0; 3].map(|_| steps(0.0, 1.0, 2)), |[x, ..]| 1 + i32::from(x > 0.5));
+    let case = CaseBuilder::with_mesh(halves.arrays()).order(4).material(Material::new(["2"]).conductivity(5.8e7));
+    let fields = Study::of(&case.build().unwrap()).modes(&ModeSearch::lowest(1)).unwrap().fields(0).unwrap();
+    let amplitude = (8.0 * IMPEDANCE * LIGHT / 0.5).sqrt();
+    let ([normal, along, across], magnetic) =
+        (fields.electric([0.5, 0.3, 0.4]).unwrap(), fields.magnetic([0.5, 0.3, 0.4]).unwrap());
+    assert!((normal.abs() / (amplitude * (0.3 * PI).sin() * (0.4 * PI).sin()) - 1.0).abs() < 1e-2);
+    assert!(along.abs().max(across.abs()) < 1e-12 * amplitude);
+    let exact = amplitude / IMPEDANCE / 2f64.sqrt() * (0.3 * PI).cos() * (0.4 * PI).sin();
+    assert!((magnetic[2].abs() / exact - 1.0).abs() < 2e-2);
 }
 
 #[test]
@@ -228,6 +245,11 @@ fn every_study_stops_when_it_is_asked_to_and_loses_nothing() {
     let case = read(&antenna, 1);
     let study = |reuse| Study::of(&case).folder(antenna.file("out"), reuse);
     stop_everywhere(|listener, reuse| Ok(study(reuse).monitor(listener).run()?.to_string()), Reuse::Resume);
+    // The last poll is in the far field.
+    let mut listener = Listener::default();
+    study(Reuse::Replace).monitor(&mut listener).run().unwrap();
+    let stopped = study(Reuse::Replace).monitor(&mut Listener { stop_at: Some(listener.polls), ..listener }).run();
+    assert!(matches!(stopped, Err(Error::Stopped { saved_step: Some(400), .. })));
     stop_everywhere(|listener, reuse| Ok(study(reuse).monitor(listener).sparams()?.to_string()), Reuse::Resume);
 }
 

@@ -10,7 +10,10 @@ use crate::two_port;
 use crate::{Folder, answer, assert_mentions, deviation, each, read, worst};
 
 fn command(folder: &Folder, ranks: usize, arguments: &str) -> std::process::Command {
-    let mut command = folder.launch(&["mpirun", "-n", &ranks.to_string()], arguments);
+    crowded(folder.launch(&["mpirun", "-n", &ranks.to_string()], arguments))
+}
+
+fn crowded(mut command: std::process::Command) -> std::process::Command {
     // For Open MPI: more ranks than cores, as root in a container, through shared memory alone.
     let settings = [
         ("MCA_rmaps_base_oversubscribe", "1"),
@@ -209,4 +212,43 @@ fn python_vtk_reads_the_pieces() {
     let arguments =
         [folder.file("out/fields_00001.pvtu").display().to_string(), "0.3".into(), "0.6".into(), "0.9".into()];
     assert!(deviation(&crate::outputs::python("read_vtk.py", &arguments), &[48.0, 0.6, 0.27, 1.0]) < 1e-5);
+}
+
+/// Numbers from every kind of value of a run, which is stopped once on the last rank alone.
+fn library_values(case: &std::path::Path, stops: bool) -> Vec<f64> {
+    struct Stop(bool);
+    impl holomax::Monitor for Stop {
+        fn should_stop(&mut self) -> bool {
+            self.0
+        }
+    }
+    let case = holomax::Case::read(case).unwrap();
+    let stopped = holomax::Study::of(&case).monitor(&mut Stop(stops)).run();
+    assert!(matches!(stopped, Err(holomax::Error::Stopped { .. })));
+    let run = holomax::Study::of(&case).run().unwrap();
+    let directivities = run.patterns.iter().flat_map(|pattern| pattern.directions().map(|at| at.directivity));
+    let signal = run.signal("probe1.Ex").map_or(&[][..], |signal| signal.values);
+    let field = run.fields.electric([1.3, 0.4, 0.2]).unwrap();
+    directivities.chain(signal.iter().copied()).chain(field).collect()
+}
+
+/// It starts itself as the program.
+#[test]
+fn a_program_gets_the_same_values_on_ranks() {
+    const VARIABLE: &str = "HOLOMAX_TEST_CASE";
+    if let Some(case) = std::env::var_os(VARIABLE).map(std::path::PathBuf::from) {
+        let job = holomax::Job::join().unwrap();
+        let values = serde_json::to_string(&library_values(&case, job.rank() == 2)).unwrap();
+        return std::fs::write(case.with_file_name(format!("rank{}.json", job.rank())), values).unwrap();
+    }
+    let (folder, mut launcher) = (scatterer(), crowded(std::process::Command::new("mpirun")));
+    launcher.args(["-n", "3"]).arg(std::env::current_exe().unwrap()).env("RAYON_NUM_THREADS", "1");
+    launcher.args(["--test-threads", "1", "--exact", "mpi::a_program_gets_the_same_values_on_ranks"]);
+    let output = launcher.env(VARIABLE, folder.file("case.toml")).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let serial = library_values(&folder.file("case.toml"), true);
+    let [first, last] =
+        [0, 2].map(|rank| crate::numbers(&read(folder.file(&format!("rank{rank}.json"))).parse().unwrap()));
+    assert!(worst(serial.iter().zip_eq(&first).map(|(serial, ranks)| serial - ranks)) < 1e-10);
+    assert_eq!(last, first[first.len() - 3..]);
 }
