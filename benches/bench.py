@@ -99,9 +99,7 @@ def kernels() -> None:
     for order in ORDERS:
         ratios: dict[str, list[tuple[float, float]]] = {}
         for _ in range(3):
-            answer = holomax(
-                "bench", MESH_FOLDER / "box_coarse.msh", "--orders", order, "--seconds", 0, "--kernels"
-            )
+            answer = holomax("bench", MESH_FOLDER / "box_coarse.msh", "--orders", order, "--seconds", 0, "--kernels")
             for name, own in answer["results"][0]["kernel_ns"].items():
                 ratios.setdefault(name, []).append((yardstick("dense", name, order) / own, own))
         for name, samples in ratios.items():

@@ -248,7 +248,8 @@ fn every_study_stops_when_it_is_asked_to_and_loses_nothing() {
     // The last poll is in the far field.
     let mut listener = Listener::default();
     study(Reuse::Replace).monitor(&mut listener).run().unwrap();
-    let stopped = study(Reuse::Replace).monitor(&mut Listener { stop_at: Some(listener.polls), ..listener }).run();
+    let stopped =
+        study(Reuse::Replace).monitor(&mut Listener { stop_at: Some(listener.polls), polls: 0, ..listener }).run();
     assert!(matches!(stopped, Err(Error::Stopped { saved_step: Some(400), .. })));
     stop_everywhere(|listener, reuse| Ok(study(reuse).monitor(listener).sparams()?.to_string()), Reuse::Resume);
 }
