@@ -37,20 +37,21 @@ pub(crate) fn write(file: &mut dyn Write, patterns: impl Iterator<Item = Pattern
 
 /// Likewise.
 pub(crate) fn read(path: &Path, intervals: usize) -> Result<impl Iterator<Item = Result<Pattern>>> {
-    let pattern = move |rows: &mut dyn Iterator<Item = Result<Vec<f64>>>| {
+    let pattern = move |rows: &mut dyn Iterator<Item = Result<table::Row>>| {
         let (fields, directivities, cross_sections) = Default::default();
         let mut pattern = Pattern { hertz: 0.0, intervals, fields, directivities, cross_sections };
         for row in rows.take(Pattern::size(intervals)) {
-            if let [hertz, _, _, a, b, c, d, directivity, area] = row?[..] {
-                pattern.hertz = hertz;
-                pattern.fields.push([Complex64::new(a, b), Complex64::new(c, d)]);
-                pattern.directivities.push(directivity);
-                pattern.cross_sections.extend(Some(area).filter(|area| !area.is_nan()));
-            }
+            let row = row?;
+            let numbers: [f64; COLUMNS.len()] = std::array::from_fn(|column| row.number(column));
+            let [hertz, _, _, a, b, c, d, directivity, area] = numbers;
+            pattern.hertz = hertz;
+            pattern.fields.push([Complex64::new(a, b), Complex64::new(c, d)]);
+            pattern.directivities.push(directivity);
+            pattern.cross_sections.extend(Some(area).filter(|area| !area.is_nan()));
         }
         Ok((pattern.fields.len() == Pattern::size(intervals)).then_some(pattern))
     };
-    Ok(table::rows(path, COLUMNS.len())?.batching(move |rows| pattern(rows).transpose()))
+    Ok(table::rows(path)?.batching(move |rows| pattern(rows).transpose()))
 }
 
 fn describe(peak: &Peak) -> String {

@@ -61,15 +61,18 @@ pub(crate) enum Choice {
     Spread(usize),
 }
 
-/// The first so many numbers of each row. An empty cell is NaN.
-pub(super) fn rows(path: &Path, columns: usize) -> Result<impl Iterator<Item = Result<Vec<f64>>> + use<>> {
+pub(super) struct Row(csv::StringRecord);
+
+impl Row {
+    /// An empty cell is NaN.
+    pub fn number(&self, column: usize) -> f64 {
+        self.0.get(column).and_then(|cell| cell.parse().ok()).unwrap_or(f64::NAN)
+    }
+}
+
+pub(super) fn rows(path: &Path) -> Result<impl Iterator<Item = Result<Row>> + use<>> {
     let (reader, path) = (csv::Reader::from_path(path).map_err(|error| Error::reading(path, error))?, path.to_owned());
-    Ok(reader.into_records().map(move |record| {
-        let record = record.map_err(|error| Error::reading(&path, error))?;
-        Ok((0..columns)
-            .map(|column| record.get(column).and_then(|cell| cell.parse().ok()).unwrap_or(f64::NAN))
-            .collect())
-    }))
+    Ok(reader.into_records().map(move |record| record.map(Row).map_err(|error| Error::reading(&path, error))))
 }
 
 /// The first so many columns.
@@ -80,13 +83,14 @@ pub(crate) fn read(path: &Path, columns: usize, choice: Choice) -> Result<Vec<Ve
         Choice::Spread(most) => (usize::MAX, 0, most),
     };
     let (mut values, mut stride) = ((0..columns).map(|_| Vec::with_capacity(room)).collect_vec(), 1);
-    for (number, row) in rows(path, columns)?.take(count).enumerate() {
+    for (number, row) in rows(path)?.take(count).enumerate() {
+        let row = row?;
         if values[0].len() >= most {
             values.iter_mut().for_each(|column| *column = column.iter().copied().step_by(2).collect());
             stride *= 2;
         }
         if number.is_multiple_of(stride) {
-            values.iter_mut().zip(row?).for_each(|(column, value)| column.push(value));
+            values.iter_mut().enumerate().for_each(|(at, column)| column.push(row.number(at)));
         }
     }
     Ok(values)

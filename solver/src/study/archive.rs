@@ -232,17 +232,18 @@ impl Journal for Archive<'_, '_> {
     }
 
     fn put_patterns(&mut self, name: &str, mut patterns: Patterns) -> Result<()> {
-        let mut stop = None;
+        let mut is_stopped = false;
         let content = |file: &mut dyn io::Write| {
             let written = patterns.by_ref().process_results(|patterns| radiation::write(file, patterns));
-            written.map_err(|error| io::Error::other(stop.insert(error).clone()))?
+            is_stopped = written.is_err();
+            written.map_err(io::Error::other)?
         };
         let written = parallel::is_root().then(|| self.folder.write_alone(name, content));
         // All ranks take part in every pattern, also after a failure.
-        if stop.is_none() && parallel::size() > 1 {
-            stop = patterns.find_map(Result::err);
+        if is_stopped || parallel::size() > 1 && patterns.any(|pattern| pattern.is_err()) {
+            return Err(self.stopped());
         }
-        if stop.is_some() { Err(self.stopped()) } else { parallel::agree(written.transpose()).map(drop) }
+        parallel::agree(written.transpose()).map(drop)
     }
 
     fn take_far_field(&mut self, name: &str, intervals: usize) -> Result<FarField> {

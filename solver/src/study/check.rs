@@ -136,6 +136,7 @@ impl Study<'_> {
                 None if is_timed => (Some(forecast.seconds(0)), format!("; {}", forecast.describe(0))),
                 None => (None, String::new()),
             };
+        let resolution = problem.points_per_wavelength();
         let mut check = Check {
             elements: problem.elements(),
             curved_elements: problem.curved_elements(),
@@ -163,7 +164,7 @@ impl Study<'_> {
             limiting_element: mesh.elements[element].tag,
             time_step_s: simulation.time_step(),
             steps: planned,
-            points_per_wavelength: highest.map(|wavenumber| problem.points_per_wavelength() / wavenumber),
+            points_per_wavelength: highest.map(|wavenumber| resolution / wavenumber),
             memory_bytes: forecast.bytes + mesh.bytes(),
             modes_memory_bytes: search.map(|search| search.bytes(problem) + memory::OUTPUT_BYTES + mesh.bytes()),
             seconds_per_step: seconds,
@@ -172,21 +173,21 @@ impl Study<'_> {
             warnings: reporter.warnings(),
             facts: [summary::of_stepper(&simulation.stepper), summary::groups(problem)].concat(),
         };
-        check.explain(problem, element, highest, &whole);
+        check.explain(problem, element, resolution, highest, &whole);
         Ok(check)
     }
 }
 
 impl Check {
-    /// Puts the figures into words. `element` limits the step, and `whole` follows the time of a step.
-    fn explain(&mut self, problem: &Problem, element: usize, highest: Option<f64>, whole: &str) {
+    /// Puts the figures into words. `element` limits the step, `resolution` is the points per wavelength at the
+    /// wavenumber 1, and `whole` follows the time of a step.
+    fn explain(&mut self, problem: &Problem, element: usize, resolution: f64, highest: Option<f64>, whole: &str) {
         let hertz = |wavenumber: f64, digits: usize| with_prefix(problem.units.hertz(wavenumber), digits, "Hz");
         for (port, number) in problem.ports.iter().zip(1..) {
             if let Some([lowest, next]) = port.cut_offs().map(|both| both.map(|wavenumber| hertz(wavenumber, 5))) {
                 self.facts.push(("wave port", format!("{number}: cut-off {lowest}; next mode {next}")));
             }
         }
-        let resolution = problem.points_per_wavelength();
         let wavenumber = highest.unwrap_or(resolution / ENOUGH_POINTS);
         let (points, frequency, size) =
             (resolution / wavenumber, hertz(wavenumber, 3), |bytes: usize| with_prefix(bytes as f64, 2, "B"));

@@ -11,7 +11,7 @@ use super::monitor::Reporter;
 use super::review::{self, Task};
 use super::{Case, Fields, ModeSearch, Study};
 use crate::analysis::Mode;
-use crate::eigen::{Eigenpair, Space};
+use crate::eigen::{Eigenpair, Search, Space};
 use crate::error::{Error, Result, refuse};
 use crate::operator::Operator;
 use crate::output::modes::{self, BLIND_SPOTS};
@@ -85,7 +85,7 @@ impl Study<'_> {
     /// ```
     pub fn modes(self, search: &ModeSearch) -> Result<Modes> {
         let (case @ Case { problem, .. }, options, reporter) = self.begin();
-        let (count, near) = (search.on(problem).count, search.on(problem).target);
+        let Search { count, target: near, .. } = search.on(problem);
         reporter.warn_all(case.review(Task::Modes { near })?);
         let will_write = |name: &str| {
             [names::MODES, names::REPORT].contains(&name)
