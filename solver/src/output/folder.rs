@@ -1,7 +1,7 @@
 //! The folder of results. No file of the user's in it is ever lost, and a result appears whole or not at all.
 
 use std::cell::RefCell;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
@@ -9,6 +9,7 @@ use itertools::Itertools;
 
 use super::Header;
 use super::ledger::{self, Entry, Ledger, Mark};
+use super::lock::Lock;
 use super::names::{CHECKPOINT, ESTIMATE, ESTIMATE_COMMAND};
 use super::unlisted::{Survey, UNFINISHED, is_untouched};
 use crate::error::{Error, Result, refuse};
@@ -33,8 +34,7 @@ pub enum Reuse {
 pub(crate) struct Folder {
     path: PathBuf,
     reuse: Reuse,
-    /// Keeps a second run out for as long as this one lives.
-    lock: Option<File>,
+    lock: Option<Lock>,
     ledger: RefCell<Ledger>,
     /// Results that the ledger does not list yet.
     unlisted: RefCell<Vec<String>>,
@@ -54,11 +54,7 @@ impl Folder {
         parallel::on_root(|| {
             fs::create_dir_all(path)
                 .map_err(|error| Error::Input(format!("cannot make the folder {}: {error}", path.display())))?;
-            folder.lock = File::open(path).ok();
-            // Some file systems have no locks, and those of clusters are among them.
-            if let Some(Err(TryLockError::WouldBlock)) = folder.lock.as_ref().map(File::try_lock) {
-                refuse!("another holomax is writing to {}", path.display());
-            }
+            folder.lock = Lock::take(path)?;
             let (results, others) = folder.survey()?;
             let resumable = folder.file(CHECKPOINT).exists();
             match (results.iter().find(|name| !name.ends_with(UNFINISHED)), reuse) {
@@ -223,8 +219,9 @@ impl Folder {
             let renamed = fs::rename(self.file(&format!("{DRAFT}{name}")), self.file(name));
             renamed.map_err(|error| Error::writing(&self.file(name), error))?;
         }
-        // The new names are durable once the folder is. Where a folder cannot be synced, the old files stay good.
-        drop(self.lock.as_ref().map(File::sync_all));
+        if let Some(lock) = &self.lock {
+            lock.sync_folder();
+        }
         Ok(())
     }
 

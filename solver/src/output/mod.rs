@@ -4,6 +4,7 @@ pub(crate) mod checkpoint;
 mod folder;
 mod header;
 mod ledger;
+mod lock;
 pub(crate) mod modes;
 pub(crate) mod names;
 pub(crate) mod network;
