@@ -75,6 +75,19 @@ impl Folder {
         Ok(folder)
     }
 
+    /// Fails if the path no longer leads to the folder that was claimed: what lies there now is someone else's.
+    pub fn confirm(&self) -> Result<()> {
+        let is_in_place = self.lock.as_ref().map_or(Ok(true), |lock| lock.is_at(&self.path));
+        if is_in_place.map_err(|error| Error::writing(&self.path, error))? {
+            return Ok(());
+        }
+        let or_left = if self.path.is_relative() { ", or the working directory changed" } else { "" };
+        Err(Error::Failed(format!(
+            "the folder {} was moved or removed during the work{or_left}; nothing more is written there",
+            self.path.display()
+        )))
+    }
+
     fn in_the_way(&self, name: &str) -> String {
         format!(
             "{} is in the way of a result, and is not one that holomax wrote there; move it, or choose another folder",
@@ -100,6 +113,7 @@ impl Folder {
     }
 
     fn record(&self, entries: impl IntoIterator<Item = (String, Entry)>) -> Result<()> {
+        self.confirm()?;
         let appended = self.ledger.borrow_mut().append(&self.path, entries);
         appended.map_err(|error| Error::writing(&self.file(ledger::NAME), error))
     }
@@ -148,6 +162,7 @@ impl Folder {
     /// Removes earlier results, so that none is mistaken for a new one. To be called once the input has proved good.
     pub fn clear(&self) -> Result<()> {
         parallel::on_root(|| {
+            self.confirm()?;
             let inner = Self::at(&self.file(ESTIMATE), self.reuse);
             // Any other folder of that name is the user's, even if it holds results.
             let is_estimate = Header::within(&inner.path).is_some_and(|header| header.command == ESTIMATE_COMMAND);
@@ -176,7 +191,12 @@ impl Folder {
     /// Goes on with the earlier results, of which these tables will be cut back.
     pub fn resume<'n>(&self, mut tables: impl Iterator<Item = &'n str>) -> Result<()> {
         let keep = |name| self.rescue(name, |from, to| fs::copy(from, to).map(drop)).map(drop);
-        parallel::on_root(|| self.take_over().and_then(|()| tables.try_for_each(keep))).map(drop)
+        parallel::on_root(|| {
+            self.confirm()?;
+            self.take_over()?;
+            tables.try_for_each(keep)
+        })
+        .map(drop)
     }
 
     /// Notes how far the tables have got, and whether more rows may follow. On the root.
@@ -193,10 +213,16 @@ impl Folder {
         self.path.join(name)
     }
 
+    /// The path of a file that is about to be opened.
+    pub fn own_file(&self, name: &str) -> Result<PathBuf> {
+        self.confirm().map(|()| self.file(name))
+    }
+
     /// Puts a file on the disk under another name.
     fn draft(&self, name: &str, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Mark> {
+        let path = self.own_file(&format!("{DRAFT}{name}"))?;
         let write = || {
-            let file = File::create(self.file(&format!("{DRAFT}{name}")))?;
+            let file = File::create(path)?;
             let mut writer = BufWriter::with_capacity(1 << 16, flate2::CrcWriter::new(file));
             content(&mut writer)?;
             let writer = writer.into_inner().map_err(io::IntoInnerError::into_error)?;
@@ -208,11 +234,12 @@ impl Folder {
     }
 
     fn discard(&self, name: &str) {
-        drop(fs::remove_file(self.file(&format!("{DRAFT}{name}"))));
+        drop(self.own_file(&format!("{DRAFT}{name}")).map(fs::remove_file));
     }
 
     /// Gives drafts their names. On the root.
     fn publish(&self, drafts: &[(String, Mark)]) -> Result<()> {
+        self.confirm()?;
         drafts.iter().try_for_each(|(name, _)| self.rescue(name, |from, to| fs::rename(from, to)).map(drop))?;
         self.record(drafts.iter().map(|(name, mark)| (name.clone(), Entry { mark: *mark, grows: false })))?;
         for (name, _) in drafts {

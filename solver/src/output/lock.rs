@@ -1,7 +1,10 @@
 //! Keeps a second study out of a folder, in this process or another.
 
 use std::fs::{File, TryLockError};
+use std::io::{self, ErrorKind};
 use std::path::Path;
+
+use same_file::Handle;
 
 use crate::error::{Result, refuse};
 
@@ -17,6 +20,14 @@ impl Lock {
             refuse!("another holomax is writing to {}", folder.display());
         }
         Ok(Some(Self(file)))
+    }
+
+    /// Whether a path leads to the locked folder.
+    pub fn is_at(&self, path: &Path) -> io::Result<bool> {
+        match Handle::from_path(path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(false),
+            found => Ok(found? == Handle::from_file(self.0.try_clone()?)?),
+        }
     }
 
     /// Makes the names in the folder durable. Where a folder cannot be synced, the old files stay good.

@@ -140,6 +140,8 @@ impl Archive<'_, '_> {
     }
 
     fn save(&mut self, simulation: &Simulation, study: &dyn Resumable, goes_on: bool) -> Result<()> {
+        // Apart from the failures below, because a folder that is gone has no checkpoint to go on from.
+        parallel::on_root(|| self.folder.confirm())?;
         let lists = if parallel::is_root() { study.save() } else { Vec::new() };
         let progress = (0..).map(Record::Progress).zip(lists);
         let saved = self.marks().and_then(|marks| {
@@ -167,7 +169,7 @@ impl Journal for Archive<'_, '_> {
         self.names = tables.iter().map(|table| table.name).collect();
         if let Some(earlier) = self.earlier.take() {
             marks = earlier.header.marks.clone();
-            let verify = |(name, &mark): (&&str, &Mark)| Table::verify(&self.folder.file(name), mark);
+            let verify = |(name, &mark): (&&str, &Mark)| Table::verify(&self.folder.own_file(name)?, mark);
             parallel::on_root(|| self.names.iter().zip(&marks).try_for_each(verify))?;
             is_resumed = parallel::agree(earlier.restore(|record, numbers| match record {
                 Record::Progress(index) => study.load(index, numbers),
@@ -186,7 +188,8 @@ impl Journal for Archive<'_, '_> {
         }
         self.reporter.warn_all(self.folder.remarks());
         self.go_on(&marks)?;
-        let open = |(table, mark): (&Layout, Mark)| Table::open(self.folder.file(table.name), &table.columns, mark);
+        let open =
+            |(table, mark): (&Layout, Mark)| Table::open(self.folder.own_file(table.name)?, &table.columns, mark);
         self.tables = parallel::on_root(|| tables.iter().zip(marks).map(open).try_collect())?.unwrap_or_default();
         Ok(is_resumed)
     }
@@ -223,7 +226,7 @@ impl Journal for Archive<'_, '_> {
     }
 
     fn take(&mut self, table: &str, columns: usize, rows: Choice) -> Result<Vec<Vec<f64>>> {
-        let read = || table::read(&self.folder.file(table), columns, rows);
+        let read = || table::read(&self.folder.own_file(table)?, columns, rows);
         if self.names.contains(&table) {
             parallel::on_root(read).map(Option::unwrap_or_default)
         } else {
@@ -247,7 +250,7 @@ impl Journal for Archive<'_, '_> {
     }
 
     fn take_far_field(&mut self, name: &str, intervals: usize) -> Result<FarField> {
-        let read = || FarField::gather(radiation::read(&self.folder.file(name), intervals)?, self.keeps_patterns);
+        let read = || FarField::gather(radiation::read(&self.folder.own_file(name)?, intervals)?, self.keeps_patterns);
         parallel::on_root(read).map(Option::unwrap_or_default)
     }
 }

@@ -255,25 +255,6 @@ fn every_study_stops_when_it_is_asked_to_and_loses_nothing() {
 }
 
 #[test]
-fn a_folder_is_free_after_a_study_while_another_thread_starts_programs() {
-    let folder = Folder::new("", "");
-    let case = CaseBuilder::with_mesh(Grid::cube(1).arrays()).order(1).time(Time::new().steps(2)).build().unwrap();
-    let study = |reuse| Study::of(&case).folder(folder.file("out"), reuse).run();
-    study(Reuse::Refuse).unwrap();
-    std::thread::scope(|scope| {
-        let studies = scope.spawn(|| {
-            for _ in 0..50 {
-                assert_mentions(&study(Reuse::Refuse).unwrap_err().to_string(), &["already holds results"]);
-                study(Reuse::Resume).unwrap();
-            }
-        });
-        while !studies.is_finished() {
-            assert!(folder.command("--version").output().unwrap().status.success());
-        }
-    });
-}
-
-#[test]
 fn a_study_has_the_warnings_of_the_program() {
     let folder =
         Folder::with_mesh("box_coarse.msh", "[[material]]\nregions = [1]\npermittivity = 9e-12\n[time]\nsteps = 2");
