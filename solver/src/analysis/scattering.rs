@@ -83,7 +83,7 @@ impl<'a> Scattering<'a> {
         }
         self.loudest =
             self.loudest.map(|loudest| voltages.iter().fold(loudest, |loudest, voltage| loudest.max(voltage.abs())));
-        let (left, decay) = (stepper.energy.left(), self.sweep.decay);
+        let (left, decay) = (stepper.energy.left(), self.sweep.decay());
         if time > self.waveform.end() && left < decay {
             return Some(Ending::Decayed);
         }

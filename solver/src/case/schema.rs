@@ -166,6 +166,7 @@ pub(super) struct Sweep {
     pub stop: Placed<Quantity<Frequency>>,
     pub points: Key<i64>,
     pub decay: Key<f64>,
+    pub tolerance: Key<f64>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]

@@ -41,8 +41,10 @@ pub(super) fn sweep(reader: &Reader, table: &schema::Sweep) -> Result<Sweep> {
     }
     Ok(Sweep {
         hertz: (0..points).map(|at| start + (stop - start) * at as f64 / (points - 1).max(1) as f64).collect(),
-        decay: reader.within(&table.decay, "decay", 1e-20..=0.1)?.unwrap_or(1e-10),
+        decay: reader.within(&table.decay, "decay", 1e-20..=0.1)?,
+        tolerance: reader.within(&table.tolerance, "tolerance", 1e-8..=0.1)?,
         keeps_carrier: false,
+        may_settle: true,
     })
 }
 

@@ -233,7 +233,9 @@ table! {
     Sweep(Sweep) {
         /// Their number, by default 101. They are evenly spaced.
         points(usize) = count;
-        /// A port's run ends when the energy has fallen to this share of its peak, by default 1e-10.
+        /// A port's run ends when S has settled to this. By default 1e-3, unless there is a `decay`.
+        tolerance(f64) = identity;
+        /// A port's run ends when the energy has fallen to this share of its peak.
         decay(f64) = identity;
     }
 }

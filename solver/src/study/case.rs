@@ -7,8 +7,8 @@ use crate::error::Result;
 use crate::physics::{Problem, Waveform, checked_order};
 
 /// The version of how ports are driven and loaded. In version 0, a wave port that only loads is matched to a plane
-/// wave, and the pulse of a sweep always has a carrier.
-const DRIVES: u32 = 1;
+/// wave, and the pulse of a sweep always has a carrier. Before version 2, a sweep always waits for its energy to decay.
+const DRIVES: u32 = 2;
 
 /// A mesh with its materials, walls, sources and settings, all checked.
 ///
@@ -74,7 +74,9 @@ impl Case {
         for port in &mut self.problem_mut().ports {
             port.match_at(swept.or(port.drive.as_ref().map_or(any, |(_, waveform)| waveform.carrier())));
         }
-        self.settings.sweep.iter_mut().for_each(|sweep| sweep.keeps_carrier = drives == 0);
+        if let Some(sweep) = &mut self.settings.sweep {
+            (sweep.keeps_carrier, sweep.may_settle) = (drives == 0, drives >= 2 && self.settings.radiation.is_none());
+        }
         self.drives = drives;
     }
 

@@ -15,6 +15,7 @@ mod modes;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod outputs;
+mod settling;
 mod sharing;
 mod signals;
 #[path = "../../../tests/suite/support.rs"]
