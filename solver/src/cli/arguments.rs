@@ -114,6 +114,10 @@ pub(super) struct Modes {
         "Give up after so many iterations [default: {}, and {} for each mode]", ITERATIONS[0], ITERATIONS[1]
     ))]
     pub max_iterations: Option<usize>,
+    /// How far a frequency may be from the exact discrete one, relatively [default: 1e-5, or a hundredth of its
+    /// estimated error if that is less]
+    #[arg(long)]
+    pub tolerance: Option<f64>,
 }
 
 #[derive(Args)]

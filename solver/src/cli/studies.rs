@@ -24,6 +24,7 @@ pub(super) fn modes(mut study: Study, flags: &Modes) -> Result<Answer, Error> {
         study = study.folder(out, if flags.force { Reuse::Replace } else { Reuse::Refuse });
     }
     let search = ModeSearch::near(flags.near.map_or(0.0, |frequency| frequency.value), flags.count);
+    let search = flags.tolerance.into_iter().fold(search, ModeSearch::tolerance);
     let modes = study.modes(&flags.max_iterations.into_iter().fold(search, ModeSearch::max_iterations))?;
     Ok(Answer::of(&modes, modes.failure.clone()))
 }

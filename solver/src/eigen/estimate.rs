@@ -12,6 +12,7 @@ use itertools::Itertools;
 use num_complex::Complex64;
 
 use super::Eigenpair;
+use super::accuracy::finest_tolerance;
 use super::filter::{COURANT, Filter};
 use super::geometry::volume_errors;
 use super::space::{Space, Vector};
@@ -21,7 +22,7 @@ use crate::physics::Problem;
 
 /// Where the change vanished by chance, errors reached a quarter of the face share.
 const FACE_PART: f64 = 1.0 / 3.0;
-/// Rounding alone.
+/// Rounding alone, in double precision.
 const LEAST: f64 = 1e-13;
 /// The change is final once the last third of the steps has moved the estimate by less than this share.
 const SETTLED: f64 = 0.3;
@@ -30,6 +31,11 @@ const STEPS: [f64; 2] = [0.4, 5.0];
 const FEWEST_STEPS: usize = 9;
 /// The width of the window around a mode, relative to its eigenvalue.
 const WINDOW: f64 = 0.1;
+
+/// No estimate is lower, for a mode with this share of the face unknowns.
+pub(super) fn least_error(space: &Space, face_share: f64) -> f64 {
+    LEAST.max(finest_tolerance(space)) + FACE_PART * face_share
+}
 
 pub(crate) struct Estimator {
     /// At the neighbouring order.
@@ -56,7 +62,7 @@ impl Estimator {
     /// The relative error of the mode that `own` holds. `highest` is the highest wavenumber of `own`.
     pub fn error(&mut self, problem: &Problem, own: &Space, mode: &Eigenpair, highest: f64, poll: Poll) -> Result<f64> {
         let geometry = parallel::total(self.geometry(problem, own).map(|(_, error)| error).sum());
-        let rest = LEAST + FACE_PART * mode.face_share + mode.residual.powi(2) + geometry;
+        let rest = least_error(own, mode.face_share) + mode.search_error + geometry;
         let [fewest, most] = STEPS.map(|share| FEWEST_STEPS.max((share * highest / mode.wavenumber) as usize));
         let Space { operator, e, h, steps, .. } = &mut self.space;
         e.adopt(&own.e.state);

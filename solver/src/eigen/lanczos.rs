@@ -1,209 +1,227 @@
-//! Thick-restart Lanczos on the filter, in rounds.
+//! Thick-restart Lanczos on the filter, in several chains.
 //!
-//! One start vector finds one member of an exactly degenerate cluster. So the modes of each round are locked, and the
-//! next round starts afresh, orthogonal to them. The search is over when a round shows that nothing is left.
-//!
-//! The start has no static part. But the filter passes static fields, so rounding lets them grow back now and then.
-//! Their gain is known exactly, and they are dropped when they show up.
+//! The first chain finds the wanted modes roughly. A fresh one then looks for those that it has missed, and another
+//! follows as long as one finds any. Last, the modes are taken as far as they need to be. All chains share one basis, so
+//! each step serves all three ends.
 
 use itertools::Itertools;
-use nalgebra::{DMatrix, DVector};
 
-use super::filter::{Filter, LOWEST_GAIN};
+use super::accuracy::{Quality, widest_angle};
+use super::band::Band;
+use super::hidden::Suspect;
+use super::krylov::Krylov;
+use super::ranking::Ranking;
+use super::search::Search;
 use super::space::{Space, Vector};
 use crate::error::{Poll, Result};
 
-/// Modes that are closer than this, relatively, may be one degenerate mode that the mesh has split.
-pub(super) const WIDEST_CLUSTER: f64 = 5e-3;
-/// On the residual of the filter, whose largest gain is about 1.
-const TOLERANCE: f64 = 2e-9;
-/// The best unwanted Ritz vector shows that no mode is missing once it could hold at most this much of one.
-const HIDDEN: f64 = 3e-3;
-/// The filter is narrowed if the first unwanted mode has a higher gain than this, and aims at the lower one.
-const NARROWING: [f64; 2] = [0.8, 0.45];
+/// The angle from which on a mode counts as found.
+const ROUGH: f64 = 0.1;
+/// A static field with a wider angle may yet turn out to be a low mode.
+const STATIC: f64 = 0.02;
+/// The factor on the width of a band that holds too few modes.
+const WIDENING: f64 = 1.7;
+/// A band that is filled less than this is made narrower.
+const LEAST_FILLING: f64 = 0.25;
+/// The fewest vectors that are added between restarts.
+const ROOM: usize = 12;
+
+/// The most vectors in the basis, unless a cluster is larger than the count.
+pub(super) fn capacity(count: usize) -> usize {
+    3 * count + 28
+}
 
 pub(super) struct Lanczos<'a> {
     pub space: &'a mut Space,
     pub step: f64,
-    pub target: f64,
-    pub count: usize,
-    /// Applications of the filter that are left.
-    pub budget: usize,
+    pub search: Search,
     /// Hears how many modes are found, and after how many steps.
     pub progress: &'a mut dyn FnMut(usize, u64),
     pub poll: Poll<'a>,
-    pub locked: Vec<Vector>,
-    pub wavenumbers: Vec<f64>,
+    /// Of the starts so far.
+    pub seed: u64,
+    /// Of the filter, so far.
+    pub applications: usize,
+}
+
+/// The wanted modes and their clusters, or all that exist.
+pub(super) struct Found {
+    pub vectors: Vec<Vector>,
+    /// For each, its wavenumber and the most that this is off, relatively.
+    pub errors: Vec<[f64; 2]>,
+    /// Whether they have converged with none missing.
+    pub is_complete: bool,
 }
 
 enum Outcome {
-    Complete,
-    FoundMore,
-    /// The filter should have this width.
+    Done(Found),
+    /// The band should be made for this distance.
     Refit(f64),
-    OutOfBudget,
 }
 
-struct Ritz {
-    gain: f64,
-    residual: f64,
-    weights: DVector<f64>,
+/// The look for missing modes with the latest chain.
+struct Audit {
+    /// So many modes had at least this gain when it began.
+    known: (usize, f64),
+    /// The first is at the edge. There are none if the basis holds every mode.
+    suspects: Vec<Suspect>,
 }
 
-/// The number of vectors beyond the locked ones.
-pub(super) fn capacity(count: usize) -> usize {
-    2 * count + 24
+impl Audit {
+    /// Whether it still asks the right question.
+    fn applies_to(&self, ranking: &Ranking) -> bool {
+        let (count, gain) = self.known;
+        let slack = ranking.edge.map_or(0.0, |edge| edge.margin / 10.0);
+        ranking.lowest + slack >= gain && ranking.pairs.partition_point(|pair| pair.gain >= gain) <= count
+    }
 }
 
 impl Lanczos<'_> {
-    /// Locks the wanted modes and their clusters, or all that exist. Returns whether it got that far.
-    pub fn run(&mut self, mut width: f64) -> Result<bool> {
+    /// `distance` is a guess of how far from the target the wanted modes reach.
+    pub fn run(&mut self, mut distance: f64) -> Result<Found> {
         let mut may_narrow = true;
-        for seed in 1.. {
-            let filter = Filter::new(self.step, self.target, width);
-            match self.round(&filter, seed, may_narrow)? {
-                Outcome::Complete => return Ok(true),
-                Outcome::OutOfBudget => break,
-                Outcome::FoundMore => may_narrow = false,
-                Outcome::Refit(better) => (may_narrow, width) = (may_narrow && better < width, better),
+        loop {
+            let band = Band::new(self.step, self.search.target, distance, capacity(self.search.count));
+            match self.attempt(&band, may_narrow)? {
+                Outcome::Done(found) => return Ok(found),
+                Outcome::Refit(better) => (may_narrow, distance) = (may_narrow && better < distance, better),
             }
         }
-        Ok(false)
     }
 
-    fn round(&mut self, filter: &Filter, seed: u64, may_narrow: bool) -> Result<Outcome> {
-        let Some(start) = self.start(filter, seed)? else { return Ok(Outcome::Complete) };
-        let (mut basis, mut matrix) = (vec![start], DMatrix::<f64>::zeros(0, 0));
-        let locked_gains = self.wavenumbers.iter().map(|&wavenumber| filter.gain(wavenumber)).collect_vec();
-        for iteration in 1.. {
-            let Some(budget) = self.budget.checked_sub(1) else { break };
-            self.budget = budget;
-            let (size, mut next) = (basis.len(), self.space.filter(filter, &basis[basis.len() - 1], self.poll)?);
-            let (parts, length) = self.space.orthonormalize(&mut next, &self.locked.iter().chain(&basis).collect_vec());
-            matrix.resize_mut(size, size, 0.0);
-            matrix.row_mut(size - 1).copy_from_slice(&parts[self.locked.len()..]);
-            let (is_full, is_invariant) = (size >= capacity(self.count), length < TOLERANCE);
-            // For many modes, the small eigenproblem costs more than the filter.
-            if !(is_full || is_invariant || iteration % (1 + size * size / 4096) == 0) {
-                basis.push(next);
-                continue;
+    fn attempt(&mut self, band: &Band, may_narrow: bool) -> Result<Outcome> {
+        let Search { count, tolerance, .. } = self.search;
+        let noise = 3.0 * self.space.rounding() * (band.filter.weights.len() as f64).sqrt();
+        let (mut krylov, mut audit, mut allowed) = (Krylov::default(), None::<Audit>, Vec::new());
+        let first = self.applications;
+        self.start(&mut krylov, band, noise)?;
+        loop {
+            let ranking = Ranking::new(krylov.ritz_pairs(), band, count, noise);
+            let wanted = &ranking.pairs[..ranking.wanted];
+            let found = wanted.iter().filter(|pair| ranking.angle(pair) < ROUGH).count();
+            (self.progress)(found.min(count), self.space.steps);
+            if self.applications >= self.search.applications() {
+                // What there is so far, so that the user sees how far off it is.
+                let shown = ranking.wanted.max(count).min(ranking.pairs.len());
+                let errors = self.inspect(&krylov, &ranking, shown).0;
+                return Ok(self.finish(krylov, &ranking, errors, false));
             }
 
-            let pairs = ritz_pairs(&matrix, length, filter.gain(0.0));
-            let has_converged = |pair: &&Ritz| pair.residual < TOLERANCE;
-            let sure = self.threshold(filter, &locked_gains, pairs.iter().filter(has_converged));
-            let likely = self.threshold(filter, &locked_gains, pairs.iter());
-            let (last_gain, lowest) = likely.unwrap_or((0.0, f64::MIN));
-            let lowest = if filter.is_widest() { lowest } else { lowest.max(LOWEST_GAIN) };
-            let wanted = pairs.iter().take_while(|pair| pair.gain >= lowest).count();
-            let found = pairs[..wanted].iter().filter(has_converged).collect_vec();
-            (self.progress)((self.locked.len() + found.len()).min(self.count), self.space.steps);
-
-            let boundary = last_gain.max(lowest);
-            let is_clear = pairs
-                .get(wanted)
-                .map_or(is_invariant, |pair| pair.residual < (HIDDEN * (boundary - pair.gain)).max(TOLERANCE));
-            let is_covered = filter.is_widest() || likely.is_some_and(|(_, lowest)| lowest >= LOWEST_GAIN);
-            // A static field on its way up may linger among the wanted gains; the next round would catch a true mode.
-            let has_enough = sure
-                .zip(likely)
-                .is_some_and(|(sure, likely)| sure.0 == likely.0 || found.len() + 1 == wanted && is_full);
-            if is_covered && !found.is_empty() && (found.len() == wanted || has_enough && is_full) {
-                self.lock(basis, &found);
-                return Ok(Outcome::FoundMore);
+            let is_covered = ranking.edge.is_some() || band.is_widest();
+            // By then, a chain has brought up more pairs than this, if the band holds more.
+            let patience = ROOM + (3 * count.max(ranking.wanted)).min(5 * ranking.wanted);
+            if !is_covered && (krylov.tips.is_empty() || self.applications - first >= patience) {
+                return Ok(Outcome::Refit(WIDENING * band.distance));
             }
-            if is_covered && wanted == 0 && is_clear && (iteration >= 8 || is_invariant) {
-                return Ok(Outcome::Complete);
-            }
-            if !is_covered
-                && (is_invariant
-                    || iteration >= capacity(self.count)
-                        && (is_clear
-                            || found.len() == wanted
-                            || last_gain < LOWEST_GAIN / 2.0 && iteration >= 2 * capacity(self.count)))
+            if let Some(edge) = ranking.edge.filter(|edge| may_narrow && band.filling(edge) < LEAST_FILLING)
+                && audit.is_none()
             {
-                self.lock(basis, &found);
-                return Ok(Outcome::Refit(1.6 * filter.reach(0.5)));
+                return Ok(Outcome::Refit(edge.distance));
             }
-            if is_invariant {
-                self.lock(basis, &found);
-                return Ok(Outcome::FoundMore);
+
+            if allowed.len() != ranking.wanted {
+                allowed = vec![widest_angle(tolerance); ranking.wanted];
             }
-            // One of the highest gains may be that of a static field on its way up, so the next one decides.
-            let next_gain = pairs.get(self.count).map_or(0.0, |pair| pair.gain);
-            if may_narrow && next_gain > NARROWING[0] && 2 * found.len() < self.count {
-                let (width, reach) = (filter.reach(0.5), filter.reach(lowest.min(next_gain)));
-                let better = reach * width / filter.reach(NARROWING[1]);
-                if better < 0.7 * width {
-                    return Ok(Outcome::Refit(better));
+            let tips = &krylov.tips;
+            let rough = if is_covered { ranking.lagging(tips, |_| ROUGH, 1.0) } else { tips.last().copied() };
+            let tip = match (rough, audit.as_ref().filter(|audit| audit.applies_to(&ranking))) {
+                (Some(tip), _) => tip,
+                (None, None) => {
+                    audit = Some(self.audit(&mut krylov, band, &ranking, noise)?);
+                    continue;
                 }
+                (None, Some(Audit { suspects, .. })) => {
+                    let tip = suspects.iter().find_map(|suspect| suspect.in_fresh_start(tips));
+                    let tip = tip.or_else(|| ranking.lagging(tips, |place| allowed[place], STATIC));
+                    match tip.or_else(|| suspects.first().map_or(tips.last().copied(), |edge| edge.in_old_tips(tips))) {
+                        Some(tip) => tip,
+                        None => {
+                            let (errors, excess) = self.inspect(&krylov, &ranking, ranking.wanted);
+                            if !excess.iter().any(|&excess| excess > 1.0) {
+                                return Ok(self.finish(krylov, &ranking, errors, true));
+                            }
+                            // A pair that has passed may widen a little again, but only that much.
+                            let angles = wanted.iter().zip(excess).map(|(pair, excess)| ranking.angle(pair) / excess);
+                            allowed.iter_mut().zip(angles).for_each(|(old, new)| *old = old.min(0.9 * new));
+                            continue;
+                        }
+                    }
+                }
+            };
+            let suspects = audit.as_mut().map_or(&mut [][..], |audit| &mut audit.suspects);
+            self.grow(&mut krylov, band, &ranking, suspects, tip, noise)?;
+        }
+    }
+
+    /// Extends the chain of `tip`, after a restart if the basis is full.
+    fn grow(
+        &mut self,
+        krylov: &mut Krylov,
+        band: &Band,
+        ranking: &Ranking,
+        suspects: &mut [Suspect],
+        mut tip: usize,
+        noise: f64,
+    ) -> Result<()> {
+        let needed = ranking.wanted + ranking.statics.len() + krylov.tips.len();
+        let most = capacity(self.search.count).max(needed + 2 * ROOM);
+        if krylov.vectors.len() >= most {
+            let place = krylov.tips.iter().take_while(|&&other| other != tip).count();
+            let change = krylov.shrink(self.space, &ranking.kept(noise));
+            suspects.iter_mut().for_each(|suspect| suspect.shrink(&change));
+            tip = krylov.tips[place];
+        }
+        // For many modes, the small eigenproblem costs more than the filter.
+        let size = krylov.vectors.len();
+        for _ in 0..(1 + size * size / 8192).min(most.saturating_sub(size).max(1)) {
+            let image = self.space.filter(&band.filter, &krylov.vectors[tip], self.poll)?;
+            let parts = krylov.extend(self.space, tip, image, noise);
+            suspects.iter_mut().for_each(|suspect| suspect.extend(tip, &parts));
+            self.applications += 1;
+            if !parts.is_new {
+                break;
             }
-            if is_full {
-                let kept = &pairs[..(wanted + (size - wanted) / 3).min(size - 8).min(pairs.len())];
-                self.space.combine(&mut basis, &columns(size, kept.iter()));
-                matrix = DMatrix::from_diagonal(&DVector::from_iterator(kept.len(), kept.iter().map(|pair| pair.gain)));
-            }
-            basis.push(next);
+            tip = krylov.vectors.len() - 1;
         }
-        // What there is so far, so that the user sees how far off it is.
-        basis.truncate(matrix.nrows());
-        if !basis.is_empty() {
-            self.lock(basis, &ritz_pairs(&matrix, 0.0, filter.gain(0.0)).iter().take(self.count).collect_vec());
-        }
-        Ok(Outcome::OutOfBudget)
+        Ok(())
     }
 
-    /// Smooth noise without static or locked parts. `None` if every mode is locked.
-    fn start(&mut self, filter: &Filter, seed: u64) -> Result<Option<Vector>> {
-        let (mut vector, _) = self.space.stiffness(&self.space.noise(seed));
-        let (before, locked) = (self.space.norm(&vector), self.locked.iter().collect_vec());
-        if self.space.orthonormalize(&mut vector, &locked).1 <= 1e-6 * before {
-            return Ok(None);
-        }
-        vector = self.space.filter(filter, &vector, self.poll)?;
-        self.space.orthonormalize(&mut vector, &locked);
-        Ok(Some(vector))
+    /// Begins a chain with smooth noise that has no static part. Returns the likely part of a mode along it, over
+    /// [`Band::amplitude`], or `None` if the basis holds every mode.
+    fn start(&mut self, krylov: &mut Krylov, band: &Band, noise: f64) -> Result<Option<f64>> {
+        self.seed += 1;
+        let random = self.space.noise(self.seed);
+        let samples = self.space.products(&random, &krylov.vectors.iter().collect_vec());
+        let typical = (samples.iter().map(|part| part * part).sum::<f64>() / samples.len().max(1) as f64).sqrt();
+        let (moving, _) = self.space.stiffness(&random);
+        let vector = self.space.filter(&band.start, &moving, self.poll)?;
+        let least = noise * self.space.norm(&vector);
+        let parts = krylov.push(self.space, vector, least);
+        Ok(parts.is_new.then(|| typical / parts.beyond))
     }
 
-    /// The gain of the last wanted mode, and the lowest gain that a mode as near to the target, or in its cluster, has.
-    fn threshold<'r>(
-        &self,
-        filter: &Filter,
-        locked: &[f64],
-        pairs: impl Iterator<Item = &'r Ritz>,
-    ) -> Option<(f64, f64)> {
-        let last = locked
-            .iter()
-            .copied()
-            .chain(pairs.map(|pair| pair.gain))
-            .sorted_by(|a, b| b.total_cmp(a))
-            .nth(self.count - 1)?;
-        let reach = filter.reach(last);
-        Some((last, filter.least_gain(reach + WIDEST_CLUSTER * (self.target + reach)).min(last)))
+    fn audit(&mut self, krylov: &mut Krylov, band: &Band, ranking: &Ranking, noise: f64) -> Result<Audit> {
+        let (wanted, unwanted) = ranking.pairs.split_at(ranking.wanted);
+        // A chain is slowest to bring up a mode at the edge, and a start holds least of the lowest mode.
+        let gains = [ranking.lowest].into_iter().chain(wanted.first().map(|pair| pair.gain));
+        let suspect = |krylov: &Krylov, gain, scale| Suspect::new(krylov, unwanted, gain, scale * band.amplitude(gain));
+        let scale = self.start(krylov, band, noise)?;
+        let suspects = gains.filter_map(|gain| Some(suspect(krylov, gain, scale?))).collect();
+        Ok(Audit { known: (ranking.wanted, ranking.lowest), suspects })
     }
 
-    fn lock(&mut self, mut basis: Vec<Vector>, pairs: &[&Ritz]) {
-        let weights = columns(basis.len(), pairs.iter().copied());
-        self.space.combine(&mut basis, &weights);
-        for vector in basis {
-            self.wavenumbers.push(self.space.load(&vector, 1.0).square.sqrt());
-            self.locked.push(vector);
-        }
+    /// For the first `count` pairs, [`Found::errors`] and the factors by which their angles are too wide.
+    fn inspect(&mut self, krylov: &Krylov, ranking: &Ranking, count: usize) -> (Vec<[f64; 2]>, Vec<f64>) {
+        let judge = |pair| {
+            let (quality, angle) = (Quality::of(self.space, &krylov.vector(self.space, pair)), ranking.angle(pair));
+            ([quality.wavenumber, quality.error(angle)], quality.excess(self.space, angle, self.search.tolerance))
+        };
+        ranking.pairs[..count].iter().map(judge).unzip()
     }
-}
 
-fn columns<'r>(rows: usize, pairs: impl ExactSizeIterator<Item = &'r Ritz>) -> DMatrix<f64> {
-    DMatrix::from_iterator(rows, pairs.len(), pairs.flat_map(|pair| pair.weights.iter().copied()))
-}
-
-/// By falling gain, without the static fields. Only the lower triangle of `matrix` is read.
-fn ritz_pairs(matrix: &DMatrix<f64>, coupling: f64, static_gain: f64) -> Vec<Ritz> {
-    let eigen = matrix.clone().symmetric_eigen();
-    let pairs = eigen.eigenvalues.iter().zip(eigen.eigenvectors.column_iter());
-    let pairs = pairs.map(|(&gain, weights)| Ritz {
-        gain,
-        residual: (coupling * weights[weights.len() - 1]).abs(),
-        weights: weights.into_owned(),
-    });
-    pairs.filter(|pair| (pair.gain - static_gain).abs() > 1e-10).sorted_by(|a, b| b.gain.total_cmp(&a.gain)).collect()
+    fn finish(&self, mut krylov: Krylov, ranking: &Ranking, errors: Vec<[f64; 2]>, is_complete: bool) -> Outcome {
+        krylov.shrink(self.space, &ranking.pairs[..errors.len()].iter().collect_vec());
+        krylov.vectors.truncate(errors.len());
+        Outcome::Done(Found { vectors: krylov.vectors, errors, is_complete })
+    }
 }

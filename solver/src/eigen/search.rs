@@ -5,8 +5,10 @@ use std::f64::consts::PI;
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
-use super::filter::{COURANT, Filter};
-use super::lanczos::{self, Lanczos, WIDEST_CLUSTER};
+use super::accuracy::Quality;
+use super::band::{Band, WIDEST_CLUSTER};
+use super::filter::COURANT;
+use super::lanczos::{self, Found, Lanczos};
 use super::space::{self, Space, Vector};
 use crate::basis::volume_size;
 use crate::error::{Poll, Result};
@@ -18,8 +20,6 @@ use crate::physics::Problem;
 const TIGHTEST_CLUSTER: f64 = 1e-5;
 /// The share of the face unknowns above which a mode is likely one of the penalty itself.
 const SPURIOUS: f64 = 0.4;
-/// The largest residual of a mode that has converged.
-const CONVERGED: f64 = 1e-5;
 
 pub(crate) struct Eigenpair {
     pub wavenumber: f64,
@@ -27,6 +27,8 @@ pub(crate) struct Eigenpair {
     pub residual: f64,
     /// Of the magnetic energy.
     pub face_share: f64,
+    /// The most that the frequency is off the exact discrete one, relatively.
+    pub search_error: f64,
     /// `E`, of unit norm.
     vector: Vector,
 }
@@ -53,17 +55,24 @@ pub(crate) struct Search {
     pub count: usize,
     /// A wavenumber.
     pub target: f64,
-    /// The most applications of the filter.
+    /// The most iterations.
     pub budget: usize,
+    /// Of the frequencies. By default, it is what the mesh deserves.
+    pub tolerance: Option<f64>,
 }
 
 impl Search {
+    /// The most applications of the filter.
+    pub(super) fn applications(&self) -> usize {
+        self.budget.saturating_mul(2)
+    }
+
     /// An estimate of the memory on all ranks together, without the mesh.
     pub fn bytes(&self, problem: &Problem) -> usize {
         let (census, other) = (Census::new(problem), Census::at_order(problem, problem.neighbouring_order()));
         let (vector, capacity) = (24 * volume_size(problem.order) * problem.elements(), lanczos::capacity(self.count));
-        // Every rank holds the small eigenproblem, in four copies.
-        let search = capacity * (vector + 32 * capacity * parallel::size());
+        // Every rank holds the small eigenproblem, in five copies.
+        let search = (capacity - self.count) * vector + 40 * capacity * capacity * parallel::size();
         // The estimates come after the search, and take its room. Their vectors are smaller than their fields.
         let work = search.max(other.operator_bytes() + 2 * other.field_bytes());
         census.operator_bytes() + census.field_bytes() + (self.count + 4) * vector + work
@@ -71,8 +80,9 @@ impl Search {
 
     /// Roughly the cost of the search and its estimates, in time steps. `limit` is the longest stable one.
     pub fn expected_steps(&self, problem: &Problem, limit: f64) -> f64 {
-        let filter = Filter::new(COURANT * limit, self.target, first_width(problem, self.target, self.count));
-        (filter.weights.len() * (40 + 7 * self.count)) as f64
+        let distance = first_distance(problem, self.target, self.count);
+        let band = Band::new(COURANT * limit, self.target, distance, lanczos::capacity(self.count));
+        (band.start.weights.len() * (15 + self.count)) as f64
     }
 
     /// The modes in rising order, and whether they have converged with none missing. `progress` hears how many are
@@ -85,25 +95,16 @@ impl Search {
         progress: &mut dyn FnMut(usize, u64),
         poll: Poll,
     ) -> Result<(Vec<Eigenpair>, bool)> {
-        let (&Self { count, target, budget }, step) = (self, COURANT * limit);
-        let (locked, wavenumbers) = Default::default();
-        let mut lanczos = Lanczos { space, step, target, count, budget, progress, poll, locked, wavenumbers };
-        let is_complete = lanczos.run(first_width(problem, target, count))?;
-        let vectors = lanczos.locked;
-        let mut modes = refine(space, vectors);
-        let have_converged = |modes: &[Eigenpair]| modes.iter().all(|mode| mode.residual < CONVERGED);
-        if is_complete && !have_converged(&modes[choose(&modes, target, count)]) {
-            let vectors = smooth(space, step, modes, poll)?;
-            modes = refine(space, vectors);
-        }
-        let chosen = modes.drain(choose(&modes, target, count)).collect_vec();
-        let is_done = is_complete && have_converged(&chosen);
-        Ok((chosen, is_done))
+        let step = COURANT * limit;
+        let mut lanczos = Lanczos { space, step, search: *self, progress, poll, seed: 0, applications: 0 };
+        let Found { vectors, errors, is_complete } = lanczos.run(first_distance(problem, self.target, self.count))?;
+        let mut modes = refine(space, vectors, &errors);
+        Ok((modes.drain(choose(&modes, self.target, self.count)).collect(), is_complete))
     }
 }
 
 /// The distance from the target within which Weyl's law expects the wanted modes.
-fn first_width(problem: &Problem, target: f64, count: usize) -> f64 {
+fn first_distance(problem: &Problem, target: f64, count: usize) -> f64 {
     let optical_volume = |element: usize| {
         let (centre, jacobian) = problem.mesh.shape(element).map([0.25; 4]);
         let material = problem.material(element);
@@ -112,22 +113,11 @@ fn first_width(problem: &Problem, target: f64, count: usize) -> f64 {
     };
     let cubes = 3.0 * PI * PI * (count + 2) as f64 / (0..problem.elements()).map(optical_volume).sum::<f64>();
     let one_sided = (target.powi(3) + cubes).cbrt() - target;
-    if one_sided > target { 0.85 * one_sided } else { (0.5 * one_sided).max(WIDEST_CLUSTER * target) }
+    if one_sided > target { one_sided } else { (0.5 * one_sided).max(WIDEST_CLUSTER * target) }
 }
 
-/// Filters out the traces of stiff modes. The filter of the search hardly sees them, but the operator magnifies them.
-fn smooth(space: &mut Space, step: f64, modes: Vec<Eigenpair>, poll: Poll) -> Result<Vec<Vector>> {
-    let mut smooth: Vec<Vector> = Vec::new();
-    for mode in modes {
-        let mut vector = space.filter(&Filter::new(step, mode.wavenumber, mode.wavenumber), &mode.vector, poll)?;
-        space.orthonormalize(&mut vector, &smooth.iter().collect_vec());
-        smooth.push(vector);
-    }
-    Ok(smooth)
-}
-
-/// Rayleigh–Ritz with the operator itself, which also parts modes that have the same gain. Drops static fields.
-fn refine(space: &mut Space, mut vectors: Vec<Vector>) -> Vec<Eigenpair> {
+/// Rayleigh–Ritz with the operator itself, which also parts modes that have the same gain.
+fn refine(space: &mut Space, mut vectors: Vec<Vector>, errors: &[[f64; 2]]) -> Vec<Eigenpair> {
     if vectors.is_empty() {
         return Vec::new();
     }
@@ -136,19 +126,17 @@ fn refine(space: &mut Space, mut vectors: Vec<Vector>) -> Vec<Eigenpair> {
         space.products(&image, &vectors.iter().collect_vec())
     };
     let eigen = DMatrix::from_iterator(vectors.len(), vectors.len(), vectors.iter().flat_map(column)).symmetric_eigen();
-    let moving = (0..vectors.len()).filter(|&at| eigen.eigenvalues[at] > 1e-11 * eigen.eigenvalues.max());
-    let order = moving.sorted_by(|&a, &b| eigen.eigenvalues[a].total_cmp(&eigen.eigenvalues[b])).collect_vec();
+    let order = (0..vectors.len()).sorted_by(|&a, &b| eigen.eigenvalues[a].total_cmp(&eigen.eigenvalues[b])).collect_vec();
     space.combine(&mut vectors, &eigen.eigenvectors.select_columns(&order));
     let reference = space.noise(0);
-    let describe = |mut vector: Vector| {
+    let errors = errors.iter().sorted_by(|a, b| a[0].total_cmp(&b[0]));
+    let describe = |(mut vector, &[_, search_error]): (Vector, &[f64; 2])| {
         let factor = space.products(&reference, &[&vector])[0].signum() / space.norm(&vector);
         space::scale(&mut vector, factor);
-        let (mut image, measure) = space.stiffness(&vector);
-        space::add(&space.operator, &mut image, &[-measure.square], &[&vector]);
-        let (residual, face_share) = (space.norm(&image) / measure.square, measure.face / measure.square);
-        Eigenpair { wavenumber: measure.square.sqrt(), residual, face_share, vector }
+        let Quality { wavenumber, residual, face_share } = Quality::of(space, &vector);
+        Eigenpair { wavenumber, residual, face_share, search_error, vector }
     };
-    vectors.into_iter().map(describe).collect()
+    vectors.into_iter().zip(errors).map(describe).collect()
 }
 
 /// The `count` modes nearest to the target, and those that may be degenerate with the ones at either end.

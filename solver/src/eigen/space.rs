@@ -51,6 +51,11 @@ impl Space {
         (0..3).map(step).fold(f64::INFINITY, f64::min)
     }
 
+    /// The relative error of one operation in a step. Every threshold that depends on rounding comes from this.
+    pub fn rounding(&self) -> f64 {
+        f64::EPSILON
+    }
+
     pub fn zero(&self) -> Vector {
         bytemuck::zeroed_vec(self.partner.len())
     }

@@ -3,7 +3,7 @@
 use super::monitor::Reporter;
 use super::{Case, Counted, Progress};
 use crate::analysis::Mode;
-use crate::eigen::{Eigenpair, Estimator, Search, Space};
+use crate::eigen::{Eigenpair, Estimator, Search, Space, finest_tolerance};
 use crate::error::{Error, Result, refuse};
 use crate::memory;
 use crate::operator::Operator;
@@ -15,6 +15,7 @@ pub(crate) const DEFAULT_COUNT: usize = 8;
 /// Those that a search may take by default, and how many more for each mode.
 pub(crate) const ITERATIONS: [usize; 2] = [2000, 100];
 const MAX_COUNT: usize = 1000;
+const LOOSEST_TOLERANCE: f64 = 0.01;
 
 /// Which resonances to find.
 #[derive(Clone, Debug)]
@@ -22,6 +23,7 @@ pub struct ModeSearch {
     count: usize,
     near: f64,
     iterations: Option<usize>,
+    tolerance: Option<f64>,
 }
 
 /// The modes with their fields.
@@ -42,13 +44,20 @@ impl ModeSearch {
 
     /// The `count` resonances that are nearest to a frequency in hertz.
     pub fn near(frequency_hz: f64, count: usize) -> Self {
-        Self { count, near: frequency_hz, iterations: None }
+        Self { count, near: frequency_hz, iterations: None, tolerance: None }
     }
 
-    /// Gives up after so many applications of the filter. By default they are 2000, and 100 more for each mode.
+    /// Gives up after so many iterations, each of two applications of the filter. By default they are 2000, and 100 more for each mode.
     #[must_use]
     pub fn max_iterations(self, iterations: usize) -> Self {
         Self { iterations: Some(iterations), ..self }
+    }
+
+    /// How far a frequency may be from the exact one of this mesh and order, relatively. By default that is 1e-5, or a
+    /// hundredth of its estimated error if that is less. The fields and Q are good to about the root of it.
+    #[must_use]
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
     }
 
     /// The modes in rising order. There are more than were asked for if the count cuts through a degenerate cluster.
@@ -62,11 +71,11 @@ impl ModeSearch {
     /// In the units of a problem.
     pub(super) fn on(&self, problem: &Problem) -> Search {
         let budget = self.iterations.unwrap_or(ITERATIONS[0] + ITERATIONS[1] * self.count.min(MAX_COUNT));
-        Search { count: self.count, target: problem.units.wavenumber(self.near), budget }
+        Search { count: self.count, target: problem.units.wavenumber(self.near), budget, tolerance: self.tolerance }
     }
 
     pub(super) fn solve(&self, problem: &Problem, reporter: &Reporter) -> Result<Spectrum> {
-        let (search @ Search { count, target, budget }, poll) = (self.on(problem), &mut || reporter.poll());
+        let (search @ Search { count, target, budget, tolerance }, poll) = (self.on(problem), &mut || reporter.poll());
         if !(1..=MAX_COUNT).contains(&count) {
             refuse!("the count must be from 1 to {MAX_COUNT}");
         }
@@ -82,6 +91,10 @@ impl ModeSearch {
             "ask for fewer modes, lower the order, or coarsen the mesh",
         )?;
         let mut space = Space::new(problem, Operator::new(problem)?.into());
+        let finest = finest_tolerance(&space);
+        if tolerance.is_some_and(|tolerance| !(finest..=LOOSEST_TOLERANCE).contains(&tolerance)) {
+            refuse!("the tolerance must be from {finest:.0e}, which rounding allows, to {LOOSEST_TOLERANCE}");
+        }
         let limit = space.operator.step_limit(problem, &mut space.e, &mut space.h, poll)?;
         if !(0.0..2.0 / limit).contains(&target) {
             let highest = with_prefix(problem.units.hertz(2.0 / limit), 3, "Hz");

@@ -1,0 +1,51 @@
+//! How far the search must take a mode.
+
+use super::estimate::least_error;
+use super::space::{self, Space, Vector};
+
+/// The default for a frequency, and the share of its estimated error if that is less.
+const TOLERANCE: f64 = 1e-5;
+const SHARE_OF_ESTIMATE: f64 = 0.01;
+/// The error of a field, over the root of that of its frequency.
+const FIELD_ERROR: f64 = 3.0;
+
+/// The least tolerance that `space` can meet.
+pub(crate) fn finest_tolerance(space: &Space) -> f64 {
+    8.0 * space.rounding()
+}
+
+/// The widest angle between a vector and its mode that a tolerance allows, for the sake of Q and the written fields.
+pub(super) fn widest_angle(tolerance: Option<f64>) -> f64 {
+    FIELD_ERROR * tolerance.unwrap_or(TOLERANCE).min(TOLERANCE).sqrt()
+}
+
+/// What the operator says about a vector of unit length.
+pub(super) struct Quality {
+    pub wavenumber: f64,
+    /// `‖A e - k² e‖ / ‖k² e‖`.
+    pub residual: f64,
+    /// Of the magnetic energy.
+    pub face_share: f64,
+}
+
+impl Quality {
+    pub fn of(space: &mut Space, vector: &Vector) -> Self {
+        let (mut image, measure) = space.stiffness(vector);
+        space::add(&space.operator, &mut image, &[-measure.square], &[vector]);
+        let (residual, face_share) = (space.norm(&image) / measure.square, measure.face / measure.square);
+        Self { wavenumber: measure.square.sqrt(), residual, face_share }
+    }
+
+    /// The most that the frequency is off, relatively, if the vector is within `angle` of its mode. The angle is a
+    /// residual over a gap, so this is quadratic. It also holds for traces of stiff modes, which a filter hardly sees.
+    pub fn error(&self, angle: f64) -> f64 {
+        angle.min(1.0) * self.residual / 2.0
+    }
+
+    /// The factor by which `angle` is too wide.
+    pub fn excess(&self, space: &Space, angle: f64, tolerance: Option<f64>) -> f64 {
+        let deserved = SHARE_OF_ESTIMATE * least_error(space, self.face_share);
+        let tolerance = tolerance.unwrap_or(deserved.min(TOLERANCE)).max(finest_tolerance(space));
+        (self.error(angle) / tolerance).sqrt().max(angle / widest_angle(Some(tolerance)))
+    }
+}
