@@ -42,7 +42,7 @@ fn the_solver_has_the_spectrum_of_freshly_derived_kernels() {
         let singular = curl(&relations, order).singular_values();
         let expected = singular.iter().copied().filter(|&value| value > 1e-6).sorted_by(f64::total_cmp).take(8);
         let case = CaseBuilder::with_mesh(mesh.clone()).order(order).boundary(Boundary::pmc(["skin"])).build().unwrap();
-        let found = Study::of(&case).modes(&ModeSearch::lowest(8)).unwrap().modes;
+        let found = Study::of(&case).modes(&ModeSearch::lowest(8).tolerance(1e-12)).unwrap().modes;
         assert!(worst(expected.zip_eq(&found[..8]).map(|(expected, mode)| mode.wavenumber / expected - 1.0)) < 1e-10);
     }
 }

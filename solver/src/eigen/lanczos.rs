@@ -35,6 +35,8 @@ pub(super) struct Lanczos<'a> {
     pub space: &'a mut Space,
     pub step: f64,
     pub search: Search,
+    /// The length of a vector, on all ranks together.
+    pub unknowns: usize,
     /// Hears how many modes are found, and after how many steps.
     pub progress: &'a mut dyn FnMut(usize, u64),
     pub poll: Poll<'a>,
@@ -173,7 +175,8 @@ impl Lanczos<'_> {
         }
         // For many modes, the small eigenproblem costs more than the filter.
         let size = krylov.vectors.len();
-        for _ in 0..(1 + size * size / 8192).min(most.saturating_sub(size).max(1)) {
+        let worth = size.pow(3) / (self.unknowns * (band.filter.weights.len() + size / 5)).max(1);
+        for _ in 0..=worth.min(size / 6).min(most.saturating_sub(size + 1)) {
             let image = self.space.filter(&band.filter, &krylov.vectors[tip], self.poll)?;
             let parts = krylov.extend(self.space, tip, image, noise);
             suspects.iter_mut().for_each(|suspect| suspect.extend(tip, &parts));

@@ -95,8 +95,8 @@ impl Search {
         progress: &mut dyn FnMut(usize, u64),
         poll: Poll,
     ) -> Result<(Vec<Eigenpair>, bool)> {
-        let step = COURANT * limit;
-        let mut lanczos = Lanczos { space, step, search: *self, progress, poll, seed: 0, applications: 0 };
+        let (step, unknowns) = (COURANT * limit, 3 * volume_size(problem.order) * problem.elements());
+        let mut lanczos = Lanczos { space, step, search: *self, unknowns, progress, poll, seed: 0, applications: 0 };
         let Found { vectors, errors, is_complete } = lanczos.run(first_distance(problem, self.target, self.count))?;
         let mut modes = refine(space, vectors, &errors);
         Ok((modes.drain(choose(&modes, self.target, self.count)).collect(), is_complete))
@@ -126,7 +126,8 @@ fn refine(space: &mut Space, mut vectors: Vec<Vector>, errors: &[[f64; 2]]) -> V
         space.products(&image, &vectors.iter().collect_vec())
     };
     let eigen = DMatrix::from_iterator(vectors.len(), vectors.len(), vectors.iter().flat_map(column)).symmetric_eigen();
-    let order = (0..vectors.len()).sorted_by(|&a, &b| eigen.eigenvalues[a].total_cmp(&eigen.eigenvalues[b])).collect_vec();
+    let order =
+        (0..vectors.len()).sorted_by(|&a, &b| eigen.eigenvalues[a].total_cmp(&eigen.eigenvalues[b])).collect_vec();
     space.combine(&mut vectors, &eigen.eigenvectors.select_columns(&order));
     let reference = space.noise(0);
     let errors = errors.iter().sorted_by(|a, b| a[0].total_cmp(&b[0]));

@@ -41,7 +41,7 @@ fn both_schemes_have_the_spectrum_of_the_sparse_matrices() {
         let (plain, varying) =
             (maze(head), maze(&format!("{head}\n[[material]]\nregions = [1]\npermittivity = '1 + 0x'")));
         for folder in [plain, varying] {
-            let found = folder.wavenumbers(&format!("--count 3 --order {order}"));
+            let found = folder.exact_wavenumbers(&format!("--count 3 --order {order}"));
             assert!(deviation(&found, &numbers(&reference[edges][order - 2])) < 1e-10, "{edges}, {order}: {found:?}");
         }
     }

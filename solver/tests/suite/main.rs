@@ -54,4 +54,10 @@ impl Folder {
     fn wavenumbers(&self, options: &str) -> Vec<f64> {
         each(&self.json(&format!("modes case.toml {options}"))["modes"], "wavenumber")
     }
+
+    /// With more digits than the mesh deserves.
+    #[track_caller]
+    fn exact_wavenumbers(&self, options: &str) -> Vec<f64> {
+        self.wavenumbers(&format!("--tolerance 1e-12 {options}"))
+    }
 }

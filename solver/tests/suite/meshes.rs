@@ -16,7 +16,7 @@ fn data(name: &str) -> Vec<u8> {
 }
 
 fn spectrum(mesh: impl AsRef<[u8]>, case: &str) -> Vec<f64> {
-    Folder::new(mesh, case).wavenumbers("--count 3 --order 2")
+    Folder::new(mesh, case).exact_wavenumbers("--count 3 --order 2")
 }
 
 fn changed(change: impl FnOnce(&mut Grid)) -> String {

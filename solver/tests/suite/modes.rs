@@ -12,7 +12,7 @@ use crate::{Folder, assert_mentions, deviation, each, exact, numbers, read, refe
 fn both_boxes_have_the_spectrum_of_the_reference() {
     for (mesh, case) in [("box_coarse.msh", ""), ("layered_box.msh", SLAB)] {
         for (order, expected) in reference(mesh)["orders"].as_object().unwrap() {
-            let found = Folder::with_mesh(mesh, case).wavenumbers(&format!("--count 8 --order {order}"));
+            let found = Folder::with_mesh(mesh, case).exact_wavenumbers(&format!("--count 8 --order {order}"));
             assert!(
                 found.len() == 8 && deviation(&found, &numbers(&expected["wavenumbers"])) < 1e-8,
                 "{mesh} at order {order}: {found:?}"
@@ -59,10 +59,12 @@ fn clusters_of_a_cube_come_out_whole() {
 #[test]
 fn modes_near_a_target_are_those_of_the_whole_spectrum() {
     let folder = Folder::with_mesh("box_coarse.msh", "order = 4");
-    let all = each(&folder.json("modes case.toml --count 60")["modes"], "frequency_hz");
+    let all = each(&folder.json("modes case.toml --count 60 --tolerance 1e-11")["modes"], "frequency_hz");
     for target in [1e6, 2.3e8, 3.2e8, 4.4e8, all[30]] {
-        let found =
-            each(&folder.json(&format!("modes case.toml --count 4 --near {target}Hz"))["modes"], "frequency_hz");
+        let found = each(
+            &folder.json(&format!("modes case.toml --count 4 --near {target}Hz --tolerance 1e-11"))["modes"],
+            "frequency_hz",
+        );
         let mut nearest = all.iter().sorted_by(|a, b| (*a - target).abs().total_cmp(&(*b - target).abs())).take(4);
         assert!(
             nearest.all(|wanted| found.iter().any(|found| (found / wanted - 1.0).abs() < 1e-9)),
@@ -141,7 +143,7 @@ fn a_magnetic_wall_halves_the_cavity() {
 #[test]
 fn identical_separate_cavities_give_every_mode_four_times() {
     let mesh = Grid::new([steps(0.0, 7.0, 7), steps(0.0, 0.9, 1), steps(0.0, 0.7, 1)], |[x, ..]| 1 - x as i32 % 2);
-    let found = Folder::new(mesh.text(), "order = 4").wavenumbers("--count 5");
+    let found = Folder::new(mesh.text(), "order = 4").exact_wavenumbers("--count 5");
     assert!(
         found.len() == 8 && found.chunks(4).all(|cluster| deviation(cluster, &[cluster[0]; 4]) < 1e-10),
         "{found:?}"
@@ -167,7 +169,8 @@ fn a_block_of_copper_is_a_copper_wall() {
     let wall = Grid::new(lines(), |[x, ..]| i32::from(x < 1.0)).with_surface(2, |[x, ..]| x == 1.0);
     let [block, wall] = [(block, "[[material]]\nregions = [2]"), (wall, "[[boundary]]\ntype = 'pec'\nsurfaces = [2]")]
         .map(|(mesh, table)| {
-            Folder::new(mesh.text(), &format!("{table}\nconductivity = 58e6")).json("modes case.toml --order 5")
+            Folder::new(mesh.text(), &format!("{table}\nconductivity = 58e6"))
+                .json("modes case.toml --order 5 --tolerance 1e-14")
         });
     for key in ["wavenumber", "q"] {
         assert!(deviation(&each(&block["modes"], key), &each(&wall["modes"], key)) < 1e-6, "{key}");
@@ -177,9 +180,9 @@ fn a_block_of_copper_is_a_copper_wall() {
 #[test]
 fn every_count_gives_the_start_of_the_same_list() {
     let folder = Folder::with_mesh("layered_box.msh", SLAB);
-    let all = folder.wavenumbers("--count 20");
+    let all = folder.exact_wavenumbers("--count 20");
     for count in 1..12 {
-        assert!(deviation(&folder.wavenumbers(&format!("--count {count}")), &all[..count]) < 1e-10, "{count}");
+        assert!(deviation(&folder.exact_wavenumbers(&format!("--count {count}")), &all[..count]) < 1e-10, "{count}");
     }
 }
 
@@ -188,7 +191,8 @@ fn millimetres_and_metres_agree() {
     let [metres, millimetres] = [("m", 0.03), ("mm", 30.0)].map(|(unit, side)| {
         let mesh = Grid::new([1.0, 0.8, 0.7].map(|share| steps(0.0, share * side, 2)), |_| 1);
         each(
-            &Folder::new(mesh.text(), &format!("length_unit = '{unit}'")).json("modes case.toml --count 5")["modes"],
+            &Folder::new(mesh.text(), &format!("length_unit = '{unit}'"))
+                .json("modes case.toml --count 5 --tolerance 1e-12")["modes"],
             "frequency_hz",
         )
     });

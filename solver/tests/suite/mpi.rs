@@ -67,7 +67,8 @@ fn runs_agree_on_curved_and_open_cases() {
 #[test]
 fn modes_and_sweeps_agree() {
     let (pillbox, guide) = (Folder::example("pillbox/copper", &[]), Folder::example("waveguide/case", &[]));
-    let (modes, sweep) = ("modes case.toml --count 3 --order 2", "sparams case.toml --order 2 --force --out out");
+    let (modes, sweep) =
+        ("modes case.toml --count 3 --order 2 --tolerance 1e-13", "sparams case.toml --order 2 --force --out out");
     let entries = || two_port(&read(guide.file("out/sparams.s2p"))).into_iter().flat_map(|row| row.1).collect_vec();
     guide.json(sweep);
     let (serial, matrices) = (pillbox.json(modes), entries());
@@ -83,7 +84,7 @@ fn modes_and_sweeps_agree() {
 #[test]
 fn sharp_edges_and_estimates_agree() {
     let (maze, strip) = (crate::edges::maze(""), crate::edges::slanted_strip("[time]\nsteps = 300"));
-    let modes = "modes case.toml --count 3 --order 2 --force --out out";
+    let modes = "modes case.toml --count 3 --order 2 --tolerance 1e-13 --force --out out";
     let serial = maze.json(modes);
     let advice = || {
         read(maze.file("out/report.html"))
@@ -124,8 +125,8 @@ fn more_ranks_than_elements() {
     assert_mentions(&read(folder.file("out/fields_00001.pvtu")), &["fields_00001_3.vtu"]);
     assert!(
         deviation(
-            &each(&json(&folder, 3, "modes case.toml --count 2")["modes"], "wavenumber"),
-            &folder.wavenumbers("--count 2")
+            &each(&json(&folder, 3, "modes case.toml --count 2 --tolerance 1e-12")["modes"], "wavenumber"),
+            &folder.exact_wavenumbers("--count 2")
         ) < 1e-10
     );
     assert_eq!(json(&folder, 3, "bench mesh.msh --orders 2 --seconds 0")["ranks"], 3);

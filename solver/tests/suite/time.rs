@@ -176,7 +176,7 @@ fn a_ring_down_agrees_with_modes() {
         );
         let (rung, modes) = (
             each(&folder.json("run case.toml --out out")["resonances"], "wavenumber"),
-            folder.wavenumbers("--count 3"),
+            folder.exact_wavenumbers("--count 3"),
         );
         assert!(deviation(&rung, &modes) < 1e-6, "{rung:?} {modes:?}");
     }
