@@ -1,0 +1,127 @@
+"""Converged S-parameters of examples/adapter and examples/patch, by NGSolve. Lengths are in mm.
+
+The elements are conforming, and graded towards the singular edges. Both models use their planes of symmetry.
+"""
+
+import math
+from collections.abc import Callable
+
+import ngsolve as ng
+import numpy as np
+from netgen import occ
+
+from . import antenna
+
+WAVENUMBER_PER_HERTZ = 2 * math.pi / 299_792_458e3
+VACUUM_OHM = 376.730313
+FULL_SOLVES = 7
+
+# An integral, and its factor in the system at a wavenumber.
+Term = tuple[ng.comp.SumOfIntegrals, Callable[[float], complex]]
+
+
+def responses(space: ng.FESpace, terms: list[Term], loads: list[ng.comp.SumOfIntegrals], k: np.ndarray) -> np.ndarray:
+    """`loadsᵀ system⁻¹ loads` at each wavenumber, in the span of the solutions at a few Chebyshev points."""
+    u, v = space.TnT()
+    # A negligible volume term gives all the matrices one pattern, so that their entries can be added as vectors.
+    pattern = 1e-30 * u * v * ng.dx
+    matrices = [ng.BilinearForm(space, symmetric=True).Add(form + pattern).Assemble().mat for form, _ in terms]
+    vectors = [ng.LinearForm(space).Add(load).Assemble().vec for load in loads]
+    system, work, solutions = matrices[0].CreateMatrix(), vectors[0].CreateVector(), []
+    for node in np.interp(np.cos(np.linspace(0, np.pi, FULL_SOLVES)), [-1, 1], k[[0, -1]]):
+        system.AsVector().FV().NumPy()[:] = sum(
+            factor(node) * matrix.AsVector().FV().NumPy() for matrix, (_, factor) in zip(matrices, terms, strict=True)
+        )
+        inverse = system.Inverse(space.FreeDofs(), inverse="sparsecholesky")
+        for vector in vectors:
+            work.data = inverse * vector
+            solutions += [work.FV().NumPy().real.copy(), work.FV().NumPy().imag.copy()]
+    left, sizes, _ = np.linalg.svd(np.transpose(solutions), full_matrices=False)
+    basis = left.T[sizes > 1e-10 * sizes[0]]
+
+    def projected(matrix: ng.BaseMatrix, row: np.ndarray) -> np.ndarray:
+        work.FV().NumPy()[:] = row
+        return basis @ (matrix * work).Evaluate().FV().NumPy()
+
+    small = np.array([[projected(matrix, row) for row in basis] for matrix in matrices])
+    ports = basis @ np.transpose([vector.FV().NumPy() for vector in vectors])
+    systems = np.tensordot([[factor(at) for _, factor in terms] for at in k], small, 1)
+    return np.array([ports.T @ np.linalg.solve(matrix, ports) for matrix in systems])
+
+
+def meshed(shape: occ.TopoDS_Shape, size: float, levels: int) -> ng.Mesh:
+    mesh = ng.Mesh(occ.OCCGeometry(shape).GenerateMesh(maxh=size, grading=0.7))
+    mesh.RefineHP(levels, factor=0.2)
+    return mesh
+
+
+def adapter(hertz: np.ndarray, order: int, levels: int) -> np.ndarray:
+    guides, lead, taper = {"wr90": (22.86, 10.16), "wr75": (19.05, 9.525)}, 25, 30
+
+    def outline(name: str, z: float) -> occ.Wire:
+        plane = occ.WorkPlane(occ.Axes((0, 0, z), n=occ.Z, h=occ.X))
+        return plane.Rectangle(*(side / 2 for side in guides[name])).Wire()
+
+    wide, narrow = outline("wr90", lead), outline("wr75", lead + taper)
+    slope = occ.ThruSections([wide, narrow], solid=True)
+    shape = occ.Face(wide).Extrude(-lead * occ.Z) + slope + occ.Face(narrow).Extrude(lead * occ.Z)
+    for face in shape.faces:
+        face.name = "mirror" if face.center.x < 1e-6 else "wall"
+    shape.faces.Min(occ.Z).name, shape.faces.Max(occ.Z).name = guides
+    for edge in shape.edges:
+        x, y, z = edge.center
+        if abs(z - lead - taper) < 1e-6 and min(x, y) > 1e-6:
+            edge.hpref = edge.vertices.hpref = 1
+    space = ng.HCurl(meshed(shape, 5, levels), order=order, dirichlet="wall", complex=True)
+    u, v = space.TnT()
+
+    def propagation(width: float) -> Callable:
+        return lambda k: 1j * np.sqrt(k**2 - (math.pi / width) ** 2)
+
+    terms: list[Term] = [(ng.curl(u) * ng.curl(v) * ng.dx, lambda k: 1), (u * v * ng.dx, lambda k: -(k**2))]
+    terms += [(u.Trace() * v.Trace() * ng.ds(name), propagation(a)) for name, (a, _) in guides.items()]
+    modes = [
+        math.sqrt(8 / (a * b)) * ng.cos(math.pi * ng.x / a) * v.Trace()[1] * ng.ds(name, bonus_intorder=4)
+        for name, (a, b) in guides.items()
+    ]
+    k = WAVENUMBER_PER_HERTZ * hertz
+    roots = np.sqrt(np.transpose([propagation(a)(k) for a, _ in guides.values()]))
+    return 2 * roots[:, :, None] * responses(space, terms, modes, k) * roots[:, None] - np.eye(2)
+
+
+def patch(hertz: np.ndarray, order: int, levels: int) -> np.ndarray:
+    x, y, height, side = antenna.LENGTH / 2, antenna.WIDTH / 2, antenna.HEIGHT, antenna.STRIP / 2
+    space_above = occ.Box((-antenna.HALF, 0, 0), (antenna.HALF, antenna.HALF, antenna.TOP))
+    space_above.faces.name = "sky"
+    space_above.faces.Min(occ.Y).name, space_above.faces.Min(occ.Z).name = "mirror", "metal"
+    board = occ.Box((-x - antenna.MARGIN, 0, 0), (x + antenna.MARGIN, y + antenna.MARGIN, height))
+    covered, behind_feed = occ.Box((-x, 0, 0), (x, y, height)), occ.Box((antenna.FEED, 0, 0), (antenna.FEED + 2, side, height))
+    dielectric = [board - covered, covered - behind_feed, behind_feed]
+    for solid in dielectric:
+        solid.mat("substrate")
+    shape = occ.Glue([space_above - board, *dielectric])
+    for face in shape.faces:
+        at = face.center
+        if at.z < 1e-6 or (abs(at.z - height) < 1e-6 and max(abs(v.p.x) for v in face.vertices) < x + 1e-6):
+            face.name = "metal"
+        elif abs(at.x - antenna.FEED) < 1e-6 and at.y > 1e-6:
+            face.name = "feed"
+    for edge in shape.edges:
+        at = edge.center
+        on_rim = abs(at.z - height) < 1e-6 and abs(max(abs(at.x) - x, at.y - y)) < 1e-6
+        if on_rim:
+            edge.hpref, edge.maxh = 1, 5
+            edge.vertices.hpref = 1
+    mesh = meshed(shape, 30, levels)
+    space = ng.HCurl(mesh, order=order, dirichlet="metal", complex=True)
+    u, v = space.TnT()
+    permittivity = mesh.MaterialCF({"substrate": antenna.PERMITTIVITY}, default=1)
+    conductance = VACUUM_OHM * height / (antenna.RESISTANCE * antenna.STRIP)
+    terms: list[Term] = [
+        (ng.curl(u) * ng.curl(v) * ng.dx, lambda k: 1),
+        (permittivity * u * v * ng.dx, lambda k: -(k**2)),
+        (u.Trace() * v.Trace() * ng.ds("sky"), lambda k: 1j * k),
+        (u.Trace()[2] * v.Trace()[2] * ng.ds("feed"), lambda k: 1j * k * conductance),
+    ]
+    k, mode = WAVENUMBER_PER_HERTZ * hertz, v.Trace()[2] / math.sqrt(side * height) * ng.ds("feed")
+    return 2j * conductance * k[:, None, None] * responses(space, terms, [mode], k) - 1

@@ -1,0 +1,98 @@
+"""The antenna of examples/patch as a model for openEMS. Lengths are in mm.
+
+The model is written as XML, so that no Python is part of openEMS's time, and its bindings are not needed.
+"""
+
+import itertools
+import math
+from pathlib import Path
+
+import numpy as np
+
+LENGTH, WIDTH, HEIGHT, MARGIN, FEED, STRIP, HALF, TOP = 40, 48, 1.6, 10, -7, 2, 60, 45
+PERMITTIVITY, RESISTANCE = 2.2, 50
+SHORTEST_WAVELENGTH = 100
+# The energy has then fallen by 40 dB. openEMS looks at its own end criterion only every four seconds on the clock,
+# which would be most of its time.
+DURATION = 16.5e-9
+GROWTH = 1.4
+
+Point = tuple[float, float, float]
+
+
+def graded(fixed: list[float], fine: dict[float, float], board: float, largest: float) -> list[float]:
+    """The fixed lines and as few as possible between them, in cells that grow from the sizes at the fine places."""
+    lines = [min(fixed)]
+    for start, stop in itertools.pairwise(sorted(fixed)):
+        x = np.linspace(start, stop, 1001)
+        limit = np.where(abs(x) < board, largest / math.sqrt(PERMITTIVITY), largest)
+        cones = [size + math.log(GROWTH) * np.maximum(abs(x - place) - size / 2, 0) for place, size in fine.items()]
+        density = 1 / np.min([limit, *cones], axis=0)
+        cells = np.concatenate([[0], np.cumsum((density[1:] + density[:-1]) / 2 * np.diff(x))])
+        count = max(1, math.ceil(cells[-1] - 0.2))
+        lines += [*np.interp(np.linspace(0, cells[-1], count + 1)[1:-1], cells, x), stop]
+    return lines
+
+
+def grid(cells_per_wavelength: int) -> list[list[float]]:
+    largest = SHORTEST_WAVELENGTH / cells_per_wavelength
+    rim = largest / 4
+
+    def across(size: float, port: list[float]) -> list[float]:
+        # The rule of thirds: a third of the cell at an edge lies on the metal.
+        inside, outside, board = size / 2 - rim / 3, size / 2 + 2 * rim / 3, size / 2 + MARGIN
+        fixed = [sign * line for sign in (-1, 1) for line in (inside, outside, board, HALF)]
+        fine = {sign * (inside + outside) / 2: rim for sign in (-1, 1)} | {place: 2 * rim for place in port}
+        return graded(fixed + port, fine, board, largest)
+
+    layers = math.ceil(HEIGHT / rim)
+    substrate = [HEIGHT * layer / layers for layer in range(layers)]
+    air = graded([HEIGHT, TOP], {HEIGHT: HEIGHT / layers}, HEIGHT, largest)
+    return [across(LENGTH, [FEED]), across(WIDTH, [-STRIP / 2, STRIP / 2]), substrate + air]
+
+
+def box(low: Point, high: Point, priority: int) -> str:
+    corners = "".join(f'<P{n} X="{x}" Y="{y}" Z="{z}"/>' for n, (x, y, z) in enumerate([low, high], 1))
+    return f'<Primitives><Box Priority="{priority}">{corners}</Box></Primitives>'
+
+
+def write_model(folder: Path, lines: list[list[float]]) -> Path:
+    x, y, side = LENGTH / 2, WIDTH / 2, STRIP / 2
+    board = box((-x - MARGIN, -y - MARGIN, 0), (x + MARGIN, y + MARGIN, HEIGHT), 0)
+    patch = box((-x, -y, HEIGHT), (x, y, HEIGHT), 2)
+    feed = box((FEED, -side, 0), (FEED, side, HEIGHT), 1)
+    path_of_voltage = box((FEED, 0, 0), (FEED, 0, HEIGHT), 0)
+    loop_of_current = box((FEED, -side, HEIGHT / 2), (FEED, side, HEIGHT / 2), 0)
+    axes = "".join(f"<{n}Lines>{','.join(map(str, axis))}</{n}Lines>" for n, axis in zip("XYZ", lines, strict=True))
+    path = folder / "patch.xml"
+    path.write_text(f"""<?xml version="1.0" encoding="UTF-8"?>
+<openEMS>
+  <FDTD NumberOfTimesteps="10000000" MaxTime="{DURATION}" endCriteria="1e-12" f_max="3.6e9">
+    <Excitation Type="0" f0="2.4e9" fc="1.2e9"/>
+    <BoundaryCond xmin="MUR" xmax="MUR" ymin="MUR" ymax="MUR" zmin="PEC" zmax="MUR"/>
+  </FDTD>
+  <ContinuousStructure CoordSystem="0">
+    <Properties>
+      <Material Name="substrate"><Property Epsilon="{PERMITTIVITY}"/>{board}</Material>
+      <Metal Name="patch">{patch}</Metal>
+      <LumpedElement Name="load" Direction="2" Caps="1" R="{RESISTANCE}">{feed}</LumpedElement>
+      <Excitation Name="source" Type="0" Excite="0,0,-1">{feed}</Excitation>
+      <ProbeBox Name="voltage" Type="0" Weight="-1">{path_of_voltage}</ProbeBox>
+      <ProbeBox Name="current" Type="1" Weight="1" NormDir="2">{loop_of_current}</ProbeBox>
+    </Properties>
+    <RectilinearGrid DeltaUnit="0.001" CoordSystem="0">{axes}</RectilinearGrid>
+  </ContinuousStructure>
+</openEMS>
+""")
+    return path
+
+
+def reflection(folder: Path, frequencies: np.ndarray) -> np.ndarray:
+    """S11 from the signals that a run has left in its folder."""
+
+    def spectrum(name: str) -> np.ndarray:
+        times, values = np.loadtxt(folder / name, comments="%", unpack=True)
+        return np.exp(-2j * np.pi * np.outer(frequencies, times)) @ values
+
+    voltage, drop = spectrum("voltage"), RESISTANCE * spectrum("current")
+    return (voltage - drop) / (voltage + drop)
