@@ -9,44 +9,59 @@ from collections.abc import Callable
 import ngsolve as ng
 import numpy as np
 from netgen import occ
+from scipy.sparse import csr_array
 
 from . import antenna
 
 WAVENUMBER_PER_HERTZ = 2 * math.pi / 299_792_458e3
 VACUUM_OHM = 376.730313
-FULL_SOLVES = 7
+MOST_EXPANSIONS, SETTLED = 30, 1e-6
 
 # An integral, and its factor in the system at a wavenumber.
 Term = tuple[ng.comp.SumOfIntegrals, Callable[[float], complex]]
 
 
 def responses(space: ng.FESpace, terms: list[Term], loads: list[ng.comp.SumOfIntegrals], k: np.ndarray) -> np.ndarray:
-    """`loadsᵀ system⁻¹ loads` at each wavenumber, in the span of the solutions at a few Chebyshev points."""
-    u, v = space.TnT()
-    # A negligible volume term gives all the matrices one pattern, so that their entries can be added as vectors.
-    pattern = 1e-30 * u * v * ng.dx
-    matrices = [ng.BilinearForm(space, symmetric=True).Add(form + pattern).Assemble().mat for form, _ in terms]
-    vectors = [ng.LinearForm(space).Add(load).Assemble().vec for load in loads]
-    system, work, solutions = matrices[0].CreateMatrix(), vectors[0].CreateVector(), []
-    for node in np.interp(np.cos(np.linspace(0, np.pi, FULL_SOLVES)), [-1, 1], k[[0, -1]]):
-        system.AsVector().FV().NumPy()[:] = sum(
-            factor(node) * matrix.AsVector().FV().NumPy() for matrix, (_, factor) in zip(matrices, terms, strict=True)
+    """`loadsᵀ system⁻¹ loads` at each wavenumber, from one factorisation in the middle of the band.
+
+    The system is projected on a real basis, which grows by preconditioned residuals until the answer stands still.
+    """
+    free = np.flatnonzero(list(space.FreeDofs()))
+    matrices = []
+    for form, _ in terms:
+        assembled = ng.BilinearForm(space).Add(form).Assemble()
+        entries, columns, starts = (np.array(part) for part in assembled.mat.CSR())
+        whole = csr_array((entries.real, columns.astype(int), starts.astype(int)), (space.ndof, space.ndof))
+        matrices.append(whole[free][:, free])
+    sources = [ng.LinearForm(space).Add(load).Assemble() for load in loads]
+    right = np.transpose([source.vec.FV().NumPy().real[free] for source in sources])
+    middle = ng.BilinearForm(space, symmetric=True)
+    for form, factor in terms:
+        middle += complex(factor(k.mean())) * form
+    inverse = middle.Assemble().mat.Inverse(space.FreeDofs(), inverse="sparsecholesky")
+
+    def preconditioned(residual: np.ndarray) -> np.ndarray:
+        vector, solution = middle.mat.CreateColVector(), middle.mat.CreateColVector()
+        vector[:] = 0
+        vector.FV().NumPy()[free] = residual
+        solution.data = inverse * vector
+        return solution.FV().NumPy()[free]
+
+    factors = np.array([[factor(at) for _, factor in terms] for at in k])
+    basis, residuals, previous = np.zeros((len(free), 0)), right, np.zeros(1)
+    for _ in range(MOST_EXPANSIONS):
+        new = np.transpose([preconditioned(residual) for residual in residuals.T])
+        basis = np.linalg.qr(np.hstack([basis, new.real, new.imag]))[0]
+        images, ports = [matrix @ basis for matrix in matrices], basis.T @ right
+        weights = np.linalg.solve(np.tensordot(factors, [basis.T @ image for image in images], 1), ports[None])
+        answer = ports.T @ weights
+        if abs(answer - previous).max() < SETTLED * abs(answer).max():
+            return answer
+        previous = answer
+        residuals = np.hstack(
+            [right - sum(f * (im @ weights[end]) for f, im in zip(factors[end], images, strict=True)) for end in (0, -1)]
         )
-        inverse = system.Inverse(space.FreeDofs(), inverse="sparsecholesky")
-        for vector in vectors:
-            work.data = inverse * vector
-            solutions += [work.FV().NumPy().real.copy(), work.FV().NumPy().imag.copy()]
-    left, sizes, _ = np.linalg.svd(np.transpose(solutions), full_matrices=False)
-    basis = left.T[sizes > 1e-10 * sizes[0]]
-
-    def projected(matrix: ng.BaseMatrix, row: np.ndarray) -> np.ndarray:
-        work.FV().NumPy()[:] = row
-        return basis @ (matrix * work).Evaluate().FV().NumPy()
-
-    small = np.array([[projected(matrix, row) for row in basis] for matrix in matrices])
-    ports = basis @ np.transpose([vector.FV().NumPy() for vector in vectors])
-    systems = np.tensordot([[factor(at) for _, factor in terms] for at in k], small, 1)
-    return np.array([ports.T @ np.linalg.solve(matrix, ports) for matrix in systems])
+    raise SystemExit("The projected system has not converged.")
 
 
 def meshed(shape: occ.TopoDS_Shape, size: float, levels: int) -> ng.Mesh:
