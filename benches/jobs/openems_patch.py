@@ -5,12 +5,14 @@ The model is written as XML, so that no Python is part of openEMS's time, and it
 
 import itertools
 import math
+import re
 from pathlib import Path
 
 import numpy as np
+from common import run
 
-LENGTH, WIDTH, HEIGHT, MARGIN, FEED, STRIP, HALF, TOP = 40, 48, 1.6, 10, -7, 2, 60, 45
-PERMITTIVITY, RESISTANCE = 2.2, 50
+from .antenna import FEED, HALF, HEIGHT, HERTZ, LENGTH, MARGIN, PERMITTIVITY, RESISTANCE, STRIP, TOP, WIDTH
+
 SHORTEST_WAVELENGTH = 100
 # The energy has then fallen by 40 dB. openEMS looks at its own end criterion only every four seconds on the clock,
 # which would be most of its time.
@@ -56,7 +58,7 @@ def box(low: Point, high: Point, priority: int) -> str:
     return f'<Primitives><Box Priority="{priority}">{corners}</Box></Primitives>'
 
 
-def write_model(folder: Path, lines: list[list[float]]) -> Path:
+def write_model(path: Path, lines: list[list[float]], steps: int) -> None:
     x, y, side = LENGTH / 2, WIDTH / 2, STRIP / 2
     board = box((-x - MARGIN, -y - MARGIN, 0), (x + MARGIN, y + MARGIN, HEIGHT), 0)
     patch = box((-x, -y, HEIGHT), (x, y, HEIGHT), 2)
@@ -64,10 +66,9 @@ def write_model(folder: Path, lines: list[list[float]]) -> Path:
     path_of_voltage = box((FEED, 0, 0), (FEED, 0, HEIGHT), 0)
     loop_of_current = box((FEED, -side, HEIGHT / 2), (FEED, side, HEIGHT / 2), 0)
     axes = "".join(f"<{n}Lines>{','.join(map(str, axis))}</{n}Lines>" for n, axis in zip("XYZ", lines, strict=True))
-    path = folder / "patch.xml"
     path.write_text(f"""<?xml version="1.0" encoding="UTF-8"?>
 <openEMS>
-  <FDTD NumberOfTimesteps="10000000" MaxTime="{DURATION}" endCriteria="1e-12" f_max="3.6e9">
+  <FDTD NumberOfTimesteps="{steps}" endCriteria="1e-12" f_max="3.6e9">
     <Excitation Type="0" f0="2.4e9" fc="1.2e9"/>
     <BoundaryCond xmin="MUR" xmax="MUR" ymin="MUR" ymax="MUR" zmin="PEC" zmax="MUR"/>
   </FDTD>
@@ -84,15 +85,24 @@ def write_model(folder: Path, lines: list[list[float]]) -> Path:
   </ContinuousStructure>
 </openEMS>
 """)
-    return path
 
 
-def reflection(folder: Path, frequencies: np.ndarray) -> np.ndarray:
+def command(folder: Path, cells_per_wavelength: int) -> list[object]:
+    """Writes the model, and gives the command to run in that folder."""
+    path, lines = folder / "patch.xml", grid(cells_per_wavelength)
+    write_model(path, lines, 1)
+    # Only a count of steps ends a run, and openEMS chooses the step.
+    (step,) = re.findall(r"timestep is: (\S+) s", run("env", "-C", folder, "openEMS", path))
+    write_model(path, lines, math.ceil(DURATION / float(step)))
+    return ["openEMS", path, "--engine=sse-compressed"]
+
+
+def reflection(folder: Path) -> np.ndarray:
     """S11 from the signals that a run has left in its folder."""
 
     def spectrum(name: str) -> np.ndarray:
         times, values = np.loadtxt(folder / name, comments="%", unpack=True)
-        return np.exp(-2j * np.pi * np.outer(frequencies, times)) @ values
+        return np.exp(-2j * np.pi * np.outer(HERTZ, times)) @ values
 
     voltage, drop = spectrum("voltage"), RESISTANCE * spectrum("current")
     return (voltage - drop) / (voltage + drop)
