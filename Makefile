@@ -2,7 +2,7 @@ GENERATOR := target/release/holomax-codegen
 SOLVER := target/release/holomax
 PYTHON_ENV := target/python
 
-.PHONY: demo test test-long recurrences validate bench figures test-python test-mpi lint m4
+.PHONY: demo test test-long recurrences validate bench figures test-python test-mpi lint m4 openems
 
 # From the formula of the basis to a running solver.
 demo: m4
@@ -33,8 +33,9 @@ recurrences: m4
 validate:
 	cargo test --release -p holomax --test suite -- --ignored --nocapture --test-threads 1 ::validate
 
-# The figures in docs/performance.md. `make bench PARTS="step kernels"` measures some of them.
-bench: m4 $(PYTHON_ENV)/benches
+# The figures in docs/performance.md. `make bench PARTS="step jobs=adapter,patch"` measures some of them.
+PARTS ?= jobs step kernels scale generator
+bench: m4 $(if $(filter jobs,$(PARTS))$(findstring patch,$(PARTS)),openems) $(PYTHON_ENV)/benches
 	cargo build --release -p holomax -p holomax-codegen -p holomax-benches
 	$(PYTHON_ENV)/bin/python benches/bench.py $(PARTS)
 
@@ -66,3 +67,6 @@ $(PYTHON_ENV)/%: %/requirements.txt
 
 m4:
 	@command -v m4 > /dev/null || { echo "m4 is missing, and GMP needs it to build; installing m4."; sh .ci/install-packages m4; }
+
+openems:
+	@command -v openEMS > /dev/null || { echo "openEMS is missing, and the patch is compared with it; installing openems."; sh .ci/install-packages openems; }

@@ -2,7 +2,8 @@
 
     bench.py [PART ...]
 
-The default parts are step, kernels, scale and generator. The others are edges, build, mpi and palace=MESH.
+The default parts are jobs, step, kernels, scale and generator. The others are edges, build, mpi and palace=MESH.
+jobs=NAME,NAME runs some of reentrant, adapter, patch, iris_filter and sliver. HOLOMAX names another build of the solver.
 Whatever is compared is run in turn, several times, and the median ratio is reported.
 """
 
@@ -10,13 +11,31 @@ import json
 import shutil
 import sys
 import tempfile
+from pathlib import Path
 from statistics import median
 from typing import Any
 
 import matplotlib.pyplot as plt
 import ngsolve
 import ngsolve_dg
-from common import IMAGES, MESH_FOLDER, PROGRAMS, ROOT, WORK, box_mesh, holomax, machine, publish, run, seconds, table
+from common import (
+    EXAMPLES,
+    IMAGES,
+    MESH_FOLDER,
+    PROGRAMS,
+    ROOT,
+    SOLVER,
+    WORK,
+    box_mesh,
+    edited_case,
+    holomax,
+    machine,
+    publish,
+    run,
+    seconds,
+    table,
+)
+from jobs.tables import jobs
 from netgen.read_gmsh import ReadGmsh
 from parallel import mpi
 
@@ -25,6 +44,7 @@ ORDERS = range(1, 11)
 PAGE = "performance.md"
 BOX = MESH_FOLDER / "box_2078.msh"
 SPEED = "ns_per_6_dofs"
+SINGLE = ("--precision", "single")
 # For each mesh: the paper's nanoseconds on a Xeon 5160, by order.
 MESHES = {
     "box_2078": [610, 580, 710, 790, 1160, 1240, 1320, 1530, 1660, 1740],
@@ -36,8 +56,8 @@ def publish_timing(name: str, text: str) -> None:
     publish(PAGE, name, f"{machine()}.\n\n{text}")
 
 
-def bench(mesh: object, order: int, threads: int = 1, **environment: str) -> Any:
-    answer = holomax("bench", mesh, "--orders", order, "--threads", threads, "--seconds", 0.5, **environment)
+def bench(mesh: object, order: int, *options: str, threads: int = 1, **environment: str) -> Any:
+    answer = holomax("bench", mesh, "--orders", order, "--threads", threads, "--seconds", 0.5, *options, **environment)
     return answer | answer["results"][0]
 
 
@@ -54,22 +74,34 @@ def roofline(result: Any, peak: float) -> tuple[float, str]:
     return least / result["seconds_per_step"], bound
 
 
+def step_round(path: Path, order: int, peer: ngsolve_dg.Maxwell) -> tuple[Any, float, dict[str, float]]:
+    """Our result, NGSolve's time, and the ratios with AVX2 and in single precision by the names of their rows."""
+    ours, theirs = bench(path, order), ngsolve_dg.time_step(peer, 0.5)[SPEED]
+    ratios = {"double over single precision": ours[SPEED] / bench(path, order, *SINGLE)[SPEED]}
+    if ours["simd"] == "avx512":
+        double, single = (bench(path, order, *words, threads=1, HOLOMAX_SIMD="avx2")[SPEED] for words in ((), SINGLE))
+        ratios |= {"median ratio with AVX2": theirs / double, "double over single with AVX2": double / single}
+    return ours, theirs, ratios
+
+
 def step() -> None:
     ngsolve.SetNumThreads(1)
     peak, blocks = yardstick("peak"), []
     figure, plots = plt.subplots(1, 2, figsize=(9, 3.4), sharey=True, layout="constrained")
     for (name, paper), plot in zip(MESHES.items(), plots, strict=True):
         path, columns = MESH_FOLDER / f"{name}.msh", []
+        variants: dict[str, list[float]] = {}
         mesh = ngsolve.Mesh(ReadGmsh(str(path)))
         for order in ORDERS:
             with ngsolve.TaskManager():
                 peer = ngsolve_dg.Maxwell(mesh, order, {}, {}, 0.5)
-                rounds = [(bench(path, order), ngsolve_dg.time_step(peer, 0.5)) for _ in range(ROUNDS)]
-            ratios = [theirs[SPEED] / ours[SPEED] for ours, theirs in rounds]
-            typical = sorted((ours for ours, _ in rounds), key=lambda ours: ours[SPEED])[ROUNDS // 2]
-            columns.append(
-                (typical[SPEED], median(theirs[SPEED] for _, theirs in rounds), ratios, roofline(typical, peak))
-            )
+                rounds = [step_round(path, order, peer) for _ in range(ROUNDS)]
+            results, peer_times, others = zip(*rounds, strict=True)
+            ratios = [theirs / ours[SPEED] for ours, theirs, _ in rounds]
+            typical = sorted(results, key=lambda ours: ours[SPEED])[ROUNDS // 2]
+            columns.append((typical[SPEED], median(peer_times), ratios, roofline(typical, peak)))
+            for variant in others[0]:
+                variants.setdefault(variant, []).append(median(other[variant] for other in others))
             print(name, order, columns[-1], file=sys.stderr)
         own, peers, spreads, shares = zip(*columns, strict=True)
         rows: list[list[object]] = [
@@ -77,6 +109,7 @@ def step() -> None:
             ["NGSolve", *(f"{time:.0f}" for time in peers)],
             ["**median ratio**", *(f"**{median(ratios):.1f}**" for ratios in spreads)],
             ["range of ratios", *(f"{min(ratios):.0f}–{max(ratios):.0f}" for ratios in spreads)],
+            *([variant, *(f"{ratio:.2f}" for ratio in ratios)] for variant, ratios in variants.items()),
             ["share of roofline", *(f"{share:.0%}" for share, _ in shares)],
             ["roofline set by", *(bound for _, bound in shares)],
             ["the paper, on its machine", *paper],
@@ -169,11 +202,10 @@ def generator() -> None:
 
 
 def edges() -> None:
-    WORK.mkdir(parents=True, exist_ok=True)
     orders, rows = (2, 3, 4, 5), []
     for name, count in [("microstrip", 1), ("thick_l", 9), ("round_post", 4)]:
-        strong, weak = ROOT / "examples" / name / "case.toml", WORK / "weak.toml"
-        weak.write_text("edges = 'weak'\n" + strong.read_text().replace('mesh = "', f'mesh = "{strong.parent}/'))
+        strong = EXAMPLES / name / "case.toml"
+        weak = edited_case(strong, "weak", 'mesh = "', 'edges = "weak"\nmesh = "')
         costs, shares = [], []
         for order in orders:
             rounds = [
@@ -227,10 +259,7 @@ def palace(mesh: str) -> None:
     }
     settings.write_text(json.dumps(problem))
     ours = ["modes", case, "--count", 15, "--threads", 1]
-    rounds = [
-        (seconds(PROGRAMS / "holomax", *ours), seconds("palace", "--serial", settings, OMP_NUM_THREADS="1"))
-        for _ in range(3)
-    ]
+    rounds = [(seconds(SOLVER, *ours), seconds("palace", "--serial", settings, OMP_NUM_THREADS="1")) for _ in range(3)]
     listed = json.loads((MESH_FOLDER / "reference.json").read_text())["palace_cylinder_tet.msh"]["frequencies_ghz"]
     error = max(
         abs(mode["frequency_hz"] / 1e9 / ghz - 1) for mode, ghz in zip(holomax(*ours)["modes"], listed, strict=False)
@@ -240,10 +269,12 @@ def palace(mesh: str) -> None:
     publish_timing("palace", table(["holomax", "Palace", "Median ratio", "Worst relative difference"], [row]))
 
 
-PARTS: dict[str, Any] = {part.__name__: part for part in (step, kernels, scale, generator, edges, build, mpi, palace)}
+PARTS: dict[str, Any] = {
+    part.__name__: part for part in (jobs, step, kernels, scale, generator, edges, build, mpi, palace)
+}
 
 if __name__ == "__main__":
-    for word in sys.argv[1:] or ["step", "kernels", "scale", "generator"]:
+    for word in sys.argv[1:] or ["jobs", "step", "kernels", "scale", "generator"]:
         part, *arguments = word.split("=", 1)
         if part not in PARTS:
             raise SystemExit(__doc__)

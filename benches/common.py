@@ -6,6 +6,7 @@ import os
 import platform
 import re
 import subprocess
+import sys
 import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -15,27 +16,42 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAMS = ROOT / "target" / "release"
+SOLVER = Path(os.environ.get("HOLOMAX", PROGRAMS / "holomax")).resolve()
 WORK = ROOT / "out" / "bench"
 IMAGES = ROOT / "docs" / "images"
-MESH_FOLDER = ROOT / "examples" / "meshes"
+EXAMPLES = ROOT / "examples"
+MESH_FOLDER = EXAMPLES / "meshes"
+# pip puts Palace beside this Python.
+SEARCH_PATH = {"PATH": os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()])}
 
 
-def run(*words: object, **environment: str) -> str:
+def run(*words: object, folder: Path = ROOT, **environment: str) -> str:
     command = [str(word) for word in words]
-    result = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, env=os.environ | environment)
+    variables = os.environ | SEARCH_PATH | environment
+    result = subprocess.run(command, capture_output=True, text=True, cwd=folder, env=variables)
     if result.returncode != 0:
-        raise SystemExit(f"{' '.join(command)} failed:\n{result.stderr}")
+        raise SystemExit(f"{' '.join(command)} failed:\n{result.stderr or result.stdout}")
     return result.stdout
 
 
 def seconds(*words: object, **environment: str) -> float:
     start = time.perf_counter()
-    run(*words, **environment)
+    run(*words, folder=ROOT, **environment)
     return time.perf_counter() - start
 
 
 def holomax(*words: object, **environment: str) -> Any:
-    return json.loads(run(PROGRAMS / "holomax", *words, "--json", **environment))
+    return json.loads(run(SOLVER, *words, "--json", folder=ROOT, **environment))
+
+
+def edited_case(case: Path, name: str, old: str, new: str) -> Path:
+    """A copy of a case with one change, which still finds its mesh."""
+    text, path = case.read_text(), WORK / f"{name}.toml"
+    if old not in text:
+        raise SystemExit(f"{case} has no {old}.")
+    WORK.mkdir(parents=True, exist_ok=True)
+    path.write_text(text.replace(old, new).replace('mesh = "', f'mesh = "{case.parent}/'))
+    return path
 
 
 def table(head: Sequence[object], rows: Iterable[Sequence[object]]) -> str:

@@ -1,0 +1,1 @@
+"""Whole jobs, from the mesh to the answer, against other programs."""

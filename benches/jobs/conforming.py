@@ -1,10 +1,16 @@
 """Converged S-parameters of examples/adapter and examples/patch, by NGSolve. Lengths are in mm.
 
 The elements are conforming, and graded towards the singular edges. Both models use their planes of symmetry.
+
+    cd benches; python -m jobs.conforming adapter|patch ORDER LEVELS
+
+writes the Touchstone file beside this one. Raise the order and the levels to see how many digits hold.
 """
 
+import argparse
 import math
 from collections.abc import Callable
+from pathlib import Path
 
 import ngsolve as ng
 import numpy as np
@@ -59,7 +65,10 @@ def responses(space: ng.FESpace, terms: list[Term], loads: list[ng.comp.SumOfInt
             return answer
         previous = answer
         residuals = np.hstack(
-            [right - sum(f * (im @ weights[end]) for f, im in zip(factors[end], images, strict=True)) for end in (0, -1)]
+            [
+                right - sum(f * (im @ weights[end]) for f, im in zip(factors[end], images, strict=True))
+                for end in (0, -1)
+            ]
         )
     raise SystemExit("The projected system has not converged.")
 
@@ -110,7 +119,10 @@ def patch(hertz: np.ndarray, order: int, levels: int) -> np.ndarray:
     space_above.faces.name = "sky"
     space_above.faces.Min(occ.Y).name, space_above.faces.Min(occ.Z).name = "mirror", "metal"
     board = occ.Box((-x - antenna.MARGIN, 0, 0), (x + antenna.MARGIN, y + antenna.MARGIN, height))
-    covered, behind_feed = occ.Box((-x, 0, 0), (x, y, height)), occ.Box((antenna.FEED, 0, 0), (antenna.FEED + 2, side, height))
+    covered, behind_feed = (
+        occ.Box((-x, 0, 0), (x, y, height)),
+        occ.Box((antenna.FEED, 0, 0), (antenna.FEED + 2, side, height)),
+    )
     dielectric = [board - covered, covered - behind_feed, behind_feed]
     for solid in dielectric:
         solid.mat("substrate")
@@ -140,3 +152,22 @@ def patch(hertz: np.ndarray, order: int, levels: int) -> np.ndarray:
     ]
     k, mode = WAVENUMBER_PER_HERTZ * hertz, v.Trace()[2] / math.sqrt(side * height) * ng.ds("feed")
     return 2j * conductance * k[:, None, None] * responses(space, terms, [mode], k) - 1
+
+
+def main() -> None:
+    models = {"adapter": (adapter, np.linspace(10e9, 12.4e9, 61)), "patch": (patch, antenna.HERTZ)}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("example", choices=models)
+    parser.add_argument("order", type=int)
+    parser.add_argument("levels", type=int)
+    args = parser.parse_args()
+    model, hertz = models[args.example]
+    s = model(hertz, args.order, args.levels)
+    path = Path(__file__).with_name(f"{args.example}.s{s.shape[1]}p")
+    header = f"! python -m jobs.conforming {args.example} {args.order} {args.levels}\n# Hz S RI R 50"
+    parts = s.reshape(len(hertz), -1).view(float)
+    np.savetxt(path, np.column_stack([hertz, parts]), ["%.0f"] + ["%.6f"] * parts.shape[1], header=header, comments="")
+
+
+if __name__ == "__main__":
+    main()

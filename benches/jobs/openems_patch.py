@@ -14,7 +14,7 @@ from common import run
 from .antenna import FEED, HALF, HEIGHT, HERTZ, LENGTH, MARGIN, PERMITTIVITY, RESISTANCE, STRIP, TOP, WIDTH
 
 SHORTEST_WAVELENGTH = 100
-# The energy has then fallen by 40 dB. openEMS looks at its own end criterion only every four seconds on the clock,
+# S11 is then within 1e-2 of a long run's. openEMS looks at its own end criterion only every four seconds on the clock,
 # which would be most of its time.
 DURATION = 16.5e-9
 GROWTH = 1.4
@@ -92,7 +92,7 @@ def command(folder: Path, cells_per_wavelength: int) -> list[object]:
     path, lines = folder / "patch.xml", grid(cells_per_wavelength)
     write_model(path, lines, 1)
     # Only a count of steps ends a run, and openEMS chooses the step.
-    (step,) = re.findall(r"timestep is: (\S+) s", run("env", "-C", folder, "openEMS", path))
+    (step,) = re.findall(r"timestep is: (\S+) s", run("openEMS", path, folder=folder))
     write_model(path, lines, math.ceil(DURATION / float(step)))
     return ["openEMS", path, "--engine=sse-compressed"]
 
