@@ -3,7 +3,7 @@
     bench.py [PART ...]
 
 The default parts are jobs, step, kernels, scale and generator. The others are edges, build, mpi and palace=MESH.
-jobs=NAME,NAME runs some of reentrant, adapter, patch, iris_filter and sliver. HOLOMAX names another build of the solver.
+jobs=NAME,NAME runs some of reentrant, adapter, patch, iris_filter and sliver. HOLOMAX names another solver binary.
 Whatever is compared is run in turn, several times, and the median ratio is reported.
 """
 
@@ -109,7 +109,7 @@ def step() -> None:
             ["NGSolve", *(f"{time:.0f}" for time in peers)],
             ["**median ratio**", *(f"**{median(ratios):.1f}**" for ratios in spreads)],
             ["range of ratios", *(f"{min(ratios):.0f}–{max(ratios):.0f}" for ratios in spreads)],
-            *([variant, *(f"{ratio:.2f}" for ratio in ratios)] for variant, ratios in variants.items()),
+            *[[variant, *(f"{ratio:.2f}" for ratio in ratios)] for variant, ratios in variants.items()],
             ["share of roofline", *(f"{share:.0%}" for share, _ in shares)],
             ["roofline set by", *(bound for _, bound in shares)],
             ["the paper, on its machine", *paper],
