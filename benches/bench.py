@@ -11,6 +11,7 @@ import json
 import shutil
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -104,12 +105,12 @@ def step() -> None:
                 variants.setdefault(variant, []).append(median(other[variant] for other in others))
             print(name, order, columns[-1], file=sys.stderr)
         own, peers, spreads, shares = zip(*columns, strict=True)
-        rows: list[list[object]] = [
+        rows: list[Sequence[object]] = [
             ["holomax", *(f"{time:.0f}" for time in own)],
             ["NGSolve", *(f"{time:.0f}" for time in peers)],
             ["**median ratio**", *(f"**{median(ratios):.1f}**" for ratios in spreads)],
             ["range of ratios", *(f"{min(ratios):.0f}–{max(ratios):.0f}" for ratios in spreads)],
-            *[[variant, *(f"{ratio:.2f}" for ratio in ratios)] for variant, ratios in variants.items()],
+            *([variant, *(f"{ratio:.2f}" for ratio in ratios)] for variant, ratios in variants.items()),
             ["share of roofline", *(f"{share:.0%}" for share, _ in shares)],
             ["roofline set by", *(bound for _, bound in shares)],
             ["the paper, on its machine", *paper],
