@@ -8,7 +8,7 @@ use super::space::{self, Space, Vector};
 #[derive(Default)]
 pub(super) struct Krylov {
     pub vectors: Vec<Vector>,
-    /// The ends of the chains, whose images are not known yet. The newest is the last.
+    /// The ends of the chains, whose images are not known yet. In rising order.
     pub tips: Vec<usize>,
     /// The filter in this basis, except between two tips.
     matrix: DMatrix<f64>,
@@ -34,8 +34,13 @@ pub(super) struct Parts {
 
 impl Krylov {
     /// Makes what is new in `vector` a tip, unless it is no longer than `least`.
-    pub fn push(&mut self, space: &mut Space, mut vector: Vector, least: f64) -> Parts {
-        let (along, beyond) = space.orthonormalize(&mut vector, &self.vectors.iter().collect_vec());
+    pub fn push(&mut self, space: &mut Space, vector: Vector, least: f64) -> Parts {
+        self.append(space, vector, least, 0)
+    }
+
+    /// Along the first `slight` vectors, `vector` has nothing but rounding.
+    fn append(&mut self, space: &mut Space, mut vector: Vector, least: f64, slight: usize) -> Parts {
+        let (along, beyond) = space.orthonormalize(&mut vector, &self.vectors.iter().collect_vec(), slight);
         let (size, is_new) = (self.vectors.len(), beyond > least);
         if is_new {
             self.vectors.push(vector);
@@ -47,8 +52,9 @@ impl Krylov {
 
     /// Continues the chain of `tip` with its image. The chain ends if that holds nothing new but `noise`.
     pub fn extend(&mut self, space: &mut Space, tip: usize, image: Vector, noise: f64) -> Parts {
+        let slight = self.matrix.column(tip).iter().take(self.tips[0]).take_while(|&&part| part == 0.0).count();
         self.tips.retain(|&other| other != tip);
-        let parts = self.push(space, image, noise);
+        let parts = self.append(space, image, noise, slight);
         for (at, &part) in parts.along.iter().chain(parts.is_new.then_some(&parts.beyond)).enumerate() {
             (self.matrix[(at, tip)], self.matrix[(tip, at)]) = (part, part);
         }

@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::accuracy::{Quality, widest_angle};
 use super::band::Band;
-use super::hidden::Suspect;
+use super::hidden::Audit;
 use super::krylov::Krylov;
 use super::ranking::Ranking;
 use super::search::Search;
@@ -61,23 +61,6 @@ enum Outcome {
     Refit(f64),
 }
 
-/// The look for missing modes with the latest chain.
-struct Audit {
-    /// So many modes had at least this gain when it began.
-    known: (usize, f64),
-    /// The first is at the edge. There are none if the basis holds every mode.
-    suspects: Vec<Suspect>,
-}
-
-impl Audit {
-    /// Whether it still asks the right question.
-    fn applies_to(&self, ranking: &Ranking) -> bool {
-        let (count, gain) = self.known;
-        let slack = ranking.edge.map_or(0.0, |edge| edge.margin / 10.0);
-        ranking.lowest + slack >= gain && ranking.pairs.partition_point(|pair| pair.gain >= gain) <= count
-    }
-}
-
 impl Lanczos<'_> {
     /// `distance` is a guess of how far from the target the wanted modes reach.
     pub fn run(&mut self, mut distance: f64) -> Result<Found> {
@@ -126,32 +109,29 @@ impl Lanczos<'_> {
             }
             let tips = &krylov.tips;
             let rough = if is_covered { ranking.lagging(tips, |_| ROUGH, 1.0) } else { tips.last().copied() };
-            let tip = match (rough, audit.as_ref().filter(|audit| audit.applies_to(&ranking))) {
-                (Some(tip), _) => tip,
-                (None, None) => {
-                    audit = Some(self.audit(&mut krylov, band, &ranking, noise)?);
+            let tip = match (rough, &audit) {
+                (Some(tip), _) => Some(tip),
+                (None, Some(audit)) if audit.applies_to(&ranking) => audit
+                    .in_fresh_start(tips)
+                    .or_else(|| ranking.lagging(tips, |place| allowed[place], STATIC))
+                    .or_else(|| audit.in_old_tips(tips, &ranking)),
+                (None, _) => {
+                    let scale = self.start(&mut krylov, band, noise)?;
+                    audit = Some(Audit::new(&krylov, band, &ranking, scale));
                     continue;
                 }
-                (None, Some(Audit { suspects, .. })) => {
-                    let tip = suspects.iter().find_map(|suspect| suspect.in_fresh_start(tips));
-                    let tip = tip.or_else(|| ranking.lagging(tips, |place| allowed[place], STATIC));
-                    match tip.or_else(|| suspects.first().map_or(tips.last().copied(), |edge| edge.in_old_tips(tips))) {
-                        Some(tip) => tip,
-                        None => {
-                            let (errors, excess) = self.inspect(&krylov, &ranking, ranking.wanted);
-                            if !excess.iter().any(|&excess| excess > 1.0) {
-                                return Ok(self.finish(krylov, &ranking, errors, true));
-                            }
-                            // A pair that has passed may widen a little again, but only that much.
-                            let angles = wanted.iter().zip(excess).map(|(pair, excess)| ranking.angle(pair) / excess);
-                            allowed.iter_mut().zip(angles).for_each(|(old, new)| *old = old.min(0.9 * new));
-                            continue;
-                        }
-                    }
-                }
             };
-            let suspects = audit.as_mut().map_or(&mut [][..], |audit| &mut audit.suspects);
-            self.grow(&mut krylov, band, &ranking, suspects, tip, noise)?;
+            if let Some(tip) = tip {
+                self.grow(&mut krylov, band, &ranking, &mut audit, tip, noise)?;
+                continue;
+            }
+
+            let (errors, excess) = self.inspect(&krylov, &ranking, ranking.wanted);
+            if !excess.iter().any(|&excess| excess > 1.0) {
+                return Ok(self.finish(krylov, &ranking, errors, true));
+            }
+            let angles = wanted.iter().zip(excess).map(|(pair, excess)| ranking.angle(pair) / excess);
+            allowed.iter_mut().zip(angles).for_each(|(old, new)| *old = old.min(0.9 * new));
         }
     }
 
@@ -161,7 +141,7 @@ impl Lanczos<'_> {
         krylov: &mut Krylov,
         band: &Band,
         ranking: &Ranking,
-        suspects: &mut [Suspect],
+        audit: &mut Option<Audit>,
         mut tip: usize,
         noise: f64,
     ) -> Result<()> {
@@ -170,7 +150,7 @@ impl Lanczos<'_> {
         if krylov.vectors.len() >= most {
             let place = krylov.tips.iter().take_while(|&&other| other != tip).count();
             let change = krylov.shrink(self.space, &ranking.kept(noise));
-            suspects.iter_mut().for_each(|suspect| suspect.shrink(&change));
+            audit.iter_mut().for_each(|audit| audit.shrink(&change));
             tip = krylov.tips[place];
         }
         // For many modes, the small eigenproblem costs more than the filter.
@@ -179,7 +159,7 @@ impl Lanczos<'_> {
         for _ in 0..=worth.min(size / 6).min(most.saturating_sub(size + 1)) {
             let image = self.space.filter(&band.filter, &krylov.vectors[tip], self.poll)?;
             let parts = krylov.extend(self.space, tip, image, noise);
-            suspects.iter_mut().for_each(|suspect| suspect.extend(tip, &parts));
+            audit.iter_mut().for_each(|audit| audit.extend(tip, &parts));
             self.applications += 1;
             if !parts.is_new {
                 break;
@@ -201,16 +181,6 @@ impl Lanczos<'_> {
         let least = noise * self.space.norm(&vector);
         let parts = krylov.push(self.space, vector, least);
         Ok(parts.is_new.then(|| typical / parts.beyond))
-    }
-
-    fn audit(&mut self, krylov: &mut Krylov, band: &Band, ranking: &Ranking, noise: f64) -> Result<Audit> {
-        let (wanted, unwanted) = ranking.pairs.split_at(ranking.wanted);
-        // A chain is slowest to bring up a mode at the edge, and a start holds least of the lowest mode.
-        let gains = [ranking.lowest].into_iter().chain(wanted.first().map(|pair| pair.gain));
-        let suspect = |krylov: &Krylov, gain, scale| Suspect::new(krylov, unwanted, gain, scale * band.amplitude(gain));
-        let scale = self.start(krylov, band, noise)?;
-        let suspects = gains.filter_map(|gain| Some(suspect(krylov, gain, scale?))).collect();
-        Ok(Audit { known: (ranking.wanted, ranking.lowest), suspects })
     }
 
     /// For the first `count` pairs, [`Found::errors`] and the factors by which their angles are too wide.

@@ -22,7 +22,8 @@ pub(super) struct Ranking {
     /// The first so many pairs have at least the gain `lowest`.
     pub wanted: usize,
     pub lowest: f64,
-    least_gap: f64,
+    /// From the last mode that must be found down to `lowest`.
+    pub least_gap: f64,
 }
 
 impl Ranking {

@@ -127,16 +127,17 @@ impl Space {
     }
 
     /// Makes `vector` orthogonal to an orthonormal set, and of unit length. Returns what it had along each member, and
-    /// the length that was left.
-    pub fn orthonormalize(&mut self, vector: &mut Vector, others: &[&Vector]) -> (Vec<f64>, f64) {
+    /// the length that was left. Along the first `slight` members it has next to nothing, so one pass does for them.
+    pub fn orthonormalize(&mut self, vector: &mut Vector, others: &[&Vector], slight: usize) -> (Vec<f64>, f64) {
         let mut parts = vec![0.0; others.len()];
-        for pass in 0..2 {
+        for (pass, first) in [slight, 0].into_iter().enumerate() {
+            let others = &others[first..];
             if pass == 1 && self.is_constrained {
                 self.constrain(vector);
             }
             let products = self.products(vector, others);
             add(&self.operator, vector, &products.iter().map(|product| -product).collect::<Vec<_>>(), others);
-            parts.iter_mut().zip(products).for_each(|(part, product)| *part += product);
+            parts[first..].iter_mut().zip(products).for_each(|(part, product)| *part += product);
         }
         let length = self.norm(vector);
         scale(vector, if length > 0.0 { length.recip() } else { 0.0 });
