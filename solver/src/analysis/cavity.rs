@@ -16,7 +16,7 @@ pub struct Mode {
     pub frequency_hz: f64,
     /// `ω / c` in inverse mesh units.
     pub wavenumber: f64,
-    /// `‖A e - k² e‖ / ‖k² e‖` for the discrete operator `A`.
+    /// `‖A e - k² e‖ / ‖k² e‖` for the discrete operator `A`. The frequency is off by about its square, or less.
     pub residual: f64,
     /// The share of the magnetic energy that sits in the face unknowns. It grows with the error of the mode.
     pub face_energy_share: f64,

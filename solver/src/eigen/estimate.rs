@@ -26,10 +26,8 @@ const FACE_PART: f64 = 1.0 / 3.0;
 const LEAST: f64 = 1e-13;
 /// The change is final once the last third of the steps has moved the estimate by less than this share.
 const SETTLED: f64 = 0.3;
-/// Or once it dies away at least by this factor in a sixth of them, and has less than this share of the estimate to go.
-const DYING: [f64; 2] = [0.5, 0.15];
 /// The fewest and the most steps for that, over the ratio of the highest frequency of the mesh to that of the mode.
-const STEPS: [f64; 2] = [0.3, 5.0];
+const STEPS: [f64; 2] = [0.4, 5.0];
 const FEWEST_STEPS: usize = 9;
 /// The width of the window around a mode, relative to its eigenvalue.
 const WINDOW: f64 = 0.1;
@@ -69,15 +67,14 @@ impl Estimator {
         let Space { operator, e, h, steps, .. } = &mut self.space;
         e.adopt(&own.e.state);
         operator.refresh(e);
-        let (mut entries, mut look, mut to_go) = (Vec::new(), fewest, 0.0);
+        let (mut entries, mut look) = (Vec::new(), fewest);
         let part = |entries: &[[f64; 2]]| self.tail * change(entries, mode.wavenumber);
         for entry in operator.bidiagonalize(e, h).take(most) {
             poll()?;
             entries.push(entry);
             if entries.len() == look {
-                let parts = [2, 1, 0].map(|back| part(&entries[..look - back * look.div_ceil(6)]));
-                if let Some(more) = yet_to_come(parts, rest) {
-                    to_go = more;
+                let [early, late] = [2 * look / 3, look].map(|count| part(&entries[..count]));
+                if (late - early).abs() < SETTLED * (late.abs() + rest) {
                     break;
                 }
                 look += 1 + look / 16;
@@ -85,7 +82,7 @@ impl Estimator {
         }
         *steps += entries.len() as u64;
         // A mode that the other order does not know at all gives no number.
-        Ok(((part(&entries) + to_go).abs() + rest).min(1.0))
+        Ok((part(&entries).abs() + rest).min(1.0))
     }
 
     /// For the elements of this rank, their parts of the error that comes from the geometry.
@@ -132,17 +129,6 @@ impl Estimator {
         parallel::sum(&mut parts);
         Ok(parts)
     }
-}
-
-/// What further steps would add to a change that has had these values, once that is known well enough. `rest` is the
-/// rest of the estimate.
-fn yet_to_come([early, middle, late]: [f64; 3], rest: f64) -> Option<f64> {
-    let ratio = (late - middle) / (middle - early);
-    let to_go = (late - middle) * ratio / (1.0 - ratio);
-    if (0.0..DYING[0]).contains(&ratio) && to_go.abs() < DYING[1] * ((late + to_go).abs() + rest) {
-        return Some(to_go);
-    }
-    ((late - early).abs() < SETTLED * (late.abs() + rest)).then_some(0.0)
 }
 
 /// The relative distance from `wavenumber` to the mode that dominates the start of a bidiagonalisation.

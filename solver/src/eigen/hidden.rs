@@ -16,25 +16,41 @@ const CHANCE: f64 = 1e-3;
 /// The older tips are not random. A mode that the fresh chain cannot see has a part along them that is more than the
 /// first of these, or than the second times the distance of its gain from the next.
 const IN_OLD_TIPS: [f64; 2] = [0.1, 2.0];
+/// Rounding blurs a smaller part than that.
+const LEAST_PART: f64 = 1e-4;
+/// Parts that have grown to the first of these are scaled down to the second, or they would drown the slower ones.
+const RESCALING: [f64; 2] = [1e8, 1e5];
 
 /// The look for missing modes with the latest chain.
 pub(super) struct Audit {
     /// The wanted pairs when it began, in terms of the first vectors of the basis.
     known: DMatrix<f64>,
-    /// The first is at the edge. There are none if the basis held every mode.
-    suspects: Vec<Suspect>,
+    /// Modes that have a part along the fresh start alone, until they are ruled out. Each comes with the least part that
+    /// chance allows.
+    in_start: Vec<(Suspect, f64)>,
+    /// A mode at the edge, with any parts along the tips. `None` if the basis held every mode.
+    in_tips: Option<Suspect>,
 }
 
 impl Audit {
-    /// `ranking` is from before the fresh start, and `scale` the likely part of a mode along that, over
-    /// [`Band::amplitude`].
+    /// `ranking` is from before the fresh start, which is the last tip. `scale` is the likely part of a mode along that,
+    /// over [`Band::amplitude`].
     pub fn new(krylov: &Krylov, band: &Band, ranking: &Ranking, scale: Option<f64>) -> Self {
         let (wanted, unwanted) = ranking.pairs.split_at(ranking.wanted);
+        let Some(scale) = scale else { return Self { known: columns(wanted), in_start: Vec::new(), in_tips: None } };
+        let (size, tips) = (krylov.vectors.len(), krylov.tips.len());
+        let mut parts = DMatrix::from_fn(size, tips, |row, column| f64::from(row == krylov.tips[column]));
+        for pair in unwanted.iter().chain(&ranking.statics) {
+            let distance = ranking.lowest - pair.gain;
+            let factor = distance.signum() / distance.abs().max(f64::EPSILON);
+            parts.view_mut((0, 0), (size - 1, tips - 1)).ger(factor, &pair.weights, &pair.residual, 1.0);
+        }
         // A chain is slowest to bring up a mode at the edge, and a start holds least of the lowest mode.
         let gains = [ranking.lowest].into_iter().chain(wanted.first().map(|pair| pair.gain));
-        let others = || unwanted.iter().chain(&ranking.statics);
-        let suspect = |gain| Some(Suspect::new(krylov, others(), gain, scale? * band.amplitude(gain)));
-        Self { known: columns(wanted), suspects: gains.filter_map(suspect).collect() }
+        let suspect =
+            |gain| (Suspect::new(gain, parts.columns(tips - 1, 1).into()), CHANCE * scale * band.amplitude(gain));
+        let in_start = gains.map(suspect).collect();
+        Self { known: columns(wanted), in_start, in_tips: Some(Suspect::new(ranking.lowest, parts)) }
     }
 
     /// Whether no further mode has come up, and the edge has not moved out.
@@ -43,33 +59,39 @@ impl Audit {
         // To count them would not do, as a static field on its way up may have been among the known ones.
         let wanted = columns(&ranking.pairs[..ranking.wanted]).resize_vertically(self.known.nrows(), 0.0);
         self.known.tr_mul(&wanted).norm_squared() > ranking.wanted as f64 - 0.3
-            && self.suspects.first().is_none_or(|edge| ranking.lowest + slack >= edge.gain)
+            && self.in_tips.as_ref().is_none_or(|edge| ranking.lowest + slack >= edge.gain)
     }
 
     /// Follows [`Krylov::extend`].
     pub fn extend(&mut self, tip: usize, image: &Parts) {
-        self.suspects.iter_mut().for_each(|suspect| suspect.extend(tip, image));
+        self.suspects().for_each(|suspect| suspect.extend(tip, image));
+        self.in_start.retain(|(suspect, least)| least * suspect.stacked().norm() < 1.0);
+        self.in_tips.iter_mut().for_each(Suspect::rescale);
     }
 
     /// Follows [`Krylov::shrink`].
     pub fn shrink(&mut self, change: &DMatrix<f64>) {
         self.known = change.rows(0, self.known.nrows()).tr_mul(&self.known);
-        self.suspects.iter_mut().for_each(|suspect| suspect.parts = change.tr_mul(&suspect.parts));
+        self.suspects().for_each(|suspect| suspect.parts = change.tr_mul(&suspect.parts));
+    }
+
+    fn suspects(&mut self) -> impl Iterator<Item = &mut Suspect> {
+        self.in_start.iter_mut().map(|(suspect, _)| suspect).chain(&mut self.in_tips)
     }
 
     /// The tip to extend, as long as a mode may hide in the fresh start.
     pub fn in_fresh_start(&self, tips: &[usize]) -> Option<usize> {
-        self.suspects.iter().find_map(|suspect| {
-            let fresh = DVector::from_fn(suspect.parts.ncols(), |at, _| f64::from(at + 1 == suspect.parts.ncols()));
-            suspect.tip_to_rule_out(tips, &fresh, CHANCE * suspect.likely)
-        })
+        fullest(tips, self.in_start.first()?.0.parts.as_slice())
     }
 
     /// The tip to extend, as long as a mode may hide in the older tips.
     pub fn in_old_tips(&self, tips: &[usize], ranking: &Ranking) -> Option<usize> {
-        let Some(edge) = self.suspects.first() else { return tips.last().copied() };
+        let Some((growths, shapes, _)) = self.in_tips.as_ref().and_then(Suspect::directions) else {
+            return tips.last().copied();
+        };
         let gap = ranking.pairs.get(ranking.wanted).map_or(1.0, |next| ranking.lowest - next.gain) + ranking.least_gap;
-        edge.tip_to_rule_out(tips, &edge.slowest()?, IN_OLD_TIPS[0].min(IN_OLD_TIPS[1] * gap))
+        let (least, (slowest, growth)) = ((IN_OLD_TIPS[1] * gap).clamp(LEAST_PART, IN_OLD_TIPS[0]), growths.argmin());
+        fullest(tips, shapes.column(slowest).as_slice()).filter(|_| least * growth < 1.0)
     }
 }
 
@@ -78,28 +100,23 @@ fn columns(pairs: &[Ritz]) -> DMatrix<f64> {
     DMatrix::from_fn(rows, pairs.len(), |row, column| pairs[column].weights[row])
 }
 
+/// The tip with the largest of these parts.
+fn fullest(tips: &[usize], parts: &[f64]) -> Option<usize> {
+    tips.iter().copied().max_by(|&a, &b| parts[a].abs().total_cmp(&parts[b].abs()))
+}
+
 /// A mode that is supposed to hide.
 struct Suspect {
     gain: f64,
-    /// Its likely part along the fresh start.
-    likely: f64,
-    /// Its parts along the basis, in a column for each tip of that time. The last is for the fresh start.
+    /// Its parts along the basis are a combination of these columns.
     parts: DMatrix<f64>,
     /// The same for what chains had left when they ended.
     ends: DMatrix<f64>,
 }
 
 impl Suspect {
-    /// The last vector of `krylov` is the fresh start. `others` are the pairs from before that which are not wanted.
-    fn new<'a>(krylov: &Krylov, others: impl Iterator<Item = &'a Ritz>, gain: f64, likely: f64) -> Self {
-        let (size, tips) = (krylov.vectors.len(), krylov.tips.len());
-        let mut parts = DMatrix::from_fn(size, tips, |row, column| f64::from(row == krylov.tips[column]));
-        for pair in others {
-            let mut old = parts.view_mut((0, 0), (size - 1, tips - 1));
-            let distance = gain - pair.gain;
-            old.ger(distance.signum() / distance.abs().max(f64::EPSILON), &pair.weights, &pair.residual, 1.0);
-        }
-        Self { gain, likely, parts, ends: DMatrix::zeros(0, tips) }
+    fn new(gain: f64, parts: DMatrix<f64>) -> Self {
+        Self { gain, ends: DMatrix::zeros(0, parts.ncols()), parts }
     }
 
     fn extend(&mut self, tip: usize, image: &Parts) {
@@ -107,23 +124,29 @@ impl Suspect {
         let rows = if image.is_new { &mut self.parts } else { &mut self.ends };
         let last = rows.nrows();
         rows.resize_vertically_mut(last + 1, 0.0);
-        rows.set_row(last, &(row / image.beyond.max(f64::EPSILON)));
+        let length = if image.is_new { image.beyond } else { image.beyond.max(RESCALING[0].recip()) };
+        rows.set_row(last, &(row / length));
     }
 
-    /// The parts along the first tips that have grown least.
-    fn slowest(&self) -> Option<DVector<f64>> {
+    fn stacked(&self) -> DMatrix<f64> {
         let (known, ends) = (self.parts.nrows(), self.ends.nrows());
         let mut all = self.parts.clone().resize_vertically(known + ends, 0.0);
         all.rows_mut(known, ends).copy_from(&self.ends);
-        let directions = all.try_svd(false, true, f64::EPSILON, 1 << 20)?.v_t?;
-        Some(directions.row(directions.nrows() - 1).transpose())
+        all
     }
 
-    /// The present tip that would hold most of the mode, as long as its parts along the first tips may be `size` times
-    /// `direction`.
-    fn tip_to_rule_out(&self, tips: &[usize], direction: &DVector<f64>, size: f64) -> Option<usize> {
-        let parts = &self.parts * direction;
-        let is_possible = size * parts.norm().hypot((&self.ends * direction).norm()) < 1.0;
-        tips.iter().copied().max_by(|&a, &b| parts[a].abs().total_cmp(&parts[b].abs())).filter(|_| is_possible)
+    /// How much each principal combination of the columns has grown, into what shape, and those combinations.
+    fn directions(&self) -> Option<(DVector<f64>, DMatrix<f64>, DMatrix<f64>)> {
+        let svd = self.stacked().try_svd(true, true, f64::EPSILON, 1 << 20)?;
+        Some((svd.singular_values, svd.u?, svd.v_t?.transpose()))
+    }
+
+    fn rescale(&mut self) {
+        if self.stacked().amax() > RESCALING[0]
+            && let Some((growths, _, combinations)) = self.directions()
+        {
+            let change = combinations * DMatrix::from_diagonal(&growths.map(|growth| (RESCALING[1] / growth).min(1.0)));
+            (self.parts, self.ends) = (&self.parts * &change, &self.ends * &change);
+        }
     }
 }

@@ -151,6 +151,61 @@ fn identical_separate_cavities_give_every_mode_four_times() {
 }
 
 #[test]
+fn a_cluster_far_larger_than_the_count_comes_out_whole() {
+    let mesh = Grid::new([steps(0.0, 79.0, 79), steps(0.0, 0.9, 1), steps(0.0, 0.7, 1)], |[x, ..]| 1 - x as i32 % 2);
+    assert_eq!(Folder::new(mesh.text(), "order = 2").wavenumbers("--count 3").len(), 40);
+}
+
+#[test]
+fn twin_modes_far_below_the_others_are_both_found() {
+    // Two cans, each with a post that ends on a capacitor.
+    let lines = [vec![0.0, 0.3, 0.7, 1.0, 2.0, 2.3, 2.7, 3.0], vec![0.0, 0.3, 0.7, 1.0], vec![0.0, 0.8, 1.0]];
+    let is_middle = |at: f64| (0.3..0.7).contains(&at);
+    let mesh = Grid::new(lines, |[x, y, z]| match is_middle(x % 2.0) && is_middle(y) {
+        true => 2 * i32::from(z > 0.8),
+        false => i32::from(x % 2.0 < 1.0),
+    });
+    let found =
+        Folder::new(mesh.text(), "order = 2\n[[material]]\nregions = [2]\npermittivity = 300").wavenumbers("--count 3");
+    assert!(deviation(&found[1..], &found[..1]) < 2e-5 && found[2] > 3.0 * found[1], "{found:?}");
+}
+
+#[test]
+fn a_search_goes_as_far_as_the_mesh_deserves_or_the_tolerance_asks() {
+    let (pillbox, cube) = (Folder::example("pillbox/copper", &[]), Folder::new(Grid::cube(2).text(), ""));
+    for (folder, options) in [(&pillbox, "--order 2"), (&cube, "--order 4"), (&cube, "--order 3 --near 400MHz")] {
+        let [exact, tight, usual] = ["--tolerance 1e-14", "--tolerance 1e-10", ""]
+            .map(|tolerance| folder.json(&format!("modes case.toml --count 4 {options} {tolerance}")));
+        let [wavenumbers, estimates] = ["wavenumber", "estimated_error"].map(|key| each(&exact["modes"], key));
+        assert!(deviation(&each(&tight["modes"], "wavenumber"), &wavenumbers) < 1e-10, "{options}");
+        for (found, (exact, estimate)) in
+            each(&usual["modes"], "wavenumber").iter().zip_eq(wavenumbers.iter().zip(&estimates))
+        {
+            assert!((found / exact - 1.0).abs() < (estimate / 100.0).min(1e-5), "{options}: {found} {exact}");
+        }
+        assert!(deviation(&each(&usual["modes"], "estimated_error"), &estimates) < 0.05, "{options}");
+        assert!(usual["steps"].as_u64() < exact["steps"].as_u64(), "{options}");
+        if exact["modes"][0]["q"].is_number() {
+            assert!(deviation(&each(&usual["modes"], "q"), &each(&exact["modes"], "q")) < 1e-3);
+        }
+    }
+    for tolerance in ["0", "1e-20", "0.5", "NaN", "inf"] {
+        assert_mentions(&cube.fails(&format!("modes case.toml --tolerance {tolerance}"), 2), &["tolerance must be"]);
+    }
+}
+
+#[test]
+fn a_target_at_the_top_of_the_spectrum_gives_its_highest_modes() {
+    let folder = Folder::with_mesh("box_coarse.msh", "order = 1");
+    let all = each(&folder.json("modes case.toml --count 275")["modes"], "frequency_hz");
+    let found = each(
+        &folder.json(&format!("modes case.toml --count 2 --near {}Hz", 0.999 * all[274]))["modes"],
+        "frequency_hz",
+    );
+    assert!(deviation(&found, &all[273..]) < 1e-5, "{found:?}");
+}
+
+#[test]
 fn shapes_that_defy_weyls_law() {
     for (sides, cells) in [([8.0, 0.5, 0.2], 16), ([1.0, 0.9, 0.02], 4)] {
         let mesh = Grid::new([steps(0.0, sides[0], cells), steps(0.0, sides[1], 2), steps(0.0, sides[2], 1)], |_| 1);
