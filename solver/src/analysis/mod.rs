@@ -9,7 +9,10 @@ mod probes;
 mod resonances;
 mod ringdown;
 mod scattering;
+mod settling;
+mod sketch;
 mod sweep;
+mod tail;
 
 pub use cavity::Mode;
 pub(crate) use far_field::{Collector, Radiation};
@@ -20,4 +23,4 @@ pub use resonances::Resonance;
 pub(crate) use resonances::Resonances;
 pub(crate) use ringdown::{MAX_PROBES, Ringdown, Twins, signal_rows};
 pub(crate) use scattering::{Ending, Matrix, Scattering};
-pub(crate) use sweep::Sweep;
+pub(crate) use sweep::{DOUBLE_NOISE, Sweep};

@@ -33,7 +33,7 @@ impl Passivity {
         if gain > GAINS[0] {
             warnings.push(format!(
                 "the network gains energy, which no passive one can: {:.1}% of the power at {}. Lengthen the run, \
-                 lower `decay` or `courant`, or keep the sweep away from a cut-off",
+                 lower `tolerance`, `decay` or `courant`, or keep the sweep away from a cut-off",
                 100.0 * (highest.0 - 1.0),
                 with_prefix(highest.1, 5, "Hz")
             ));

@@ -6,7 +6,9 @@
 use nalgebra::DMatrix;
 use num_complex::Complex;
 
-use super::Sweep;
+use super::settling::Settling;
+use super::sweep::{Clock, Sweep};
+use super::tail::Tail;
 use crate::error::{Error, Result};
 use crate::physics::{Problem, Waveform};
 use crate::time::Stepper;
@@ -18,14 +20,18 @@ pub(crate) type Matrix = DMatrix<Phasor>;
 
 /// Without a span, a port's run is cut off after this many windows.
 const MAX_WINDOWS: u64 = 500;
+/// A run that can settle is given so many windows for it, before what is left may count as trapped.
+const PATIENCE: u64 = 20;
 
 /// How the run of one port ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Ending {
+    Settled,
     Decayed,
     /// A little energy is left in modes that do not reach the ports.
     Trapped,
-    CutOff,
+    /// With this share of its peak energy left and, if its tail is predicted, this bound on the error of S.
+    CutOff(f64, Option<f64>),
 }
 
 pub(crate) struct Scattering<'a> {
@@ -38,31 +44,52 @@ pub(crate) struct Scattering<'a> {
     loudest: [f64; 2],
     /// The transforms of the voltage and of the drive, by driven port, port and frequency.
     transforms: Vec<[Phasor; 2]>,
+    /// If there is one, it gives the transforms at the end of a run.
+    settling: Option<Settling<'a>>,
 }
 
 impl<'a> Scattering<'a> {
     /// Of the transforms, their two copies in a checkpoint, the matrices with those of an estimate, and their plots.
-    pub fn bytes(problem: &Problem, sweep: &Sweep) -> usize {
-        sweep.hertz.len()
-            * (problem.ports.len().pow(2) * (4 * size_of::<[Phasor; 2]>() + 2 * size_of::<Phasor>()) + 200)
+    pub fn bytes(problem: &Problem, sweep: &Sweep, steps: u64) -> usize {
+        let settling =
+            if sweep.settles() { Settling::bytes(problem, steps / problem.ports.len().max(1) as u64) } else { 0 };
+        settling
+            + sweep.hertz.len()
+                * (problem.ports.len().pow(2) * (4 * size_of::<[Phasor; 2]>() + 2 * size_of::<Phasor>()) + 200)
     }
 
-    pub fn new(problem: &'a Problem, sweep: &'a Sweep) -> Self {
+    pub fn new(stepper: &Stepper<'a>, sweep: &'a Sweep) -> Self {
+        let (problem, settling) = (stepper.problem, sweep.settles().then(|| Settling::new(stepper, sweep)));
         let transforms = vec![Default::default(); problem.ports.len().pow(2) * sweep.hertz.len()];
-        Self { problem, sweep, waveform: sweep.pulse(problem.units), port: 0, loudest: [0.0; 2], transforms }
+        Self { problem, sweep, waveform: sweep.pulse(problem.units), port: 0, loudest: [0.0; 2], transforms, settling }
     }
 
     fn frequencies(&self, stepper: &Stepper) -> impl Iterator<Item = f64> + use<'a> {
-        let &Stepper { problem: &Problem { units, .. }, timing, step, .. } = stepper;
-        self.sweep.hertz.iter().map(move |&hertz| timing.integrator.frequency(units.wavenumber(hertz), step))
+        let clock = Clock::of(stepper);
+        self.sweep.hertz.iter().map(move |&hertz| clock.frequency(hertz))
     }
 
-    /// The steps in which the pulse passes, and a wave crosses the mesh and comes back.
-    pub fn window(&Stepper { problem, step, .. }: &Stepper, sweep: &Sweep) -> u64 {
+    /// The steps in which so much time passes, and then a wave crosses the mesh so many times.
+    fn steps_for(&Stepper { problem, step, .. }: &Stepper, time: f64, crossings: f64) -> u64 {
         let index =
             problem.materials.iter().map(|material| material.index(&problem.mesh.extent[0])).fold(1.0, f64::max);
-        let pulse = sweep.pulse(problem.units).end();
-        ((pulse + 2.0 * index * problem.mesh.diameter()) / step).ceil() as u64
+        ((time + crossings * index * problem.mesh.diameter()) / step).ceil() as u64
+    }
+
+    /// The steps over which the ports are watched for being quiet.
+    pub fn window(stepper: &Stepper, sweep: &Sweep) -> u64 {
+        Self::steps_for(stepper, sweep.long_pulse(stepper.problem.units).end(), 2.0)
+    }
+
+    /// About those of a port's run if nothing rings.
+    pub fn least_steps(stepper: &Stepper, sweep: &Sweep) -> u64 {
+        Self::steps_for(stepper, sweep.pulse(stepper.problem.units).end(), 2.0)
+    }
+
+    /// The step at which the pulse fills the structure best. A short one has to travel into it first.
+    pub fn picture_step(stepper: &Stepper, sweep: &Sweep) -> u64 {
+        let crossings = if sweep.settles() { 0.5 } else { 0.0 };
+        Self::steps_for(stepper, sweep.pulse(stepper.problem.units).end() / 2.0, crossings)
     }
 
     /// After so many, the run of a port is cut off.
@@ -72,8 +99,27 @@ impl<'a> Scattering<'a> {
 
     /// To follow every step. Tells when the run of this port is over.
     pub fn observe(&mut self, stepper: &Stepper, window: u64) -> Option<Ending> {
-        let (steps, points, voltages) = (stepper.steps, self.sweep.hertz.len(), stepper.voltages());
-        let (time, first) = (steps as f64 * stepper.step, self.port * voltages.len() * points);
+        let voltages = stepper.voltages();
+        let Some(settling) = &mut self.settling else {
+            self.transform(stepper, &voltages);
+            return self.wait(stepper, &voltages, window, 0);
+        };
+        if settling.observe(stepper, self.port, &self.waveform, &voltages) {
+            return Some(Ending::Settled);
+        }
+        let ending = self.wait(stepper, &voltages, window, PATIENCE)?;
+        let settling = self.settling.as_mut()?;
+        settling.snapshot(stepper, &self.waveform);
+        let Ending::CutOff(left, _) = ending else { return Some(ending) };
+        Some(match settling.largest_error(stepper, self.port) {
+            error if error <= self.sweep.tolerance() => Ending::Settled,
+            error => Ending::CutOff(left, Some(error)),
+        })
+    }
+
+    fn transform(&mut self, stepper: &Stepper, voltages: &[f64]) {
+        let points = self.sweep.hertz.len();
+        let (time, first) = (stepper.steps as f64 * stepper.step, self.port * voltages.len() * points);
         for (point, frequency) in self.frequencies(stepper).enumerate() {
             let phase = Phasor::from_polar(1.0, -frequency * time);
             voltages
@@ -81,6 +127,11 @@ impl<'a> Scattering<'a> {
                 .enumerate()
                 .for_each(|(port, voltage)| self.transforms[first + port * points + point][0] += phase * voltage);
         }
+    }
+
+    /// Ends a run by its energy. That counts as trapped only after so many windows.
+    fn wait(&mut self, stepper: &Stepper, voltages: &[f64], window: u64, patience: u64) -> Option<Ending> {
+        let (steps, time) = (stepper.steps, stepper.steps as f64 * stepper.step);
         self.loudest =
             self.loudest.map(|loudest| voltages.iter().fold(loudest, |loudest, voltage| loudest.max(voltage.abs())));
         let (left, decay) = (stepper.energy.left(), self.sweep.decay());
@@ -90,20 +141,30 @@ impl<'a> Scattering<'a> {
         if steps.is_multiple_of(window)
             && std::mem::take(&mut self.loudest[1]) < 0.3 * decay.sqrt() * self.loudest[0]
             && left < decay.sqrt()
+            && steps / window >= patience
         {
             return Some(Ending::Trapped);
         }
-        (steps >= Self::most_steps(stepper, window)).then_some(Ending::CutOff)
+        (steps >= Self::most_steps(stepper, window)).then_some(Ending::CutOff(left.min(1.0), None))
     }
 
     /// Closes the run of this port, and turns to the next.
     pub fn finish_port(&mut self, stepper: &Stepper) {
-        let (first, factor) = (
-            self.port * (self.problem.ports.len() + 1) * self.sweep.hertz.len(),
-            self.problem.ports[self.port].drive_for(1.0, self.problem.units),
-        );
-        for (point, frequency) in self.frequencies(stepper).enumerate() {
-            self.transforms[first + point][1] = stepper.spectrum(&self.waveform, frequency, 0.5) * factor;
+        let (ports, points) = (self.problem.ports.len(), self.sweep.hertz.len());
+        let factor = self.problem.ports[self.port].drive_for(1.0, self.problem.units);
+        let frequencies = self.frequencies(stepper);
+        let column = &mut self.transforms[self.port * ports * points..][..ports * points];
+        if let Some(settling) = &mut self.settling {
+            for (point, responses) in settling.responses(Clock::of(stepper)).into_iter().enumerate() {
+                for (port, response) in responses.into_iter().flatten().enumerate() {
+                    column[port * points + point] = [response, (factor * f64::from(port == self.port)).into()];
+                }
+            }
+            settling.tail = Tail::new(ports);
+        } else {
+            for (point, frequency) in frequencies.enumerate() {
+                column[self.port * points + point][1] = stepper.spectrum(&self.waveform, frequency, 0.5) * factor;
+            }
         }
         (self.port, self.loudest) = (self.port + 1, [0.0; 2]);
     }
@@ -115,8 +176,8 @@ impl<'a> Scattering<'a> {
             let waves = |sign: f64| {
                 DMatrix::from_fn(ports.len(), ports.len(), |port, driven| {
                     let [voltage, drive] = self.transforms[(driven * ports.len() + port) * points + point];
-                    // The sheet sees the mean of the voltage before and after each step.
-                    let current = (drive - voltage * ports[port].admittance * (frequency * stepper.step / 2.0).cos())
+                    let current = (drive
+                        - voltage * ports[port].admittance * Clock::of(stepper).sheet_factor(frequency))
                         * stepper.port_norm(port);
                     let impedance = ports[port]
                         .impedance(self.problem.units.wavenumber(self.sweep.hertz[point]))
@@ -139,7 +200,8 @@ impl<'a> Scattering<'a> {
     }
 
     pub fn save(&self) -> Vec<f64> {
-        [&[self.port as f64][..], &self.loudest, bytemuck::cast_slice(&self.transforms)].concat()
+        let tail = self.settling.as_ref().map(|settling| settling.tail.save()).unwrap_or_default();
+        [&[self.port as f64][..], &self.loudest, bytemuck::cast_slice(&self.transforms), &tail].concat()
     }
 
     pub fn load(&mut self, numbers: &[f64]) -> Option<()> {
@@ -147,6 +209,11 @@ impl<'a> Scattering<'a> {
         (self.port, self.loudest) =
             (Some(port as usize).filter(|&port| port <= self.problem.ports.len())?, [loudest, lately]);
         let own: &mut [f64] = bytemuck::cast_slice_mut(&mut self.transforms);
-        (own.len() == transforms.len()).then(|| own.copy_from_slice(transforms))
+        let (transforms, tail) = transforms.split_at_checked(own.len())?;
+        own.copy_from_slice(transforms);
+        match &mut self.settling {
+            Some(settling) => Tail::load(self.problem.ports.len(), tail).map(|tail| settling.tail = tail),
+            None => tail.is_empty().then_some(()),
+        }
     }
 }

@@ -45,6 +45,7 @@ pub(super) fn sweep(reader: &Reader, table: &schema::Sweep) -> Result<Sweep> {
         tolerance: reader.within(&table.tolerance, "tolerance", 1e-8..=0.1)?,
         keeps_carrier: false,
         may_settle: true,
+        noise: crate::analysis::DOUBLE_NOISE,
     })
 }
 

@@ -120,6 +120,11 @@ impl Field {
         }
     }
 
+    /// The covariant components of each coefficient of one element.
+    pub fn coefficients(&self, (batch, lane): (usize, usize)) -> impl Iterator<Item = nalgebra::Vector3<f64>> {
+        self.values(batch).iter().map(move |[x, y, z]| [x.0[lane], y.0[lane], z.0[lane]].into())
+    }
+
     /// Appends the unknowns of one element.
     pub fn save(&self, (batch, lane): (usize, usize), numbers: &mut Vec<f64>) {
         let (state, block) = (&self.state[batch * self.size()..][..self.size()], &self.blocks[batch]);

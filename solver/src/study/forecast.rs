@@ -17,9 +17,11 @@ use crate::time::Stepper;
 use crate::{memory, parallel};
 
 /// Rough times for what is not measured: writing a number to a CSV file and reading it back, a term of a running
-/// Fourier transform, a node of a snapshot beside its basis functions, each of those, and a file.
+/// Fourier transform and of a recorded signal's, a node of a snapshot beside its basis functions, each of those, and a
+/// file.
 const NUMBER_SECONDS: f64 = 2e-7;
 const TERM_SECONDS: f64 = 2e-8;
+const RECORDED_TERM_SECONDS: f64 = 4e-9;
 const NODE_SECONDS: [f64; 2] = [3e-7, 4e-9];
 const FILE_SECONDS: f64 = 2e-3;
 /// For each row of the probes, their spectra: transforms of up to four times the length, with their plans.
@@ -47,7 +49,7 @@ fn analysis_bytes(case @ Case { problem, settings, .. }: &Case, task: Task, step
     let plotted = |every: u64, columns: usize| ((steps / every) as usize).min(PLOTTED_ROWS) * (16 * columns + 48);
     let (recording, ports) = (&settings.recording, problem.ports.len());
     let own = match settings.sweep.as_ref().filter(|_| task == Task::Sweep) {
-        Some(sweep) => Scattering::bytes(problem, sweep) + plotted(recording.energy_every, 4),
+        Some(sweep) => Scattering::bytes(problem, sweep, steps) + plotted(recording.energy_every, 4),
         None => {
             let [columns, rows] = signals::searched(case, steps);
             let signals = rows * usize::from(!settings.probes.is_empty()) * (8 * columns + ANALYSIS_BYTES);
@@ -122,9 +124,8 @@ pub(super) fn set_up<'a>(
     let (sweep, ports) = (settings.sweep.as_ref().filter(|_| task == Task::Sweep), problem.ports.len());
     let (runs, steps) = match sweep {
         Some(sweep) => {
-            let window = Scattering::window(stepper, sweep);
-            let most = Scattering::most_steps(stepper, window);
-            (ports, [window.min(most), most].map(|steps| steps as f64 * ports as f64))
+            let most = Scattering::most_steps(stepper, Scattering::window(stepper, sweep));
+            (ports, [Scattering::least_steps(stepper, sweep).min(most), most].map(|steps| steps as f64 * ports as f64))
         }
         None => (1, [planned.unwrap_or(0) as f64; 2]),
     };
@@ -134,7 +135,10 @@ pub(super) fn set_up<'a>(
 
     let recording = &settings.recording;
     let (each, snapshots) = match sweep {
-        Some(sweep) => (TERM_SECONDS * (sweep.hertz.len() * (1 + ports)) as f64, 0.0),
+        Some(sweep) => {
+            let each = if sweep.settles() { RECORDED_TERM_SECONDS } else { TERM_SECONDS };
+            (each * (sweep.hertz.len() * (1 + ports)) as f64, 0.0)
+        }
         None => {
             let numbers = (2 + 6 * settings.probes.len() + ports) as f64 / recording.probes_every as f64;
             (NUMBER_SECONDS * numbers, steps[0].min(recording.snapshots as f64))

@@ -1,6 +1,6 @@
 //! One sweep, from its review to its files.
 
-use itertools::{Itertools, iproduct};
+use itertools::{Itertools, iproduct, izip};
 
 use super::journal::Journal;
 use super::monitor::Reporter;
@@ -8,7 +8,7 @@ use super::request::Options;
 use super::review::Task;
 use super::sweep::{COLUMNS, Sweeping};
 use super::{Case, Simulation, Sparams, archive, forecast};
-use crate::analysis::{Passivity, Radiation};
+use crate::analysis::{Passivity, Radiation, Sweep};
 use crate::error::{Error, Result};
 use crate::output::radiation::Overview;
 use crate::output::table::{Choice, PLOTTED_ROWS};
@@ -16,8 +16,9 @@ use crate::output::text::{self, Facts, about};
 use crate::output::{Report, names, network, summary, touchstone};
 use crate::units::IMPEDANCE;
 
-/// With more of its peak energy left, a run that is cut off has failed.
+/// With more of its peak energy left, or more doubt about S, a run that is cut off has failed.
 const MOST_LEFT: f64 = 1e-2;
+const MOST_DOUBT: f64 = 0.1;
 
 /// A sweep that has come to its end, and whose files are written.
 pub(super) struct Finished<'a> {
@@ -52,22 +53,22 @@ pub(super) fn solve<'a>(
     reporter.warn_all(case.review(Task::Sweep)?);
     let mut journal = archive::journal(command, case, options, will_write(case), reporter)?;
     let (problem, sweep) = (&*case.problem, case.settings.sweep.as_ref().expect("the review asks for a sweep"));
+    if let Some(asked) = sweep.tolerance.filter(|&asked| asked < sweep.tolerance()) {
+        reporter.warn(format!(
+            "rounding allows a `tolerance` of {:.0e}, not {asked:e}; use double precision",
+            sweep.tolerance()
+        ));
+    }
     let (mut simulation, forecast) = forecast::set_up(case, Task::Sweep, options, reporter)?;
     let mut state = Sweeping::open(&mut simulation, sweep, &mut *journal)?;
-    let (done, afterwards) = (state.steps_done(&simulation), afterwards.map(|cost| cost * forecast.seconds(0)));
+    let (done, afterwards) = (state.steps_done(&simulation, sweep), afterwards.map(|cost| cost * forecast.seconds(0)));
     let then = afterwards.map(|seconds| format!("; then {} for the estimate", about(seconds))).unwrap_or_default();
     reporter.tell(|monitor| {
         monitor.expect(forecast.seconds(done) + afterwards.unwrap_or(0.0), &(forecast.describe(done) + &then))
     });
     state.finish(&mut simulation, &mut *journal, reporter)?;
 
-    for ([_, left], port) in state.endings.iter().zip(1..).filter(|([_, left], _)| *left > 0.0) {
-        reporter.warn(format!(
-            "the run of port {port} was cut off with its energy at {:.0} dB, so the S-parameters have ripples; give a \
-             longer `duration` in [time]",
-            10.0 * left.log10()
-        ));
-    }
+    let unfinished = judge_endings(&state, sweep, reporter);
     let (hertz, matrices, ports) = (&sweep.hertz, state.scattering.matrices(&simulation.stepper)?, problem.ports.len());
     let (name, resistances_ohm) =
         (names::touchstone(ports), problem.ports.iter().map(|port| Some(port.resistance? * IMPEDANCE)).collect_vec());
@@ -76,10 +77,7 @@ pub(super) fn solve<'a>(
     }
     let passivity = Passivity::new(problem, hertz, &matrices);
     reporter.warn_all(&passivity.warnings);
-    let is_unfinished = state.endings.iter().any(|&[_, left]| left > MOST_LEFT);
-    let fault = is_unfinished
-        .then_some("the fields had not decayed")
-        .or(passivity.has_failed().then_some("the network gains energy"));
+    let fault = unfinished.or(passivity.has_failed().then_some("the network gains energy"));
     let take =
         |(radiation, port): (&Radiation, _)| journal.take_far_field(&names::far_field_of(port), radiation.intervals);
     let far_fields = iproduct!(&case.settings.radiation, 1..=ports).map(take);
@@ -115,6 +113,25 @@ pub(super) fn solve<'a>(
         reporter.warn_all(folder.remarks());
     }
     Ok(Finished { result, journal, report, step: simulation.stepper.step, limit: simulation.stepper.limit })
+}
+
+/// Warns of the runs that were cut off. Returns the fault, if that makes the result useless.
+fn judge_endings(
+    Sweeping { endings, doubts, .. }: &Sweeping,
+    sweep: &Sweep,
+    reporter: &Reporter,
+) -> Option<&'static str> {
+    for (&[_, left], &doubt, port) in izip!(endings, doubts, 1..) {
+        let state = match (left > 0.0, doubt > 0.0) {
+            (_, true) => format!("before S had settled, so S may be off by {doubt:.1e}"),
+            (true, _) => format!("with its energy at {:.0} dB, so the S-parameters have ripples", 10.0 * left.log10()),
+            _ => continue,
+        };
+        reporter.warn(format!("the run of port {port} was cut off {state}; give a longer `duration` in [time]"));
+    }
+    let most_doubt = sweep.tolerance.unwrap_or(MOST_DOUBT);
+    let undecayed = endings.iter().any(|&[_, left]| left > MOST_LEFT).then_some("the fields had not decayed");
+    undecayed.or(doubts.iter().any(|&doubt| doubt > most_doubt).then_some("the run had not settled"))
 }
 
 fn facts(simulation: &Simulation, Sparams { steps, asymmetry, largest_gain, .. }: &Sparams) -> Facts {

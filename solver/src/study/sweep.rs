@@ -17,7 +17,10 @@ pub(super) struct Sweeping<'a> {
     pub picture: Vec<f64>,
     /// For each port that is done, its steps, and the share of the energy that was left if the run was cut off.
     pub endings: Vec<[f64; 2]>,
+    /// For each of those runs, how far S may be off if it was cut off before it had settled. Otherwise zero.
+    pub doubts: Vec<f64>,
     window: u64,
+    picture_step: u64,
 }
 
 impl<'a> Sweeping<'a> {
@@ -26,11 +29,13 @@ impl<'a> Sweeping<'a> {
         let Case { problem, settings, .. } = simulation.case;
         let slice = journal.folder().map(|_| Slice::new(problem, settings.recording.slice));
         let mut own = Self {
-            scattering: Scattering::new(problem, sweep),
+            scattering: Scattering::new(&simulation.stepper, sweep),
             slice,
             picture: Vec::new(),
             endings: Vec::new(),
+            doubts: Vec::new(),
             window: 0,
+            picture_step: 0,
         };
         let energy = Layout { name: names::ENERGY, columns: COLUMNS.map(String::from).into(), wanted: [0; 2] };
         if journal.open(&[energy], simulation, &mut own)? {
@@ -39,12 +44,18 @@ impl<'a> Sweeping<'a> {
             simulation.restart_at_port(0, &own.scattering.waveform)?;
         }
         // A checkpoint may have changed the step.
-        Ok(Self { window: Scattering::window(&simulation.stepper, sweep), ..own })
+        let stepper = &simulation.stepper;
+        Ok(Self {
+            window: Scattering::window(stepper, sweep),
+            picture_step: Scattering::picture_step(stepper, sweep),
+            ..own
+        })
     }
 
     /// Of the steps that the sweep takes if nothing rings.
-    pub fn steps_done(&self, simulation: &Simulation) -> u64 {
-        self.scattering.port as u64 * self.window + simulation.steps().min(self.window)
+    pub fn steps_done(&self, simulation: &Simulation, sweep: &Sweep) -> u64 {
+        let each = Scattering::least_steps(&simulation.stepper, sweep);
+        self.scattering.port as u64 * each + simulation.steps().min(each)
     }
 
     pub fn finish(
@@ -90,19 +101,22 @@ impl<'a> Sweeping<'a> {
         let (Case { problem, settings, .. }, port) = (simulation.case, self.scattering.port);
         let measures = (simulation.steps() + 1).is_multiple_of(settings.recording.energy_every);
         simulation.take_step(measures)?;
-        let (stepper, steps, left) = (&simulation.stepper, simulation.steps(), simulation.stepper.energy.left());
+        let (stepper, steps) = (&simulation.stepper, simulation.steps());
         if measures {
             let row: [f64; COLUMNS.len()] = [(port + 1) as f64, steps as f64, stepper.seconds(), stepper.joules()];
             journal.push(names::ENERGY, &mut row.into_iter());
         }
         reporter.tell(|monitor| monitor.progress(&self.progress(simulation)));
+        let ending = self.scattering.observe(stepper, self.window);
         if let Some(slice) = self.slice.as_ref().filter(|_| port == 0)
-            && steps == (0.5 * self.scattering.waveform.end() / stepper.step) as u64 + 1
+            && (steps == self.picture_step || ending == Some(Ending::Settled) && self.picture.is_empty())
         {
             self.picture = slice.sample(problem, &stepper.operator, &stepper.e);
         }
-        if let Some(ending) = self.scattering.observe(stepper, self.window) {
-            self.endings.push([steps as f64, if ending == Ending::CutOff { left.min(1.0) } else { 0.0 }]);
+        if let Some(ending) = ending {
+            let (left, doubt) = if let Ending::CutOff(left, doubt) = ending { (left, doubt) } else { (0.0, None) };
+            self.endings.push([steps as f64, left]);
+            self.doubts.push(doubt.unwrap_or(0.0));
         }
         Ok(())
     }
@@ -110,15 +124,18 @@ impl<'a> Sweeping<'a> {
 
 impl Resumable for Sweeping<'_> {
     fn save(&self) -> Vec<Vec<f64>> {
-        vec![self.scattering.save(), self.picture.clone(), self.endings.concat()]
+        vec![self.scattering.save(), self.picture.clone(), self.endings.concat(), self.doubts.clone()]
     }
 
     fn load(&mut self, index: usize, numbers: &[f64]) -> Option<()> {
         match index {
             0 => self.scattering.load(numbers)?,
             1 => self.picture = numbers.to_vec(),
-            _ => self.endings = numbers.as_chunks().0.to_vec(),
+            2 => self.endings = numbers.as_chunks().0.to_vec(),
+            _ => self.doubts = numbers.to_vec(),
         }
+        // An older checkpoint has no doubts.
+        self.doubts.resize(self.doubts.len().max(self.endings.len()), 0.0);
         Some(())
     }
 }

@@ -1,0 +1,256 @@
+//! The spectrum of an endless run, from its beginning.
+//!
+//! Let a run stop at the time `t`, with its drive cut off there. The transforms `V` and `U` of a voltage and of the
+//! drive so far, with their phases referred to `t`, then obey `V + rest(x) = Z U`. Here `Z` is the wanted response, and
+//! `rest(x)` the transform of what the field `x` at that time would still send to the port.
+//!
+//! All of this is linear, so it holds for any combination of such stops. For each frequency we take the one with
+//! `U = 1` that leaves the least field. Whatever rings at other frequencies cancels in it, and what is left bounds the
+//! error: also that from an echo which is still under way, or from a resonance that the ports hardly see. This is GMRES
+//! on the snapshots of the field, with their sketches in place of them.
+
+use itertools::Itertools;
+use nalgebra::{DMatrix, DVector};
+use num_complex::Complex;
+
+use super::sketch::SKETCH_SIZE;
+
+type Phasor = Complex<f64>;
+
+const MOST_SNAPSHOTS: usize = 384;
+/// When there are too many, so many of the latest stay, and at most so many that are spread evenly over the run.
+/// The first cancel what is far from a frequency, and the others what is near.
+const LATEST: usize = 160;
+const SPREAD: usize = 128;
+/// The samples for which a table of phases is used, between two that are computed.
+const BLOCK: usize = 32;
+
+struct Snapshot {
+    steps: usize,
+    /// What rounding may have put into the field.
+    noise: f64,
+    sketch: DVector<f64>,
+}
+
+/// Times are in steps, and frequencies in radians per step.
+pub(super) struct Tail {
+    /// In the middle of each step, until it has ended.
+    drive: Vec<f64>,
+    /// For each port, at the end of each step.
+    voltages: Vec<Vec<f64>>,
+    snapshots: Vec<Snapshot>,
+    /// The length of the longest sketch so far.
+    peak: f64,
+    /// `Q` and `R` of the sketches, each with its noise in a row of its own.
+    basis: DMatrix<f64>,
+    triangle: DMatrix<f64>,
+}
+
+/// What the best combination leaves, for a drive whose transform is 1.
+pub(super) struct Remainder {
+    /// The root of twice its energy.
+    pub size: f64,
+    /// For how long it may go on adding to a transform.
+    pub lifetime: f64,
+}
+
+impl Tail {
+    /// After so many steps, with its two copies in a checkpoint.
+    pub fn bytes(ports: usize, steps: u64) -> usize {
+        let signals = (steps as usize).saturating_mul(4 * (ports + 1));
+        signals.saturating_add(5 * MOST_SNAPSHOTS * SKETCH_SIZE).min(1 << 56) * size_of::<f64>()
+    }
+
+    pub fn new(ports: usize) -> Self {
+        Self {
+            drive: Vec::new(),
+            voltages: vec![Vec::new(); ports],
+            snapshots: Vec::new(),
+            peak: 0.0,
+            basis: DMatrix::zeros(SKETCH_SIZE + MOST_SNAPSHOTS, MOST_SNAPSHOTS),
+            triangle: DMatrix::zeros(MOST_SNAPSHOTS, MOST_SNAPSHOTS),
+        }
+    }
+
+    /// To follow every step.
+    pub fn record(&mut self, drive: Option<f64>, voltages: &[f64]) {
+        self.drive.extend(drive);
+        self.voltages.iter_mut().zip(voltages).for_each(|(signal, &voltage)| signal.push(voltage));
+    }
+
+    /// The field after the last step. Rounding has changed it by the share `noise` of the largest field so far.
+    pub fn add_snapshot(&mut self, sketch: DVector<f64>, noise: f64) {
+        let steps = self.voltages[0].len();
+        if self.snapshots.last().is_some_and(|last| last.steps == steps) {
+            return;
+        }
+        self.peak = self.peak.max(sketch.norm());
+        let noise = noise * self.peak;
+        if self.snapshots.len() == MOST_SNAPSHOTS {
+            self.thin_out();
+        }
+        if noise.powi(2).is_normal() {
+            self.push(Snapshot { steps, noise, sketch });
+        }
+    }
+
+    fn thin_out(&mut self) {
+        let (old, stride) = (MOST_SNAPSHOTS - LATEST, self.snapshots[MOST_SNAPSHOTS - 1].steps);
+        let stride = stride - self.snapshots[MOST_SNAPSHOTS - 2].steps;
+        let spacing = stride * self.snapshots[old].steps.div_ceil(stride * SPREAD).next_power_of_two();
+        for (at, snapshot) in std::mem::take(&mut self.snapshots).into_iter().enumerate() {
+            if at >= old || snapshot.steps.is_multiple_of(spacing) {
+                self.push(snapshot);
+            }
+        }
+    }
+
+    /// Gram–Schmidt, twice, as the snapshots are nearly dependent.
+    fn push(&mut self, snapshot: Snapshot) {
+        let count = self.snapshots.len();
+        let (mut column, mut parts) =
+            (snapshot.sketch.clone().resize_vertically(SKETCH_SIZE + count + 1, 0.0), DVector::zeros(count));
+        column[SKETCH_SIZE + count] = snapshot.noise;
+        let earlier = self.basis.view((0, 0), (column.len(), count));
+        for _ in 0..2 {
+            let part = earlier.tr_mul(&column);
+            column.gemv(-1.0, &earlier, &part, 1.0);
+            parts += part;
+        }
+        self.triangle.view_mut((0, count), (count, 1)).copy_from(&parts);
+        self.triangle[(count, count)] = column.normalize_mut();
+        self.basis.view_mut((0, count), column.shape()).copy_from(&column);
+        self.snapshots.push(snapshot);
+    }
+
+    /// For each snapshot, the transform of a signal up to it, with the phase referred to it. Sample `n` is at the time
+    /// `n + offset`.
+    fn transforms(&self, signal: &[f64], offset: f64, frequency: f64) -> Vec<Phasor> {
+        let phases: [Phasor; BLOCK] = std::array::from_fn(|at| Phasor::cis(-frequency * at as f64));
+        let (mut sum, mut done) = (Phasor::default(), 0);
+        let up_to = |&Snapshot { steps, .. }: &Snapshot| {
+            for block in signal[done..steps.min(signal.len())].chunks(BLOCK) {
+                let part: Phasor = phases.iter().zip(block).map(|(phase, value)| phase * value).sum();
+                sum += part * Phasor::cis(-frequency * (done as f64 + offset));
+                done += block.len();
+            }
+            sum * Phasor::cis(frequency * steps as f64)
+        };
+        self.snapshots.iter().map(up_to).collect()
+    }
+
+    /// From a linear function's values on the snapshots to those on their orthonormal basis.
+    fn on_basis(&self, mut values: Vec<Phasor>) -> DVector<Phasor> {
+        for at in 0..values.len() {
+            let column = self.triangle.column(at);
+            let known: Phasor = values[..at].iter().zip(column.as_slice()).map(|(value, entry)| value * entry).sum();
+            values[at] = (values[at] - known) / column[at];
+        }
+        values.into()
+    }
+
+    pub fn remainder(&self, frequency: f64) -> Remainder {
+        let drives = self.transforms(&self.drive, 0.5, frequency);
+        let timed = self.drive.iter().enumerate().map(|(at, value)| (at as f64 + 0.5) * value).collect_vec();
+        let slopes = itertools::izip!(&self.snapshots, &drives, self.transforms(&timed, 0.5, frequency));
+        let slopes = slopes.map(|(snapshot, drive, timed)| drive * snapshot.steps as f64 - timed).collect();
+        let gain = self.on_basis(drives).norm();
+        // A least residual is too short in its sketch by about this factor.
+        let distortion = 1.0 - self.snapshots.len() as f64 / SKETCH_SIZE as f64;
+        // The gain has a zero at each resonance that the snapshots resolve, so its slope tells how near the next is.
+        let lifetime = (self.on_basis(slopes).norm() / gain).max(self.voltages[0].len() as f64 / 2.0);
+        Remainder { size: (gain * distortion).recip(), lifetime }
+    }
+
+    /// For each port, the transform of its voltage over that of the drive. `None` before the first snapshot.
+    pub fn responses(&self, frequency: f64) -> Option<Vec<Phasor>> {
+        let drives = self.on_basis(self.transforms(&self.drive, 0.5, frequency));
+        let square = Some(drives.norm_squared()).filter(|square| square.is_normal())?;
+        let response =
+            |signal: &Vec<f64>| drives.dotc(&self.on_basis(self.transforms(signal, 1.0, frequency))) / square;
+        Some(self.voltages.iter().map(response).collect())
+    }
+
+    pub fn save(&self) -> Vec<f64> {
+        let mut numbers = vec![self.peak, self.drive.len() as f64, self.voltages[0].len() as f64];
+        numbers.extend(self.drive.iter().chain(self.voltages.iter().flatten()));
+        for Snapshot { steps, noise, sketch } in &self.snapshots {
+            numbers.extend([*steps as f64, *noise].iter().chain(sketch));
+        }
+        numbers
+    }
+
+    pub fn load(ports: usize, numbers: &[f64]) -> Option<Self> {
+        let (&[peak, drives, steps], mut numbers) = numbers.split_first_chunk()?;
+        let mut take = |count: f64| numbers.split_off(..count as usize).map(<[f64]>::to_vec);
+        let (drive, voltages) = (take(drives)?, (0..ports).map(|_| take(steps)).collect::<Option<_>>()?);
+        let mut tail = Self { drive, voltages, peak, ..Self::new(ports) };
+        let (snapshots, rest) = numbers.as_chunks::<{ 2 + SKETCH_SIZE }>();
+        let is_rising = snapshots.iter().map(|own| own[0] as usize).is_sorted_by(|a, b| a < b);
+        (rest.is_empty() && snapshots.len() <= MOST_SNAPSHOTS && is_rising).then_some(())?;
+        for [steps, noise, sketch @ ..] in snapshots {
+            tail.push(Snapshot { steps: *steps as usize, noise: *noise, sketch: DVector::from_row_slice(sketch) });
+        }
+        Some(tail)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The frequency, the decay and the coupling of each. Three are close, and one is narrow and faint.
+    const MODES: [[f64; 3]; 5] =
+        [[0.2, 1e-2, 1.0], [0.3, 1e-4, 0.1], [0.3005, 2e-4, 0.1], [0.301, 1e-4, 0.1], [0.35, 1e-6, 1e-2]];
+
+    /// Drives damped oscillators, whose states pass through `round` in every step, and takes a snapshot of every third.
+    fn ring(steps: usize, noise: f64, round: fn(f64) -> f64) -> Tail {
+        let (mut tail, mut states) = (Tail::new(1), [Phasor::default(); MODES.len()]);
+        for step in 0..steps {
+            let drive = (-((step as f64 - 18.0) / 4.0).powi(2)).exp() * f64::from(step < 42);
+            for (state, [frequency, decay, coupling]) in states.iter_mut().zip(MODES) {
+                let next = *state * Phasor::new(-decay, frequency).exp() + coupling * drive;
+                *state = Phasor::new(round(next.re), round(next.im));
+            }
+            let voltage = states.iter().zip(MODES).map(|(state, mode)| state.re * mode[2]).sum();
+            tail.record((step < 42).then_some(drive), &[voltage]);
+            if step % 3 == 2 {
+                let parts = states.iter().flat_map(|state| [state.re, state.im]).chain(std::iter::repeat(0.0));
+                tail.add_snapshot(DVector::from_iterator(SKETCH_SIZE, parts), noise);
+            }
+        }
+        tail
+    }
+
+    /// At the centre of each mode, relative to the response there.
+    fn largest_error(tail: &Tail) -> f64 {
+        let error = |[at, ..]: [f64; 3]| {
+            let term = |(mode, sign): (&[f64; 3], f64)| {
+                mode[2].powi(2) / 2.0 / (1.0 - Phasor::new(-mode[1], sign * mode[0] - at).exp())
+            };
+            let sum: Phasor = MODES.iter().cartesian_product([1.0, -1.0]).map(term).sum();
+            (tail.responses(at).unwrap()[0] / (sum * Phasor::cis(-at / 2.0)) - 1.0).norm()
+        };
+        MODES.map(error).into_iter().max_by(f64::total_cmp).unwrap()
+    }
+
+    #[test]
+    fn predicts_modes_long_before_they_have_decayed() {
+        assert!(largest_error(&ring(300, 1e-12, |value| value)) < 1e-7);
+    }
+
+    #[test]
+    fn does_not_magnify_the_rounding_of_single_precision() {
+        let tail = ring(3000, 1e-6, |value| f64::from(value as f32));
+        assert!(tail.snapshots.len() < 1000 && tail.snapshots[0].steps < 100);
+        assert!(largest_error(&tail) < 2e-3, "{}", largest_error(&tail));
+    }
+
+    #[test]
+    fn a_tail_that_was_thinned_out_and_saved_keeps_its_bits() {
+        let tail = ring(3 * MOST_SNAPSHOTS + 30, 1e-9, |value| value);
+        let numbers = tail.save();
+        assert_eq!(Tail::load(1, &numbers).unwrap().responses(0.3), tail.responses(0.3));
+        assert!(Tail::load(1, &numbers[..numbers.len() - 1]).is_none() && Tail::load(1, &numbers[..100]).is_none());
+    }
+}
