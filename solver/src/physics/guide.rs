@@ -24,6 +24,11 @@ const MAX_TRIANGLES: usize = 20_000;
 const DEGENERATE: f64 = 1e-3;
 /// The eigenvectors that are iterated together.
 const BLOCK: usize = 8;
+/// The lowest so many eigenvalues are used. The iteration ends when they change by less than this share.
+const WANTED: usize = 4;
+const STEADY: f64 = 1e-10;
+/// It makes the stiffness definite.
+const SHIFT: f64 = 0.1;
 
 #[derive(Clone)]
 pub(super) struct GuideMode {
@@ -249,17 +254,24 @@ fn number_nodes(
 
 /// The lowest eigenvalues in rising order with their vectors, normalised in `mass`, by inverse subspace iteration.
 fn lowest_pairs(stiffness: &CscMatrix<f64>, mass: &CscMatrix<f64>) -> Option<Vec<(f64, DVector<f64>)>> {
-    let factors = CscCholesky::factor(&(stiffness + mass * 0.1)).ok()?;
+    let factors = CscCholesky::factor(&(stiffness + mass * SHIFT)).ok()?;
     let mut random = fastrand::Rng::with_seed(1);
     let mut block = DMatrix::from_fn(mass.nrows(), BLOCK.min(mass.nrows()), |_, _| random.f64() - 0.5);
-    let mut values = Vec::new();
+    let (mut values, mut weighted) = (Vec::new(), mass * &block);
+    let lowest = |values: &[f64]| values.iter().copied().sorted_by(f64::total_cmp).take(WANTED);
     for _ in 0..40 {
-        block = factors.solve(&(mass * &block)).qr().q();
-        let whitening = block.tr_mul(&(mass * &block)).cholesky()?.l().try_inverse()?.transpose();
-        block *= whitening;
-        let eigen = block.tr_mul(&(stiffness * &block)).try_symmetric_eigen(1e-15, 1000)?;
-        block *= eigen.eigenvectors;
-        values = eigen.eigenvalues.as_slice().to_vec();
+        block = factors.solve(&weighted).qr().q();
+        weighted = mass * &block;
+        let whitening = block.tr_mul(&weighted).cholesky()?.l().try_inverse()?.transpose();
+        let reduced = whitening.tr_mul(&block.tr_mul(&(stiffness * &block))) * &whitening;
+        let eigen = reduced.try_symmetric_eigen(1e-15, 1000)?;
+        let rotation = whitening * eigen.eigenvectors;
+        (block, weighted) = (block * &rotation, weighted * &rotation);
+        let before = std::mem::replace(&mut values, eigen.eigenvalues.as_slice().to_vec());
+        let is_steady = |(now, before): (f64, f64)| (now - before).abs() < STEADY * (now + SHIFT);
+        if !before.is_empty() && lowest(&values).zip(lowest(&before)).all(is_steady) {
+            break;
+        }
     }
     Some(
         values
