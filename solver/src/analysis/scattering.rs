@@ -160,7 +160,11 @@ impl<'a> Scattering<'a> {
                     column[port * points + point] = [response, (factor * f64::from(port == self.port)).into()];
                 }
             }
-            settling.tail = Tail::new(ports);
+            match self.port + 1 < ports {
+                true => settling.tail.next_run(),
+                // The last checkpoint has no use for the snapshots.
+                false => settling.tail = Tail::new(ports),
+            }
         } else {
             for (point, frequency) in frequencies.enumerate() {
                 column[self.port * points + point][1] = stepper.spectrum(&self.waveform, frequency, 0.5) * factor;

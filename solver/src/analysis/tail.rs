@@ -8,8 +8,11 @@
 //! `U = 1` that leaves the least field. Whatever rings at other frequencies cancels in it, and what is left bounds the
 //! error: also that from an echo which is still under way, or from a resonance that the ports hardly see. This is GMRES
 //! on the snapshots of the field, with their sketches in place of them.
+//!
+//! The runs of earlier ports lend their snapshots, in combinations in which their own drives cancel. They have already
+//! found most of what rings, so a later run is shorter.
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 use nalgebra::{DMatrix, DVector};
 use num_complex::Complex;
 
@@ -22,10 +25,33 @@ const MOST_SNAPSHOTS: usize = 384;
 /// The first cancel what is far from a frequency, and the others what is near.
 const LATEST: usize = 160;
 const SPREAD: usize = 128;
+/// The most earlier runs that lend their snapshots, and the most snapshots.
+const MOST_LENDERS: usize = 4;
+const MOST_LENT: usize = 300;
 /// The samples for which a table of phases is used, between two that are computed.
 const BLOCK: usize = 32;
 
+struct Run {
+    /// In the middle of each step, until it has ended.
+    drive: Vec<f64>,
+    /// For each port, at the end of each step.
+    voltages: Vec<Vec<f64>>,
+    /// The length of its longest sketch.
+    peak: f64,
+}
+
+impl Run {
+    fn new(ports: usize) -> Self {
+        Self { drive: Vec::new(), voltages: vec![Vec::new(); ports], peak: 0.0 }
+    }
+
+    fn steps(&self) -> usize {
+        self.voltages[0].len()
+    }
+}
+
 struct Snapshot {
+    run: usize,
     steps: usize,
     /// What rounding may have put into the field.
     noise: f64,
@@ -34,13 +60,10 @@ struct Snapshot {
 
 /// Times are in steps, and frequencies in radians per step.
 pub(super) struct Tail {
-    /// In the middle of each step, until it has ended.
-    drive: Vec<f64>,
-    /// For each port, at the end of each step.
-    voltages: Vec<Vec<f64>>,
+    /// The last is under way.
+    runs: Vec<Run>,
+    /// By run and step.
     snapshots: Vec<Snapshot>,
-    /// The length of the longest sketch so far.
-    peak: f64,
     /// `Q` and `R` of the sketches, each with its noise in a row of its own.
     basis: DMatrix<f64>,
     triangle: DMatrix<f64>,
@@ -55,54 +78,72 @@ pub(super) struct Remainder {
 }
 
 impl Tail {
-    /// After so many steps, with its two copies in a checkpoint.
+    /// With runs of so many steps, and two copies in a checkpoint.
     pub fn bytes(ports: usize, steps: u64) -> usize {
-        let signals = (steps as usize).saturating_mul(4 * (ports + 1));
+        let signals = (steps as usize).saturating_mul(4 * (ports + 1) * ports.min(MOST_LENDERS + 1));
         signals.saturating_add(5 * MOST_SNAPSHOTS * SKETCH_SIZE).min(1 << 56) * size_of::<f64>()
     }
 
     pub fn new(ports: usize) -> Self {
         Self {
-            drive: Vec::new(),
-            voltages: vec![Vec::new(); ports],
+            runs: vec![Run::new(ports)],
             snapshots: Vec::new(),
-            peak: 0.0,
             basis: DMatrix::zeros(SKETCH_SIZE + MOST_SNAPSHOTS, MOST_SNAPSHOTS),
             triangle: DMatrix::zeros(MOST_SNAPSHOTS, MOST_SNAPSHOTS),
         }
     }
 
+    fn current(&self) -> usize {
+        self.runs.len() - 1
+    }
+
+    /// Turns to the run of another port.
+    pub fn next_run(&mut self) {
+        let (current, ports) = (self.current(), self.runs[0].voltages.len());
+        if self.runs.len() > MOST_LENDERS || self.snapshots.len() > MOST_LENT {
+            self.snapshots.retain(|snapshot| snapshot.run < current);
+            self.runs.pop();
+        }
+        self.runs.push(Run::new(ports));
+    }
+
     /// To follow every step.
     pub fn record(&mut self, drive: Option<f64>, voltages: &[f64]) {
-        self.drive.extend(drive);
-        self.voltages.iter_mut().zip(voltages).for_each(|(signal, &voltage)| signal.push(voltage));
+        let Some(run) = self.runs.last_mut() else { return };
+        run.drive.extend(drive);
+        run.voltages.iter_mut().zip(voltages).for_each(|(signal, &voltage)| signal.push(voltage));
     }
 
     /// The field after the last step. Rounding has changed it by the share `noise` of the largest field so far.
     pub fn add_snapshot(&mut self, sketch: DVector<f64>, noise: f64) {
-        let steps = self.voltages[0].len();
-        if self.snapshots.last().is_some_and(|last| last.steps == steps) {
+        let steps = self.runs[self.current()].steps();
+        if self.snapshots.last().is_some_and(|last| (last.run, last.steps) == (self.current(), steps)) {
             return;
         }
-        self.peak = self.peak.max(sketch.norm());
-        let noise = noise * self.peak;
         if self.snapshots.len() == MOST_SNAPSHOTS {
-            self.thin_out();
+            self.make_room();
         }
+        let run = self.current();
+        self.runs[run].peak = self.runs[run].peak.max(sketch.norm());
+        let noise = noise * self.runs[run].peak;
         if noise.powi(2).is_normal() {
-            self.push(Snapshot { steps, noise, sketch });
+            self.push(Snapshot { run, steps, noise, sketch });
         }
     }
 
-    fn thin_out(&mut self) {
-        let (old, stride) = (MOST_SNAPSHOTS - LATEST, self.snapshots[MOST_SNAPSHOTS - 1].steps);
-        let stride = stride - self.snapshots[MOST_SNAPSHOTS - 2].steps;
-        let spacing = stride * self.snapshots[old].steps.div_ceil(stride * SPREAD).next_power_of_two();
-        for (at, snapshot) in std::mem::take(&mut self.snapshots).into_iter().enumerate() {
-            if at >= old || snapshot.steps.is_multiple_of(spacing) {
-                self.push(snapshot);
-            }
+    /// What was lent goes first.
+    fn make_room(&mut self) {
+        let (current, mut kept) = (self.current(), std::mem::take(&mut self.snapshots));
+        self.runs.drain(..current);
+        kept.retain(|snapshot| snapshot.run == current);
+        if let [.., before, last] = &kept[..]
+            && kept.len() == MOST_SNAPSHOTS
+        {
+            let (stride, recent) = (last.steps - before.steps, kept[MOST_SNAPSHOTS - LATEST].steps);
+            let spacing = stride * recent.div_ceil(stride * SPREAD).next_power_of_two();
+            kept.retain(|snapshot| snapshot.steps >= recent || snapshot.steps.is_multiple_of(spacing));
         }
+        kept.into_iter().for_each(|snapshot| self.push(Snapshot { run: 0, ..snapshot }));
     }
 
     /// Gram–Schmidt, twice, as the snapshots are nearly dependent.
@@ -123,73 +164,108 @@ impl Tail {
         self.snapshots.push(snapshot);
     }
 
-    /// For each snapshot, the transform of a signal up to it, with the phase referred to it. Sample `n` is at the time
-    /// `n + offset`.
-    fn transforms(&self, signal: &[f64], offset: f64, frequency: f64) -> Vec<Phasor> {
+    /// For each snapshot, the transform of a signal of a run up to it, with the phase referred to it; zero in other
+    /// runs. Sample `n` is at the time `n + offset`.
+    fn transforms(&self, run: usize, signal: &[f64], offset: f64, frequency: f64) -> DVector<Phasor> {
         let phases: [Phasor; BLOCK] = std::array::from_fn(|at| Phasor::cis(-frequency * at as f64));
-        let (mut sum, mut done) = (Phasor::default(), 0);
-        let up_to = |&Snapshot { steps, .. }: &Snapshot| {
-            for block in signal[done..steps.min(signal.len())].chunks(BLOCK) {
+        let (mut sum, mut done, mut transforms) = (Phasor::default(), 0, DVector::zeros(self.snapshots.len()));
+        for (transform, snapshot) in transforms.iter_mut().zip(&self.snapshots).filter(|(_, own)| own.run == run) {
+            for block in signal[done..snapshot.steps.min(signal.len())].chunks(BLOCK) {
                 let part: Phasor = phases.iter().zip(block).map(|(phase, value)| phase * value).sum();
                 sum += part * Phasor::cis(-frequency * (done as f64 + offset));
                 done += block.len();
             }
-            sum * Phasor::cis(frequency * steps as f64)
-        };
-        self.snapshots.iter().map(up_to).collect()
+            *transform = sum * Phasor::cis(frequency * snapshot.steps as f64);
+        }
+        transforms
     }
 
     /// From a linear function's values on the snapshots to those on their orthonormal basis.
-    fn on_basis(&self, mut values: Vec<Phasor>) -> DVector<Phasor> {
+    fn on_basis(&self, mut values: DVector<Phasor>) -> DVector<Phasor> {
         for at in 0..values.len() {
-            let column = self.triangle.column(at);
-            let known: Phasor = values[..at].iter().zip(column.as_slice()).map(|(value, entry)| value * entry).sum();
+            let (earlier, column) = (&values.as_slice()[..at], self.triangle.column(at));
+            let known: Phasor = earlier.iter().zip(column.as_slice()).map(|(value, entry)| value * entry).sum();
             values[at] = (values[at] - known) / column[at];
         }
-        values.into()
+        values
+    }
+
+    /// The transform of a run's drive on the basis, and its derivative by the frequency over `i`.
+    fn drive(&self, run: usize, frequency: f64) -> [DVector<Phasor>; 2] {
+        let signal = &self.runs[run].drive;
+        let timed = signal.iter().enumerate().map(|(at, value)| (at as f64 + 0.5) * value).collect_vec();
+        let [values, mut slopes] = [signal, &timed].map(|signal| self.transforms(run, signal, 0.5, frequency));
+        for (slope, value, snapshot) in izip!(&mut slopes, &values, &self.snapshots) {
+            *slope = value * snapshot.steps as f64 - *slope;
+        }
+        [values, slopes].map(|own| self.on_basis(own))
+    }
+
+    /// [`Self::drive`] of the current run, on the combinations in which the earlier drives cancel.
+    fn own_drive(&self, frequency: f64) -> [DVector<Phasor>; 2] {
+        let mut earlier: Vec<[DVector<Phasor>; 2]> = Vec::new();
+        loop {
+            let [mut values, mut slopes] = self.drive(earlier.len(), frequency);
+            // Twice, as the drives are nearly dependent at a resonance.
+            for [other, other_slopes] in earlier.iter().chain(&earlier) {
+                let share = |vector: &DVector<Phasor>| other.dotc(vector) / other.norm_squared().max(f64::MIN_POSITIVE);
+                slopes -= other_slopes * share(&values);
+                slopes -= other * share(&slopes);
+                values -= other * share(&values);
+            }
+            if earlier.len() == self.current() {
+                return [values, slopes];
+            }
+            earlier.push([values, slopes]);
+        }
     }
 
     pub fn remainder(&self, frequency: f64) -> Remainder {
-        let drives = self.transforms(&self.drive, 0.5, frequency);
-        let timed = self.drive.iter().enumerate().map(|(at, value)| (at as f64 + 0.5) * value).collect_vec();
-        let slopes = itertools::izip!(&self.snapshots, &drives, self.transforms(&timed, 0.5, frequency));
-        let slopes = slopes.map(|(snapshot, drive, timed)| drive * snapshot.steps as f64 - timed).collect();
-        let gain = self.on_basis(drives).norm();
+        let [gain, slope] = self.own_drive(frequency).map(|own| own.norm());
         // A least residual is too short in its sketch by about this factor.
         let distortion = 1.0 - self.snapshots.len() as f64 / SKETCH_SIZE as f64;
         // The gain has a zero at each resonance that the snapshots resolve, so its slope tells how near the next is.
-        let lifetime = (self.on_basis(slopes).norm() / gain).max(self.voltages[0].len() as f64 / 2.0);
+        let lifetime = self.runs.iter().map(|run| run.steps() as f64 / 2.0).fold(slope / gain, f64::max);
         Remainder { size: (gain * distortion).recip(), lifetime }
     }
 
     /// For each port, the transform of its voltage over that of the drive. `None` before the first snapshot.
     pub fn responses(&self, frequency: f64) -> Option<Vec<Phasor>> {
-        let drives = self.on_basis(self.transforms(&self.drive, 0.5, frequency));
-        let square = Some(drives.norm_squared()).filter(|square| square.is_normal())?;
-        let response =
-            |signal: &Vec<f64>| drives.dotc(&self.on_basis(self.transforms(signal, 1.0, frequency))) / square;
-        Some(self.voltages.iter().map(response).collect())
+        let [drive, _] = self.own_drive(frequency);
+        let square = Some(drive.norm_squared()).filter(|square| square.is_normal())?;
+        let response = |port: usize| {
+            let of_run = |run: usize| self.transforms(run, &self.runs[run].voltages[port], 1.0, frequency);
+            drive.dotc(&self.on_basis((0..self.runs.len()).map(of_run).sum())) / square
+        };
+        Some((0..self.runs[0].voltages.len()).map(response).collect())
     }
 
     pub fn save(&self) -> Vec<f64> {
-        let mut numbers = vec![self.peak, self.drive.len() as f64, self.voltages[0].len() as f64];
-        numbers.extend(self.drive.iter().chain(self.voltages.iter().flatten()));
-        for Snapshot { steps, noise, sketch } in &self.snapshots {
-            numbers.extend([*steps as f64, *noise].iter().chain(sketch));
+        let mut numbers = vec![self.runs.len() as f64];
+        for run in &self.runs {
+            numbers.extend([run.peak, run.drive.len() as f64, run.steps() as f64]);
+            numbers.extend(run.drive.iter().chain(run.voltages.iter().flatten()));
+        }
+        for Snapshot { run, steps, noise, sketch } in &self.snapshots {
+            numbers.extend([*run as f64, *steps as f64, *noise].iter().chain(sketch));
         }
         numbers
     }
 
-    pub fn load(ports: usize, numbers: &[f64]) -> Option<Self> {
-        let (&[peak, drives, steps], mut numbers) = numbers.split_first_chunk()?;
+    pub fn load(ports: usize, mut numbers: &[f64]) -> Option<Self> {
+        let count = *numbers.split_off_first()? as usize;
         let mut take = |count: f64| numbers.split_off(..count as usize).map(<[f64]>::to_vec);
-        let (drive, voltages) = (take(drives)?, (0..ports).map(|_| take(steps)).collect::<Option<_>>()?);
-        let mut tail = Self { drive, voltages, peak, ..Self::new(ports) };
-        let (snapshots, rest) = numbers.as_chunks::<{ 2 + SKETCH_SIZE }>();
-        let is_rising = snapshots.iter().map(|own| own[0] as usize).is_sorted_by(|a, b| a < b);
-        (rest.is_empty() && snapshots.len() <= MOST_SNAPSHOTS && is_rising).then_some(())?;
-        for [steps, noise, sketch @ ..] in snapshots {
-            tail.push(Snapshot { steps: *steps as usize, noise: *noise, sketch: DVector::from_row_slice(sketch) });
+        let run = |_| {
+            let [peak, drives, steps] = take(3.0)?.try_into().ok()?;
+            Some(Run { peak, drive: take(drives)?, voltages: (0..ports).map(|_| take(steps)).collect::<Option<_>>()? })
+        };
+        let mut tail = Self { runs: (0..count).map(run).collect::<Option<_>>()?, ..Self::new(ports) };
+        let (snapshots, rest) = numbers.as_chunks::<{ 3 + SKETCH_SIZE }>();
+        let is_rising = snapshots.iter().map(|own| (own[0] as usize, own[1] as usize)).is_sorted_by(|a, b| a < b);
+        (count > 0 && rest.is_empty() && snapshots.len() <= MOST_SNAPSHOTS && is_rising).then_some(())?;
+        for &[run, steps, noise, ref sketch @ ..] in snapshots {
+            let sketch = DVector::from_row_slice(sketch);
+            tail.push(Snapshot { run: run as usize, steps: steps as usize, noise, sketch });
         }
         Some(tail)
     }

@@ -85,10 +85,12 @@ fn a_weakly_coupled_resonance_is_neither_missed_nor_waited_for() {
     // Its Q is 100,000, and it takes 1e-5 of the pulse's energy. At its frequency alone, the line passes everything.
     let line = Line::resonator(3e-3);
     let folder = line.folder(4, "");
-    folder.is_silent(SWEEP);
+    let steps = crate::numbers(&folder.is_silent(SWEEP)["steps"]);
     assert!(line.exact(LIGHT)[1].norm() > 0.999 && line.exact(1.01 * LIGHT)[1].norm() < 1e-3);
     assert!(line.error(&folder) < 1e-3, "{}", line.error(&folder));
     assert!(ending(&folder)[0] < 100.0, "{:?}", ending(&folder));
+    // The line is symmetric, but the second run profits from the first.
+    assert!(steps[1] < 0.7 * steps[0], "{steps:?}");
 }
 
 #[test]
