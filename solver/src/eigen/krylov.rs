@@ -83,6 +83,12 @@ impl Krylov {
         sum
     }
 
+    /// Keeps only these pairs, and takes them for exact.
+    pub fn lock(&mut self, space: &Space, pairs: &[Ritz]) {
+        self.tips.clear();
+        self.shrink(space, &pairs.iter().collect_vec());
+    }
+
     /// Keeps only these pairs, and after them the tips. Returns the new basis in terms of the old.
     pub fn shrink(&mut self, space: &Space, pairs: &[&Ritz]) -> DMatrix<f64> {
         let (kept, size) = (pairs.len(), pairs.len() + self.tips.len());

@@ -25,6 +25,10 @@ const WIDENING: f64 = 1.7;
 const LEAST_FILLING: f64 = 0.25;
 /// The fewest vectors that are added between restarts.
 const ROOM: usize = 12;
+/// Each chain must be audited. With so many, the modes found so far are finished and locked, and the chains dropped.
+const MOST_CHAINS: usize = 5;
+/// The share of its allowed angle at which a mode is locked. What is left then is forgotten.
+const LOCKING: f64 = 0.2;
 
 /// The most vectors in the basis, unless a cluster is larger than the count.
 pub(super) fn capacity(count: usize) -> usize {
@@ -89,7 +93,8 @@ impl Lanczos<'_> {
                 // What there is so far, so that the user sees how far off it is.
                 let shown = ranking.wanted.max(count).min(ranking.pairs.len());
                 let errors = self.inspect(&krylov, &ranking, shown).0;
-                return Ok(self.finish(krylov, &ranking, errors, false));
+                krylov.lock(self.space, &ranking.pairs[..shown]);
+                return Ok(Outcome::Done(Found { vectors: krylov.vectors, errors, is_complete: false }));
             }
 
             let is_covered = ranking.edge.is_some() || band.is_widest();
@@ -109,13 +114,14 @@ impl Lanczos<'_> {
             }
             let tips = &krylov.tips;
             let rough = if is_covered { ranking.lagging(tips, |_| ROUGH, 1.0) } else { tips.last().copied() };
-            let tip = match (rough, &audit) {
-                (Some(tip), _) => Some(tip),
-                (None, Some(audit)) if audit.applies_to(&ranking) => audit
-                    .in_fresh_start(tips)
-                    .or_else(|| ranking.lagging(tips, |place| allowed[place], STATIC))
-                    .or_else(|| audit.in_old_tips(tips, &ranking)),
-                (None, _) => {
+            let unfinished = || ranking.lagging(tips, |place| allowed[place], STATIC);
+            let (tip, is_last) = match (rough, &audit) {
+                (Some(tip), _) => (Some(tip), false),
+                (None, Some(audit)) if audit.applies_to(&ranking) => {
+                    (audit.in_fresh_start(tips).or_else(unfinished).or_else(|| audit.in_old_tips(tips, &ranking)), true)
+                }
+                _ if tips.len() >= MOST_CHAINS => (unfinished(), false),
+                _ => {
                     let scale = self.start(&mut krylov, band, noise)?;
                     audit = Some(Audit::new(&krylov, band, &ranking, scale));
                     continue;
@@ -127,11 +133,17 @@ impl Lanczos<'_> {
             }
 
             let (errors, excess) = self.inspect(&krylov, &ranking, ranking.wanted);
-            if !excess.iter().any(|&excess| excess > 1.0) {
-                return Ok(self.finish(krylov, &ranking, errors, true));
+            let most = if is_last { 1.0 } else { LOCKING };
+            if excess.iter().any(|&excess| excess > most) {
+                let angles = wanted.iter().zip(excess).map(|(pair, excess)| ranking.angle(pair) * most / excess);
+                allowed.iter_mut().zip(angles).for_each(|(old, new)| *old = old.min(0.9 * new));
+                continue;
             }
-            let angles = wanted.iter().zip(excess).map(|(pair, excess)| ranking.angle(pair) / excess);
-            allowed.iter_mut().zip(angles).for_each(|(old, new)| *old = old.min(0.9 * new));
+            krylov.lock(self.space, wanted);
+            if is_last {
+                return Ok(Outcome::Done(Found { vectors: krylov.vectors, errors, is_complete: true }));
+            }
+            audit = None;
         }
     }
 
@@ -190,11 +202,5 @@ impl Lanczos<'_> {
             ([quality.wavenumber, quality.error(angle)], quality.excess(self.space, angle, self.search.tolerance))
         };
         ranking.pairs[..count].iter().map(judge).unzip()
-    }
-
-    fn finish(&self, mut krylov: Krylov, ranking: &Ranking, errors: Vec<[f64; 2]>, is_complete: bool) -> Outcome {
-        krylov.shrink(self.space, &ranking.pairs[..errors.len()].iter().collect_vec());
-        krylov.vectors.truncate(errors.len());
-        Outcome::Done(Found { vectors: krylov.vectors, errors, is_complete })
     }
 }
