@@ -174,8 +174,8 @@ fn twin_modes_far_below_the_others_are_both_found() {
 fn a_search_goes_as_far_as_the_mesh_deserves_or_the_tolerance_asks() {
     let (pillbox, cube) = (Folder::example("pillbox/copper", &[]), Folder::new(Grid::cube(2).text(), ""));
     for (folder, options) in [(&pillbox, "--order 2"), (&cube, "--order 4"), (&cube, "--order 3 --near 400MHz")] {
-        let [exact, tight, usual] = ["--tolerance 1e-14", "--tolerance 1e-10", ""]
-            .map(|tolerance| folder.json(&format!("modes case.toml --count 4 {options} {tolerance}")));
+        let [exact, tight, usual] = [" --tolerance 1e-14", " --tolerance 1e-10", ""]
+            .map(|tolerance| folder.json(&format!("modes case.toml --count 4 {options}{tolerance}")));
         let [wavenumbers, estimates] = ["wavenumber", "estimated_error"].map(|key| each(&exact["modes"], key));
         assert!(deviation(&each(&tight["modes"], "wavenumber"), &wavenumbers) < 1e-10, "{options}");
         for (found, (exact, estimate)) in
