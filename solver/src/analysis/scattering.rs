@@ -151,13 +151,13 @@ impl<'a> Scattering<'a> {
     /// Closes the run of this port, and turns to the next.
     pub fn finish_port(&mut self, stepper: &Stepper) {
         let (ports, points) = (self.problem.ports.len(), self.sweep.hertz.len());
-        let factor = self.problem.ports[self.port].drive_for(1.0, self.problem.units);
+        let factor = |port: usize| self.problem.ports[port].drive_for(1.0, self.problem.units);
         let frequencies = self.frequencies(stepper);
         let column = &mut self.transforms[self.port * ports * points..][..ports * points];
         if let Some(settling) = &mut self.settling {
             for (point, responses) in settling.responses(Clock::of(stepper)).into_iter().enumerate() {
-                for (port, response) in responses.into_iter().flatten().enumerate() {
-                    column[port * points + point] = [response, (factor * f64::from(port == self.port)).into()];
+                for (port, [voltage, pulse]) in responses.into_iter().enumerate() {
+                    column[port * points + point] = [voltage, pulse * factor(port)];
                 }
             }
             match self.port + 1 < ports {
@@ -167,7 +167,8 @@ impl<'a> Scattering<'a> {
             }
         } else {
             for (point, frequency) in frequencies.enumerate() {
-                column[self.port * points + point][1] = stepper.spectrum(&self.waveform, frequency, 0.5) * factor;
+                column[self.port * points + point][1] =
+                    stepper.spectrum(&self.waveform, frequency, 0.5) * factor(self.port);
             }
         }
         (self.port, self.loudest) = (self.port + 1, [0.0; 2]);

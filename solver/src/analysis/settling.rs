@@ -48,7 +48,8 @@ impl<'a> Settling<'a> {
     pub fn observe(&mut self, stepper: &Stepper, port: usize, pulse: &Waveform, voltages: &[f64]) -> bool {
         let time = (stepper.steps as f64 - 0.5) * stepper.step;
         self.tail.record((time <= pulse.end()).then(|| pulse.at(time)), voltages);
-        if !stepper.steps.is_multiple_of(stride(stepper, pulse)) {
+        let stride = stride(stepper, pulse);
+        if !stepper.steps.is_multiple_of(stride) || !Tail::wants(stepper.steps / stride) {
             return false;
         }
         self.snapshot(stepper, pulse);
@@ -88,8 +89,8 @@ impl<'a> Settling<'a> {
         error.min(2.0)
     }
 
-    /// For each frequency and port, the transform of its voltage over that of the pulse. `None` if no wave has entered.
-    pub fn responses(&self, clock: Clock) -> Vec<Option<Vec<Complex<f64>>>> {
+    /// For each frequency and port, the transforms of its voltage and of its pulse, as in an endless run.
+    pub fn responses(&self, clock: Clock) -> Vec<Vec<[Complex<f64>; 2]>> {
         self.sweep.hertz.par_iter().map(|&hertz| self.tail.responses(clock.frequency(hertz) * clock.step)).collect()
     }
 }

@@ -32,6 +32,7 @@ const MOST_LENT: usize = 300;
 const BLOCK: usize = 32;
 
 struct Run {
+    port: usize,
     /// In the middle of each step, until it has ended.
     drive: Vec<f64>,
     /// For each port, at the end of each step.
@@ -41,8 +42,8 @@ struct Run {
 }
 
 impl Run {
-    fn new(ports: usize) -> Self {
-        Self { drive: Vec::new(), voltages: vec![Vec::new(); ports], peak: 0.0 }
+    fn new(port: usize, ports: usize) -> Self {
+        Self { port, drive: Vec::new(), voltages: vec![Vec::new(); ports], peak: 0.0 }
     }
 
     fn steps(&self) -> usize {
@@ -86,25 +87,33 @@ impl Tail {
 
     pub fn new(ports: usize) -> Self {
         Self {
-            runs: vec![Run::new(ports)],
+            runs: vec![Run::new(0, ports)],
             snapshots: Vec::new(),
             basis: DMatrix::zeros(SKETCH_SIZE + MOST_SNAPSHOTS, MOST_SNAPSHOTS),
             triangle: DMatrix::zeros(MOST_SNAPSHOTS, MOST_SNAPSHOTS),
         }
     }
 
+    /// Whether the snapshot with this number, counted from 1, is worth its cost. A long run has them in bursts, and
+    /// between those only the ones that would stay.
+    pub fn wants(number: u64) -> bool {
+        let period = number.next_power_of_two() / 8;
+        number.next_multiple_of(period.max(1)) - number < LATEST as u64 || number.is_multiple_of(period / 16)
+    }
+
     fn current(&self) -> usize {
         self.runs.len() - 1
     }
 
-    /// Turns to the run of another port.
+    /// Turns to the run of the next port.
     pub fn next_run(&mut self) {
         let (current, ports) = (self.current(), self.runs[0].voltages.len());
+        let next = Run::new(self.runs[current].port + 1, ports);
         if self.runs.len() > MOST_LENDERS || self.snapshots.len() > MOST_LENT {
             self.snapshots.retain(|snapshot| snapshot.run < current);
             self.runs.pop();
         }
-        self.runs.push(Run::new(ports));
+        self.runs.push(next);
     }
 
     /// To follow every step.
@@ -136,10 +145,9 @@ impl Tail {
         let (current, mut kept) = (self.current(), std::mem::take(&mut self.snapshots));
         self.runs.drain(..current);
         kept.retain(|snapshot| snapshot.run == current);
-        if let [.., before, last] = &kept[..]
-            && kept.len() == MOST_SNAPSHOTS
-        {
-            let (stride, recent) = (last.steps - before.steps, kept[MOST_SNAPSHOTS - LATEST].steps);
+        if kept.len() == MOST_SNAPSHOTS {
+            let stride = kept.windows(2).map(|pair| pair[1].steps - pair[0].steps).min().unwrap_or(1);
+            let recent = kept[MOST_SNAPSHOTS - LATEST].steps;
             let spacing = stride * recent.div_ceil(stride * SPREAD).next_power_of_two();
             kept.retain(|snapshot| snapshot.steps >= recent || snapshot.steps.is_multiple_of(spacing));
         }
@@ -229,21 +237,34 @@ impl Tail {
         Remainder { size: (gain * distortion).recip(), lifetime }
     }
 
-    /// For each port, the transform of its voltage over that of the drive. `None` before the first snapshot.
-    pub fn responses(&self, frequency: f64) -> Option<Vec<Phasor>> {
+    /// For each port, the transforms of its voltage and of its drive in the best combination. Both are summed over the
+    /// snapshots themselves, so that they fit together however inexact the weights are.
+    pub fn responses(&self, frequency: f64) -> Vec<[Phasor; 2]> {
         let [drive, _] = self.own_drive(frequency);
-        let square = Some(drive.norm_squared()).filter(|square| square.is_normal())?;
-        let response = |port: usize| {
-            let of_run = |run: usize| self.transforms(run, &self.runs[run].voltages[port], 1.0, frequency);
-            drive.dotc(&self.on_basis((0..self.runs.len()).map(of_run).sum())) / square
-        };
-        Some((0..self.runs[0].voltages.len()).map(response).collect())
+        let mut weights = drive.conjugate().unscale(drive.norm_squared().max(f64::MIN_POSITIVE));
+        for at in (0..weights.len()).rev() {
+            let column = self.triangle.column(at);
+            let own = weights[at] / column[at];
+            weights.as_mut_slice()[..at]
+                .iter_mut()
+                .zip(column.as_slice())
+                .for_each(|(rest, entry)| *rest -= own * entry);
+            weights[at] = own;
+        }
+        let mut responses = vec![[Phasor::default(); 2]; self.runs[0].voltages.len()];
+        for (index, run) in self.runs.iter().enumerate() {
+            let combined =
+                |signal: &[f64], offset: f64| weights.dot(&self.transforms(index, signal, offset, frequency));
+            responses.iter_mut().zip(&run.voltages).for_each(|(own, signal)| own[0] += combined(signal, 1.0));
+            responses[run.port][1] = combined(&run.drive, 0.5);
+        }
+        responses
     }
 
     pub fn save(&self) -> Vec<f64> {
         let mut numbers = vec![self.runs.len() as f64];
         for run in &self.runs {
-            numbers.extend([run.peak, run.drive.len() as f64, run.steps() as f64]);
+            numbers.extend([run.port as f64, run.peak, run.drive.len() as f64, run.steps() as f64]);
             numbers.extend(run.drive.iter().chain(run.voltages.iter().flatten()));
         }
         for Snapshot { run, steps, noise, sketch } in &self.snapshots {
@@ -256,8 +277,14 @@ impl Tail {
         let count = *numbers.split_off_first()? as usize;
         let mut take = |count: f64| numbers.split_off(..count as usize).map(<[f64]>::to_vec);
         let run = |_| {
-            let [peak, drives, steps] = take(3.0)?.try_into().ok()?;
-            Some(Run { peak, drive: take(drives)?, voltages: (0..ports).map(|_| take(steps)).collect::<Option<_>>()? })
+            let [port, peak, drives, steps] = take(4.0)?.try_into().ok()?;
+            let port = Some(port as usize).filter(|&port| port < ports)?;
+            Some(Run {
+                port,
+                peak,
+                drive: take(drives)?,
+                voltages: (0..ports).map(|_| take(steps)).collect::<Option<_>>()?,
+            })
         };
         let mut tail = Self { runs: (0..count).map(run).collect::<Option<_>>()?, ..Self::new(ports) };
         let (snapshots, rest) = numbers.as_chunks::<{ 3 + SKETCH_SIZE }>();
@@ -305,7 +332,8 @@ mod tests {
                 mode[2].powi(2) / 2.0 / (1.0 - Phasor::new(-mode[1], sign * mode[0] - at).exp())
             };
             let sum: Phasor = MODES.iter().cartesian_product([1.0, -1.0]).map(term).sum();
-            (tail.responses(at).unwrap()[0] / (sum * Phasor::cis(-at / 2.0)) - 1.0).norm()
+            let [voltage, drive] = tail.responses(at)[0];
+            (voltage / drive / (sum * Phasor::cis(-at / 2.0)) - 1.0).norm()
         };
         MODES.map(error).into_iter().max_by(f64::total_cmp).unwrap()
     }

@@ -20,7 +20,7 @@ fn read(folder: &Folder, order: usize) -> Case {
 
 /// Keeps what it hears, and asks for a stop once, at a certain poll.
 #[derive(Default)]
-struct Listener {
+pub struct Listener {
     stop_at: Option<u64>,
     polls: u64,
     said: Vec<String>,
@@ -202,7 +202,7 @@ fn a_run_gives_the_same_wherever_it_keeps_its_rows_and_after_a_stop() {
 }
 
 /// Stops a study at polls that are spread over all of its work. `whole` is what it must give after each.
-fn stop_everywhere(study: impl Fn(&mut Listener, Reuse) -> Result<String, Error>, resume: Reuse) {
+pub fn stop_everywhere(study: impl Fn(&mut Listener, Reuse) -> Result<String, Error>, resume: Reuse) {
     let mut counting = Listener::default();
     let whole = study(&mut counting, Reuse::Replace).unwrap();
     let last = counting.polls;

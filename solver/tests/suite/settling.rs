@@ -3,12 +3,14 @@
 use std::f64::consts::TAU;
 
 use holomax::build::{CaseBuilder, Sweep};
+use holomax::{Reuse, Study};
 use itertools::Itertools;
 use nalgebra::Matrix2;
 use num_complex::Complex64;
 
 use crate::exact::IMPEDANCE;
 use crate::grid::{Grid, steps};
+use crate::library::{Listener, stop_everywhere};
 use crate::model::wall;
 use crate::validation::lumped;
 use crate::{Folder, LIGHT, assert_mentions, read, two_port, worst};
@@ -110,7 +112,7 @@ fn each_tolerance_is_met_and_a_decay_still_waits() {
     folder.json(SWEEP);
     let (long, mut periods) = (rows(&folder), vec![]);
     assert!(ending(&folder)[1] < 1e-10, "{:?}", ending(&folder));
-    for tolerance in [1e-2, 1e-4, 1e-6] {
+    for tolerance in [1e-2, 1e-5, 1e-8] {
         let folder = Line::resonator(0.3).folder(1, &format!("tolerance = {tolerance}"));
         folder.json(SWEEP);
         let pairs = rows(&folder).into_iter().zip_eq(&long).flat_map(|(own, long)| own.1.into_iter().zip(long.1));
@@ -136,4 +138,15 @@ fn a_run_that_is_cut_off_fails_unless_it_has_settled() {
 fn a_tolerance_must_be_positive() {
     let case = CaseBuilder::with_mesh(Grid::cube(1).arrays()).sweep(Sweep::new(1e8, 2e8).tolerance(0.0));
     assert!(case.build().unwrap_err().to_string().contains("tolerance"));
+}
+
+#[test]
+fn a_sweep_that_is_stopped_at_any_port_keeps_its_bytes() {
+    let folder = Line::resonator(0.1).folder(1, "");
+    let case = holomax::Case::read(folder.file("case.toml")).unwrap();
+    let sweep = |listener: &mut Listener, reuse| {
+        Study::of(&case).folder(folder.file("out"), reuse).monitor(listener).sparams()?;
+        Ok(read(folder.file("out/sparams.s2p")) + &read(folder.file("out/energy.csv")))
+    };
+    stop_everywhere(sweep, Reuse::Resume);
 }
