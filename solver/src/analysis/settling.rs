@@ -79,7 +79,8 @@ impl<'a> Settling<'a> {
     fn error(&self, clock @ Clock { step, .. }: Clock, port: usize, point: usize) -> f64 {
         let Problem { ports, units, .. } = self.problem;
         let hertz = self.sweep.hertz[point];
-        let Remainder { size, lifetime } = self.tail.remainder(clock.frequency(hertz) * step);
+        let Remainder { size, lifetimes: [resolved, unseen] } = self.tail.remainder(clock.frequency(hertz) * step);
+        let lifetime = resolved.max(unseen * self.sweep.caution().powi(2));
         let incident = step * ports[port].drive_for(1.0, *units) / (2.0 * ports[port].admittance.sqrt());
         // S is referred to the modes, not to the sheets.
         let ratios = ports.iter().filter_map(|port| Some(port.admittance * port.impedance(units.wavenumber(hertz))?));

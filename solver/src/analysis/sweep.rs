@@ -45,6 +45,12 @@ impl Sweep {
         self.tolerance.unwrap_or(TOLERANCE).max(ABOVE_NOISE[0] * self.noise)
     }
 
+    /// How much stricter than the tolerance a run is with a field that it has not resolved. A faint resonance may hide
+    /// in it, and change S by all of 1 however loose the tolerance is.
+    pub fn caution(&self) -> f64 {
+        (self.tolerance() / TOLERANCE).max(1.0).powf(0.8)
+    }
+
     /// Whether a run predicts its tail, and ends when S has settled. A `decay` by itself asks to wait.
     pub fn settles(&self) -> bool {
         self.may_settle && (self.tolerance.is_some() || self.decay.is_none())

@@ -59,6 +59,13 @@ struct Snapshot {
     sketch: DVector<f64>,
 }
 
+/// `exp(-i frequency n)` where all transforms need it.
+struct Phases {
+    frequency: f64,
+    in_block: [Phasor; BLOCK],
+    at_snapshots: Vec<Phasor>,
+}
+
 /// Times are in steps, and frequencies in radians per step.
 pub(super) struct Tail {
     /// The last is under way.
@@ -74,8 +81,9 @@ pub(super) struct Tail {
 pub(super) struct Remainder {
     /// The root of twice its energy.
     pub size: f64,
-    /// For how long it may go on adding to a transform.
-    pub lifetime: f64,
+    /// For how long it may go on adding to a transform: in the nearest resonance that has been resolved, and in
+    /// anything else.
+    pub lifetimes: [f64; 2],
 }
 
 impl Tail {
@@ -174,18 +182,25 @@ impl Tail {
 
     /// For each snapshot, the transform of a signal of a run up to it, with the phase referred to it; zero in other
     /// runs. Sample `n` is at the time `n + offset`.
-    fn transforms(&self, run: usize, signal: &[f64], offset: f64, frequency: f64) -> DVector<Phasor> {
-        let phases: [Phasor; BLOCK] = std::array::from_fn(|at| Phasor::cis(-frequency * at as f64));
+    fn transforms(&self, run: usize, signal: &[f64], offset: f64, phases: &Phases) -> DVector<Phasor> {
         let (mut sum, mut done, mut transforms) = (Phasor::default(), 0, DVector::zeros(self.snapshots.len()));
-        for (transform, snapshot) in transforms.iter_mut().zip(&self.snapshots).filter(|(_, own)| own.run == run) {
+        let (shift, mut start) = (Phasor::cis(-phases.frequency * offset), Some(Phasor::ONE));
+        let rows = izip!(transforms.as_mut_slice(), &self.snapshots, &phases.at_snapshots);
+        for (transform, snapshot, phase) in rows.filter(|(_, own, _)| own.run == run) {
             for block in signal[done..snapshot.steps.min(signal.len())].chunks(BLOCK) {
-                let part: Phasor = phases.iter().zip(block).map(|(phase, value)| phase * value).sum();
-                sum += part * Phasor::cis(-frequency * (done as f64 + offset));
+                let part: Phasor = phases.in_block.iter().zip(block).map(|(phase, value)| phase * value).sum();
+                sum += part * start.take().unwrap_or_else(|| Phasor::cis(-phases.frequency * done as f64));
                 done += block.len();
             }
-            *transform = sum * Phasor::cis(frequency * snapshot.steps as f64);
+            (*transform, start) = (sum * shift * phase.conj(), Some(*phase));
         }
         transforms
+    }
+
+    fn phases(&self, frequency: f64) -> Phases {
+        let phase = |steps: usize| Phasor::cis(-frequency * steps as f64);
+        let at_snapshots = self.snapshots.iter().map(|snapshot| phase(snapshot.steps)).collect();
+        Phases { frequency, in_block: std::array::from_fn(phase), at_snapshots }
     }
 
     /// From a linear function's values on the snapshots to those on their orthonormal basis.
@@ -199,10 +214,10 @@ impl Tail {
     }
 
     /// The transform of a run's drive on the basis, and its derivative by the frequency over `i`.
-    fn drive(&self, run: usize, frequency: f64) -> [DVector<Phasor>; 2] {
+    fn drive(&self, run: usize, phases: &Phases) -> [DVector<Phasor>; 2] {
         let signal = &self.runs[run].drive;
         let timed = signal.iter().enumerate().map(|(at, value)| (at as f64 + 0.5) * value).collect_vec();
-        let [values, mut slopes] = [signal, &timed].map(|signal| self.transforms(run, signal, 0.5, frequency));
+        let [values, mut slopes] = [signal, &timed].map(|signal| self.transforms(run, signal, 0.5, phases));
         for (slope, value, snapshot) in izip!(&mut slopes, &values, &self.snapshots) {
             *slope = value * snapshot.steps as f64 - *slope;
         }
@@ -210,10 +225,10 @@ impl Tail {
     }
 
     /// [`Self::drive`] of the current run, on the combinations in which the earlier drives cancel.
-    fn own_drive(&self, frequency: f64) -> [DVector<Phasor>; 2] {
+    fn own_drive(&self, phases: &Phases) -> [DVector<Phasor>; 2] {
         let mut earlier: Vec<[DVector<Phasor>; 2]> = Vec::new();
         loop {
-            let [mut values, mut slopes] = self.drive(earlier.len(), frequency);
+            let [mut values, mut slopes] = self.drive(earlier.len(), phases);
             // Twice, as the drives are nearly dependent at a resonance.
             for [other, other_slopes] in earlier.iter().chain(&earlier) {
                 let share = |vector: &DVector<Phasor>| other.dotc(vector) / other.norm_squared().max(f64::MIN_POSITIVE);
@@ -229,18 +244,19 @@ impl Tail {
     }
 
     pub fn remainder(&self, frequency: f64) -> Remainder {
-        let [gain, slope] = self.own_drive(frequency).map(|own| own.norm());
+        let [gain, slope] = self.own_drive(&self.phases(frequency)).map(|own| own.norm());
         // A least residual is too short in its sketch by about this factor.
         let distortion = 1.0 - self.snapshots.len() as f64 / SKETCH_SIZE as f64;
+        let longest = self.runs.iter().map(Run::steps).max().unwrap_or(0);
         // The gain has a zero at each resonance that the snapshots resolve, so its slope tells how near the next is.
-        let lifetime = self.runs.iter().map(|run| run.steps() as f64 / 2.0).fold(slope / gain, f64::max);
-        Remainder { size: (gain * distortion).recip(), lifetime }
+        Remainder { size: (gain * distortion).recip(), lifetimes: [slope / gain, longest as f64 / 2.0] }
     }
 
     /// For each port, the transforms of its voltage and of its drive in the best combination. Both are summed over the
     /// snapshots themselves, so that they fit together however inexact the weights are.
     pub fn responses(&self, frequency: f64) -> Vec<[Phasor; 2]> {
-        let [drive, _] = self.own_drive(frequency);
+        let phases = self.phases(frequency);
+        let [drive, _] = self.own_drive(&phases);
         let mut weights = drive.conjugate().unscale(drive.norm_squared().max(f64::MIN_POSITIVE));
         for at in (0..weights.len()).rev() {
             let column = self.triangle.column(at);
@@ -253,8 +269,7 @@ impl Tail {
         }
         let mut responses = vec![[Phasor::default(); 2]; self.runs[0].voltages.len()];
         for (index, run) in self.runs.iter().enumerate() {
-            let combined =
-                |signal: &[f64], offset: f64| weights.dot(&self.transforms(index, signal, offset, frequency));
+            let combined = |signal: &[f64], offset: f64| weights.dot(&self.transforms(index, signal, offset, &phases));
             responses.iter_mut().zip(&run.voltages).for_each(|(own, signal)| own[0] += combined(signal, 1.0));
             responses[run.port][1] = combined(&run.drive, 0.5);
         }

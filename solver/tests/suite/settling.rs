@@ -93,6 +93,9 @@ fn a_weakly_coupled_resonance_is_neither_missed_nor_waited_for() {
     assert!(ending(&folder)[0] < 100.0, "{:?}", ending(&folder));
     // The line is symmetric, but the second run profits from the first.
     assert!(steps[1] < 0.7 * steps[0], "{steps:?}");
+    let loose = line.folder(3, "tolerance = 0.03");
+    loose.json(SWEEP);
+    assert!(line.error(&loose) < 0.03, "{}", line.error(&loose));
 }
 
 #[test]
