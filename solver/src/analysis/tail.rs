@@ -334,7 +334,7 @@ mod tests {
             tail.record((step < 42).then_some(drive), &[voltage]);
             if step % 3 == 2 {
                 let parts = states.iter().flat_map(|state| [state.re, state.im]).chain(std::iter::repeat(0.0));
-                tail.add_snapshot(DVector::from_iterator(SKETCH_SIZE, parts), noise);
+                tail.add_snapshot(DVector::from_iterator(SKETCH_SIZE, parts.take(SKETCH_SIZE)), noise);
             }
         }
         tail
