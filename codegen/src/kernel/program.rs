@@ -8,6 +8,9 @@ pub(super) type Sum = Vec<(usize, f64)>;
 /// Bounds the scale of a temporary, which could otherwise grow along a chain until it overflows.
 const SCALES: std::ops::Range<f64> = 1e-20..1e20;
 
+/// A weight so small beside its terms is a zero that was rounded. It would cost an operation, and might become a scale.
+const CANCELLED: f64 = 16.0 * f64::EPSILON;
+
 /// The values are the inputs, then the temporaries.
 #[derive(Clone, Debug)]
 pub(super) struct Program {
@@ -80,9 +83,14 @@ impl Program {
 }
 
 fn substitute(sum: &Sum, replacements: &[Sum]) -> Sum {
-    let mut merged = BTreeMap::new();
+    let mut merged: BTreeMap<usize, [f64; 2]> = BTreeMap::new();
     for &(value, outer) in sum {
-        replacements[value].iter().for_each(|&(value, inner)| *merged.entry(value).or_insert(0.0) += outer * inner);
+        for &(value, inner) in &replacements[value] {
+            let [weight, size] = merged.entry(value).or_default();
+            *weight += outer * inner;
+            *size += (outer * inner).abs();
+        }
     }
-    merged.into_iter().collect()
+    let has_cancelled = |&[weight, size]: &[f64; 2]| weight.abs() < CANCELLED * size;
+    merged.into_iter().filter(|(_, sums)| !has_cancelled(sums)).map(|(value, [weight, _])| (value, weight)).collect()
 }
