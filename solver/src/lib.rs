@@ -46,7 +46,7 @@ pub use kernels::MAX_ORDER;
 pub use num_complex::Complex64;
 pub use output::Reuse;
 pub use parallel::Job;
-pub use physics::Edges;
+pub use physics::{Edges, Precision};
 pub use study::{
     Case, Check, Counted, Energies, Estimate, Fields, ModeSearch, Modes, Monitor, Partition, Progress, Region, Run,
     Signal, Simulation, Sparams, Study, Surface,

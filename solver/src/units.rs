@@ -77,6 +77,11 @@ pub(crate) fn rounded(value: f64, error: f64) -> String {
     }
 }
 
+/// To so many digits, so that the last bits of an estimate, which depend on the partition, do not reach the results.
+pub(crate) fn to_digits(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
 #[cfg(test)]
 #[test]
 fn rounding() {

@@ -2,7 +2,8 @@
 
 use std::alloc::System;
 
-use holomax::{Case, Simulation};
+use holomax::build::{CaseBuilder, Time};
+use holomax::{Case, Precision, Simulation};
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
 
 #[global_allocator]
@@ -14,8 +15,12 @@ fn a_step_does_not_allocate() {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
     // Between them: curved elements, probes, dipoles, conduction, ports, a PML, a plane wave, a far field and
     // sharp edges.
-    for example in ["pillbox/ringdown", "lossy_cavity/case", "waveguide/case", "sphere/dielectric", "round_post/case"] {
-        let mut case = Case::read(examples.join(format!("{example}.toml"))).unwrap();
+    let names = ["pillbox/ringdown", "lossy_cavity/case", "waveguide/case", "sphere/dielectric", "round_post/case"];
+    let cases = names.map(|name| (name, Case::read(examples.join(format!("{name}.toml"))).unwrap()));
+    let local = CaseBuilder::new(examples.join("sliver/sliver.msh")).time(Time::new().local_steps(true));
+    for (example, mut case) in
+        cases.into_iter().chain([("local steps", local.precision(Precision::Single).build().unwrap())])
+    {
         case.set_order(2).unwrap();
         pool.install(|| {
             let mut simulation = Simulation::new(&case).unwrap();

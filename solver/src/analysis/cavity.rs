@@ -61,7 +61,7 @@ fn quality(problem: &Problem, space: &Space, wavenumber: f64) -> Option<f64> {
     }
     let operator = &space.operator;
     let mut loss: f64 = operator
-        .squares(&space.e.state)
+        .squares(&space.e.filtered_state())
         .into_iter()
         .map(|(element, square)| square * tangent(problem.material(element)))
         .sum();

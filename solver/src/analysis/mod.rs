@@ -23,4 +23,4 @@ pub use resonances::Resonance;
 pub(crate) use resonances::Resonances;
 pub(crate) use ringdown::{MAX_PROBES, Ringdown, Twins, signal_rows};
 pub(crate) use scattering::{Ending, Matrix, Scattering};
-pub(crate) use sweep::{DOUBLE_NOISE, Sweep};
+pub(crate) use sweep::Sweep;

@@ -181,8 +181,7 @@ impl<'a> Scattering<'a> {
             let waves = |sign: f64| {
                 DMatrix::from_fn(ports.len(), ports.len(), |port, driven| {
                     let [voltage, drive] = self.transforms[(driven * ports.len() + port) * points + point];
-                    let current = (drive
-                        - voltage * ports[port].admittance * Clock::of(stepper).sheet_factor(frequency))
+                    let current = (drive - voltage * ports[port].admittance * stepper.port_response(frequency))
                         * stepper.port_norm(port);
                     let impedance = ports[port]
                         .impedance(self.problem.units.wavenumber(self.sweep.hertz[point]))

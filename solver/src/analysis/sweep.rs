@@ -9,8 +9,6 @@ const FAINTEST: f64 = 0.01;
 /// The default tolerance, and the decay of the energy that is sure to meet it.
 const TOLERANCE: f64 = 1e-3;
 const DECAY: f64 = 1e-10;
-/// The `noise` of a run in double precision.
-pub(crate) const DOUBLE_NOISE: f64 = 1e-14;
 /// How far above the noise a tolerance must be, and the field at which a run counts as decayed.
 const ABOVE_NOISE: [f64; 2] = [100.0, 10.0];
 /// The least band of a pulse over the highest frequency. A run that predicts its tail gains from a short pulse. One that
@@ -102,11 +100,5 @@ impl Clock {
     /// That at which the integrator turns a mode of so many hertz.
     pub fn frequency(self, hertz: f64) -> f64 {
         self.integrator.frequency(self.units.wavenumber(hertz), self.step)
-    }
-
-    /// The voltage that draws current through a port's sheet, over that which is measured: the sheet sees the mean of
-    /// the voltages before and after each step.
-    pub fn sheet_factor(self, frequency: f64) -> f64 {
-        (frequency * self.step / 2.0).cos()
     }
 }

@@ -6,9 +6,7 @@
 use super::jacobi::factors;
 use super::quadrature::gauss_jacobi;
 use super::{face_size, indices, volume_size};
-use crate::kernels::{Lanes, Simd, Triple};
-
-const ZERO: Triple = [Lanes::ZERO; 3];
+use crate::kernels::{Simd, Triple, Vector};
 
 /// The factors of the basis of one degree, at the points of `tetrahedron_rule(points)`.
 pub(crate) struct Collapsed {
@@ -26,42 +24,47 @@ pub(crate) struct Collapsed {
 }
 
 /// Work space for [`Collapsed`].
-pub(crate) struct Planes {
+pub(crate) struct Planes<V> {
     /// By `(i, j)`.
-    plane: Vec<Triple>,
+    plane: Vec<Triple<V>>,
     /// By line, then `i`.
-    lines: Vec<Triple>,
+    lines: Vec<Triple<V>>,
     /// The sums and the differences of mirrored points.
-    folded: Vec<[Triple; 2]>,
+    folded: Vec<[Triple<V>; 2]>,
 }
 
-impl Planes {
+impl<V: Vector> Planes<V> {
     /// Enough for this many modes and points in each direction.
     pub fn new(count: usize) -> Self {
-        Self { plane: vec![ZERO; face_size(count)], lines: vec![ZERO; count * count], folded: vec![[ZERO; 2]; count] }
+        let zero = [V::ZERO; 3];
+        Self { plane: vec![zero; face_size(count)], lines: vec![zero; count * count], folded: vec![[zero; 2]; count] }
     }
 }
 
 #[inline(always)]
-fn add_scaled<S: Simd>(s: S, sum: Triple, weight: f64, term: &Triple) -> Triple {
-    let weight = Lanes::splat(weight);
+fn add_scaled<V: Vector, S: Simd<Vector = V>>(s: S, sum: Triple<V>, weight: f64, term: &Triple<V>) -> Triple<V> {
+    let weight = s.splat(weight);
     [s.mul_add(weight, term[0], sum[0]), s.mul_add(weight, term[1], sum[1]), s.mul_add(weight, term[2], sum[2])]
 }
 
 /// The sum and the difference.
 #[inline(always)]
-fn butterfly<S: Simd>(s: S, [a, b, c]: Triple, [x, y, z]: Triple) -> [Triple; 2] {
+fn butterfly<V: Vector, S: Simd<Vector = V>>(s: S, [a, b, c]: Triple<V>, [x, y, z]: Triple<V>) -> [Triple<V>; 2] {
     [[s.add(a, x), s.add(b, y), s.add(c, z)], [s.sub(a, x), s.sub(b, y), s.sub(c, z)]]
 }
 
 /// The sum of the terms with these numbers, each a weight and a value.
 #[inline(always)]
-fn combine<'a, S: Simd>(s: S, numbers: std::ops::Range<usize>, term: impl Fn(usize) -> (f64, &'a Triple)) -> Triple {
+fn combine<'a, V: Vector, S: Simd<Vector = V>>(
+    s: S,
+    numbers: std::ops::Range<usize>,
+    term: impl Fn(usize) -> (f64, &'a Triple<V>),
+) -> Triple<V> {
     if numbers.is_empty() {
-        return ZERO;
+        return [V::ZERO; 3];
     }
     let (weight, &[x, y, z]) = term(numbers.start);
-    let weight = Lanes::splat(weight);
+    let weight = s.splat(weight);
     let mut sum = [s.mul(weight, x), s.mul(weight, y), s.mul(weight, z)];
     for number in numbers.start + 1..numbers.end {
         let (weight, value) = term(number);
@@ -98,13 +101,13 @@ impl Collapsed {
 
     /// Sets `result` to the sums over the points of `at_point(point, value of field)` times each basis function.
     #[inline(always)]
-    pub fn integrate<S: Simd>(
+    pub fn integrate<V: Vector, S: Simd<Vector = V>>(
         &self,
         s: S,
-        field: &[Triple],
-        result: &mut [Triple],
-        work: &mut Planes,
-        at_point: impl Fn(usize, Triple) -> Triple + Copy,
+        field: &[Triple<V>],
+        result: &mut [Triple<V>],
+        work: &mut Planes<V>,
+        at_point: impl Fn(usize, Triple<V>) -> Triple<V> + Copy,
     ) {
         // The loops are short, so they are several times as fast when the compiler knows their lengths.
         macro_rules! with_known_size {
@@ -119,21 +122,21 @@ impl Collapsed {
     }
 
     #[inline(always)]
-    fn sized<S: Simd>(
+    fn sized<V: Vector, S: Simd<Vector = V>>(
         &self,
         s: S,
         [modes, points]: [usize; 2],
-        field: &[Triple],
-        result: &mut [Triple],
-        work: &mut Planes,
-        at_point: impl Fn(usize, Triple) -> Triple,
+        field: &[Triple<V>],
+        result: &mut [Triple<V>],
+        work: &mut Planes<V>,
+        at_point: impl Fn(usize, Triple<V>) -> Triple<V>,
     ) {
         let (pairs, count, half) = (face_size(modes - 1), volume_size(modes - 1), points.div_ceil(2));
         let (plane, lines, folded) =
             (&mut work.plane[..pairs], &mut work.lines[..points * modes], &mut work.folded[..half]);
         let (first, second, places) =
             (&self.first[..points * modes], &self.second[..points * pairs], &self.places[..count]);
-        result.fill(ZERO);
+        result.fill([V::ZERO; 3]);
         for (level, third) in self.third.chunks_exact(count).enumerate() {
             let (mut start, mut pair) = (0, 0);
             for i in 0..modes {
@@ -167,7 +170,7 @@ impl Collapsed {
                         |at| (first[2 * at], &line[2 * at]),
                     );
                     *folded = if 2 * point + 1 == points {
-                        [at_point(origin + point, even), ZERO]
+                        [at_point(origin + point, even), [V::ZERO; 3]]
                     } else {
                         let [near, far] = butterfly(
                             s,
@@ -221,7 +224,7 @@ impl Collapsed {
 #[cfg(test)]
 #[test]
 fn agrees_with_the_plain_sum_over_points() {
-    use crate::kernels::{Isa, dispatch};
+    use crate::kernels::{Isa, Lanes, dispatch};
 
     let mut random = fastrand::Rng::with_seed(1);
     for (isa, degree, extra) in itertools::iproduct!(Isa::available(), 0..=11, [1, 2]) {

@@ -12,7 +12,7 @@ use crate::time::Integrator;
 pub(super) fn case(mut reader: Reader, file: &schema::File, mesh: Mesh) -> Result<Case> {
     let mut problem = Problem::new(mesh, reader.units);
     problem.penalty = reader.within(&file.penalty, "penalty", 0.0..=1e3)?.unwrap_or(problem.penalty);
-    problem.chosen_edges = file.edges;
+    (problem.chosen_edges, problem.chosen_precision) = (file.edges, file.precision);
     let timing = settings::timing(&reader, &file.time)?;
     let sweep = file.sweep.as_ref().map(|table| settings::sweep(&reader, table)).transpose()?;
     let recording = settings::recording(&reader, &file.output, &problem.mesh)?;

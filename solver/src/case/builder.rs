@@ -10,7 +10,7 @@ use super::{assemble, fingerprint, schema, settings};
 use crate::error::Result;
 use crate::mesh::{self, Arrays};
 use crate::parallel;
-use crate::physics::Edges;
+use crate::physics::{Edges, Precision};
 use crate::study::Case;
 
 /// Flat tetrahedra with their groups. Nodes and elements are counted from 0, and corners come in any order.
@@ -97,6 +97,11 @@ impl CaseBuilder {
     /// By default they are strong.
     pub fn edges(self, edges: Edges) -> Self {
         self.set(|tables| tables.edges = Some(edges))
+    }
+
+    /// By default it is double.
+    pub fn precision(self, precision: Precision) -> Self {
+        self.set(|tables| tables.precision = Some(precision))
     }
 
     /// Fills some regions.

@@ -5,8 +5,8 @@ use itertools::Itertools;
 use serde::Serialize;
 use serde_json::Value;
 
-/// A checkpoint names the first three by itself, and the content of a file counts in place of its name.
-const LEFT_OUT: [&str; 5] = ["mesh", "edges", "order", "checkpoint_every", "file"];
+/// A checkpoint names the first five by itself, and the content of a file counts in place of its name.
+const LEFT_OUT: [&str; 7] = ["mesh", "edges", "order", "precision", "local_steps", "checkpoint_every", "file"];
 
 /// Starts it from tables of keys.
 pub(super) fn of(tables: &impl Serialize) -> Hasher {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::place::Placed;
 use super::quantity::{Conductivity, FieldStrength, Frequency, Length, Moment, Quantity, Resistance, Time, Voltage};
 use super::value::Datum;
-use crate::physics::Edges;
+use crate::physics::{Edges, Precision};
 use crate::time::Integrator;
 
 /// An optional key, with its place.
@@ -25,6 +25,7 @@ pub(super) struct File {
     pub order: Key<i64>,
     pub penalty: Key<f64>,
     pub edges: Option<Edges>,
+    pub precision: Option<Precision>,
     pub material: Vec<Material>,
     pub boundary: Vec<Boundary>,
     pub pml: Option<Pml>,
@@ -157,6 +158,7 @@ pub(super) struct Timing {
     pub step: Key<Quantity<Time>>,
     pub courant: Key<f64>,
     pub integrator: Key<Integrator>,
+    pub local_steps: Key<bool>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]

@@ -22,11 +22,17 @@ pub(super) fn timing(reader: &Reader, table: &schema::Timing) -> Result<Timing> 
         reader.forbid(&table.courant, "give `step` or `courant`, not both")?;
     }
     let steps = reader.within(&table.steps, "steps", 1..=MAX_STEPS)?.map(|steps| Span::Steps(steps as u64));
+    let integrator = table.integrator.as_ref().map_or(Integrator::Leapfrog, |key| key.value);
+    let local_steps = table.local_steps.as_ref().map(|key| key.value);
+    if integrator == Integrator::FourthOrder && local_steps == Some(true) {
+        reader.forbid(&table.local_steps, "local steps are of second order; use the leapfrog integrator with them")?;
+    }
     Ok(Timing {
         span: reader.time(&table.duration)?.map(Span::Duration).or(steps),
         step: reader.time(&table.step)?,
         courant: reader.within(&table.courant, "courant", 1e-6..=10.0)?.unwrap_or(0.9),
-        integrator: table.integrator.as_ref().map_or(Integrator::Leapfrog, |key| key.value),
+        integrator,
+        local_steps,
     })
 }
 
@@ -45,7 +51,7 @@ pub(super) fn sweep(reader: &Reader, table: &schema::Sweep) -> Result<Sweep> {
         tolerance: reader.within(&table.tolerance, "tolerance", 1e-8..=0.1)?,
         keeps_carrier: false,
         may_settle: true,
-        noise: crate::analysis::DOUBLE_NOISE,
+        noise: 0.0,
     })
 }
 

@@ -218,6 +218,9 @@ table! {
         step(f64) = Quantity::bare;
         /// By default leapfrog.
         integrator(Integrator) = identity;
+        /// Whether small elements take steps of their own. By default they do where that pays, unless `steps` or `step`
+        /// is given.
+        local_steps(bool) = identity;
     }
 }
 

@@ -8,15 +8,15 @@ use toml::Value;
 use crate::error::{Error, Result, refuse};
 use crate::mesh::{Group, Mesh, Point};
 use crate::parallel;
-use crate::physics::checked_order;
+use crate::physics::{Precision, checked_order};
 use crate::units::{LIGHT, with_prefix};
 
 /// The text of a case for a mesh, to be stored as the file `out`.
-pub(crate) fn text(mesh_path: &Path, out: &Path, order: usize) -> Result<String> {
+pub(crate) fn text(mesh_path: &Path, out: &Path, order: usize, precision: Precision) -> Result<String> {
     let mesh = parallel::agree(Mesh::read(mesh_path))?;
     let way = relative(out.parent().unwrap_or(Path::new("")), mesh_path);
     let way = way.map_err(|error| Error::Input(format!("cannot write {}: {error}", out.display())))?;
-    Ok(template(&mesh, &way, checked_order(order)?))
+    Ok(template(&mesh, &way, checked_order(order)?, precision))
 }
 
 /// Replaces a file only if asked to, and never a mesh.
@@ -60,7 +60,7 @@ fn labelled<T>(groups: &[Group<T>]) -> impl Iterator<Item = (&Group<T>, String)>
 }
 
 /// A case that runs as it is: a pulse rings the cavity. `mesh_path` is relative to the case.
-fn template(mesh: &Mesh, mesh_path: &str, order: usize) -> String {
+fn template(mesh: &Mesh, mesh_path: &str, order: usize, precision: Precision) -> String {
     let [low, high] = mesh.extent;
     let inside = |shares: [f64; 3]| {
         let wanted = low + (high - low).component_mul(&Point::from(shares));
@@ -78,8 +78,10 @@ fn template(mesh: &Mesh, mesh_path: &str, order: usize) -> String {
         "# Try `holomax check`, `holomax modes` or `holomax run` on this file.\n\
          mesh = {}\n\
          length_unit = \"m\"  # the mesh measures {size}; if you change the unit, scale the times below\n\
-         order = {order}  # the degree of the electric field\n",
-        quoted(mesh_path)
+         order = {order}  # the degree of the electric field\n\
+         precision = \"{}\"  # \"single\" is faster, and \"double\" gives more than five digits\n",
+        quoted(mesh_path),
+        precision.name()
     );
     for (group, label) in labelled(&mesh.regions) {
         text += &format!(

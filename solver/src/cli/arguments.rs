@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use clap::builder::RangedU64ValueParser;
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
-use crate::Reuse;
 use crate::case::quantity::{Frequency, Quantity};
 use crate::physics::DEFAULT_ORDER;
 use crate::study::{DEFAULT_COUNT, ITERATIONS, MAX_RANKS};
+use crate::{Precision, Reuse};
 
 /// A high-order discontinuous Galerkin solver for Maxwell's equations on tetrahedra.
 #[derive(Parser)]
@@ -24,12 +24,21 @@ pub(super) struct Arguments {
         "The polynomial degree of the electric field, in place of the case's [default: {DEFAULT_ORDER}]"
     ))]
     pub order: Option<usize>,
+    /// That of the fields, in place of the case's [default: double]
+    #[arg(long, global = true, value_parser = precision())]
+    pub precision: Option<Precision>,
     /// The number of threads [default: one for each core, or one for each MPI rank]
     #[arg(long, global = true, value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
     /// Print one JSON document
     #[arg(long, global = true)]
     pub json: bool,
+}
+
+fn precision() -> impl TypedValueParser<Value = Precision> {
+    let [double, single] = [Precision::Double, Precision::Single];
+    PossibleValuesParser::new([double.name(), single.name()])
+        .map(move |name| if name == single.name() { single } else { double })
 }
 
 #[derive(Subcommand)]

@@ -31,7 +31,7 @@ fn execute(arguments: &Arguments, console: &mut Console) -> Result<Answer> {
     parallel::agree(interrupt::listen().map_err(|error| Error::Failed(format!("cannot listen for signals: {error}"))))?;
     start_threads(arguments.threads)?;
     let mut solve = |path: &Path, command: &dyn Fn(Study) -> Result<Answer>| {
-        let case = studies::read(path, arguments.order)?;
+        let case = studies::read(path, arguments)?;
         // What is found wrong with a case later on names its file too.
         command(Study::of(&case).monitor(console).summary_only().accept_failure()).map_err(|error| match error {
             Error::Input(_) => error.within(path.display()),
@@ -43,8 +43,8 @@ fn execute(arguments: &Arguments, console: &mut Console) -> Result<Answer> {
         Command::Run(flags) => solve(&flags.case, &|study| studies::run(study, flags)),
         Command::Modes(flags) => solve(&flags.input, &|study| studies::modes(study, flags)),
         Command::Sparams(flags) => solve(&flags.stepping.case, &|study| studies::sparams(study, flags)),
-        Command::Init(flags) => tools::init(flags, arguments.order),
-        Command::Bench(flags) => tools::bench(flags, arguments.order, console),
+        Command::Init(flags) => tools::init(flags, arguments),
+        Command::Bench(flags) => tools::bench(flags, arguments, console),
     }
 }
 

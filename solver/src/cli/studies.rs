@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use super::arguments::{Check, Modes, Sparams, Stepping};
+use super::arguments::{Arguments, Check, Modes, Sparams, Stepping};
 use super::console::Answer;
 use crate::{Case, Error, ModeSearch, Reuse, Study};
 
-pub(super) fn read(path: &Path, order: Option<usize>) -> Result<Case, Error> {
+pub(super) fn read(path: &Path, &Arguments { order, precision, .. }: &Arguments) -> Result<Case, Error> {
     let mut case = Case::read(path)?;
+    precision.into_iter().for_each(|precision| case.set_precision(precision));
     order.map_or(Ok(()), |order| case.set_order(order)).map(|()| case)
 }
 

@@ -4,7 +4,7 @@ use super::estimate::least_error;
 use super::space::{self, Space, Vector};
 
 /// The default for a frequency, and the share of its estimated error if that is less.
-const TOLERANCE: f64 = 1e-5;
+pub(super) const TOLERANCE: f64 = 1e-5;
 const SHARE_OF_ESTIMATE: f64 = 0.01;
 /// The error of a field, over the root of that of its frequency.
 const FIELD_ERROR: f64 = 3.0;
@@ -17,6 +17,12 @@ pub(crate) fn finest_tolerance(space: &Space) -> f64 {
 /// The widest angle between a vector and its mode that a tolerance allows, for the sake of Q and the written fields.
 pub(super) fn widest_angle(tolerance: Option<f64>) -> f64 {
     FIELD_ERROR * tolerance.unwrap_or(TOLERANCE).min(TOLERANCE).sqrt()
+}
+
+/// That of the frequency of a mode with this share of the face unknowns.
+pub(super) fn allowed_error(space: &Space, face_share: f64, tolerance: Option<f64>) -> f64 {
+    let deserved = SHARE_OF_ESTIMATE * least_error(space, face_share);
+    tolerance.unwrap_or(deserved.min(TOLERANCE)).max(finest_tolerance(space))
 }
 
 /// What the operator says about a vector of unit length.
@@ -44,8 +50,7 @@ impl Quality {
 
     /// The factor by which `angle` is too wide.
     pub fn excess(&self, space: &Space, angle: f64, tolerance: Option<f64>) -> f64 {
-        let deserved = SHARE_OF_ESTIMATE * least_error(space, self.face_share);
-        let tolerance = tolerance.unwrap_or(deserved.min(TOLERANCE)).max(finest_tolerance(space));
+        let tolerance = allowed_error(space, self.face_share, tolerance);
         (self.error(angle) / tolerance).sqrt().max(angle / widest_angle(Some(tolerance)))
     }
 }

@@ -15,6 +15,7 @@ use super::Eigenpair;
 use super::accuracy::finest_tolerance;
 use super::filter::{COURANT, Filter};
 use super::geometry::volume_errors;
+use super::local;
 use super::space::{Space, Vector};
 use crate::error::{Poll, Result};
 use crate::parallel;
@@ -64,11 +65,11 @@ impl Estimator {
         let geometry = parallel::total(self.geometry(problem, own).map(|(_, error)| error).sum());
         let rest = least_error(own, mode.face_share) + mode.search_error + geometry;
         let [fewest, most] = STEPS.map(|share| FEWEST_STEPS.max((share * highest / mode.wavenumber) as usize));
+        let wavenumber = mode.wavenumber * self.adopt(own, rest);
         let Space { operator, e, h, steps, .. } = &mut self.space;
-        e.adopt(&own.e.state);
         operator.refresh(e);
         let (mut entries, mut look) = (Vec::new(), fewest);
-        let part = |entries: &[[f64; 2]]| self.tail * change(entries, mode.wavenumber);
+        let part = |entries: &[[f64; 2]]| self.tail * change(entries, wavenumber);
         for entry in operator.bidiagonalize(e, h).take(most) {
             poll()?;
             entries.push(entry);
@@ -83,6 +84,19 @@ impl Estimator {
         *steps += entries.len() as u64;
         // A mode that the other order does not know at all gives no number.
         Ok((part(&entries).abs() + rest).min(1.0))
+    }
+
+    /// Takes over the field of `own`. Returns the factor by which local steps lower its wavenumber here, far more exactly
+    /// than to `error`.
+    fn adopt(&mut self, own: &Space, error: f64) -> f64 {
+        self.space.e.adopt(&own.e.filtered_state());
+        if !self.space.e.is_local() {
+            return 1.0;
+        }
+        let field = self.space.e.state();
+        let (raw, factor) = local::unfilter(&mut self.space, &field, 0.01 * error);
+        self.space.e.set_state(&raw);
+        factor
     }
 
     /// For the elements of this rank, their parts of the error that comes from the geometry.
@@ -109,8 +123,8 @@ impl Estimator {
             Some(limit) => limit,
             None => *self.limit.insert(other.operator.step_limit(problem, &mut other.e, &mut other.h, poll)?),
         };
-        other.e.adopt(&own.e.state);
-        let start: Vector = other.e.state.clone();
+        other.e.adopt(&own.e.filtered_state());
+        let start: Vector = other.e.state();
         let mut better = other.filter(&Filter::without_statics(COURANT * limit, mode.wavenumber), &start, poll)?;
         other.orthonormalize(&mut better, &[], 0);
         let wavenumber = other.load(&better, 1.0).square.sqrt();

@@ -8,6 +8,7 @@ mod geometry;
 mod hidden;
 mod krylov;
 mod lanczos;
+mod local;
 mod ranking;
 mod search;
 mod space;

@@ -5,14 +5,15 @@ use std::f64::consts::PI;
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
-use super::accuracy::Quality;
+use super::accuracy::{Quality, TOLERANCE, allowed_error};
 use super::band::{Band, WIDEST_CLUSTER};
 use super::filter::COURANT;
 use super::lanczos::{self, Found, Lanczos};
+use super::local;
 use super::space::{self, Space, Vector};
 use crate::basis::volume_size;
 use crate::error::{Poll, Result};
-use crate::operator::Census;
+use crate::operator::{Census, Wish};
 use crate::parallel;
 use crate::physics::Problem;
 
@@ -29,7 +30,9 @@ pub(crate) struct Eigenpair {
     pub face_share: f64,
     /// The most that the frequency is off the exact discrete one, relatively.
     pub search_error: f64,
-    /// `E`, of unit norm.
+    /// The part of that which comes from local steps.
+    local_error: f64,
+    /// The raw state of an `E` of unit norm.
     vector: Vector,
 }
 
@@ -85,6 +88,20 @@ impl Search {
         (band.start.weights.len() * (15 + self.count)) as f64
     }
 
+    /// That for local steps, as far as can be told before the search.
+    pub fn wish(&self, problem: &Problem, insists: bool) -> Wish {
+        let highest = self.target + first_distance(problem, self.target, self.count);
+        let longest = local::longest_limit(highest, self.tolerance.unwrap_or(TOLERANCE).min(TOLERANCE));
+        Wish { insists, dissipates: false, courant: COURANT, step: None, wavenumber: 0.0, longest }
+    }
+
+    /// A shorter limit of the step, if local steps with this one have left any of these modes too far off.
+    pub fn better_limit(&self, space: &Space, modes: &[Eigenpair], limit: f64) -> Option<f64> {
+        let excess = |mode: &Eigenpair| 2.0 * mode.local_error / allowed_error(space, mode.face_share, self.tolerance);
+        let worst = modes.iter().map(excess).fold(0.0, f64::max);
+        (worst > 1.0).then(|| 0.8 * limit / worst.powf(0.25))
+    }
+
     /// The modes in rising order, and whether they have converged with none missing. `progress` hears how many are
     /// found, and after how many steps.
     pub fn run(
@@ -99,6 +116,9 @@ impl Search {
         let mut lanczos = Lanczos { space, step, search: *self, unknowns, progress, poll, seed: 0, applications: 0 };
         let Found { vectors, errors, is_complete } = lanczos.run(first_distance(problem, self.target, self.count))?;
         let mut modes = refine(space, vectors, &errors);
+        if space.e.is_local() && !modes.is_empty() {
+            correct(space, &mut modes, limit);
+        }
         Ok((modes.drain(choose(&modes, self.target, self.count)).collect(), is_complete))
     }
 }
@@ -135,9 +155,19 @@ fn refine(space: &mut Space, mut vectors: Vec<Vector>, errors: &[[f64; 2]]) -> V
         let factor = space.products(&reference, &[&vector])[0].signum() / space.norm(&vector);
         space::scale(&mut vector, factor);
         let Quality { wavenumber, residual, face_share } = Quality::of(space, &vector);
-        Eigenpair { wavenumber, residual, face_share, search_error, vector }
+        Eigenpair { wavenumber, residual, face_share, search_error, local_error: 0.0, vector }
     };
     vectors.into_iter().zip(errors).map(describe).collect()
+}
+
+fn correct(space: &mut Space, modes: &mut [Eigenpair], limit: f64) {
+    let (mut vectors, wavenumbers): (Vec<_>, Vec<_>) =
+        modes.iter_mut().map(|mode| (std::mem::take(&mut mode.vector), mode.wavenumber)).unzip();
+    let corrected = local::correct(space, &mut vectors, &wavenumbers, limit);
+    for (mode, vector, [wavenumber, error]) in itertools::izip!(modes, vectors, corrected) {
+        (mode.vector, mode.wavenumber, mode.local_error) = (vector, wavenumber, error);
+        mode.search_error += error;
+    }
 }
 
 /// The `count` modes nearest to the target, and those that may be degenerate with the ones at either end.

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::filter::Filter;
 use crate::error::{Poll, Result};
-use crate::kernels::{Lanes, Simd, Triple, dispatch};
+use crate::kernels::{Lanes, Simd, Triple, Vector as _, dispatch};
 use crate::operator::{Field, Kind, Measure, Operator, Update};
 use crate::parallel;
 use crate::physics::Problem;
@@ -28,6 +28,7 @@ pub(crate) struct Space {
     /// For each element. Walls part the metals from the rest, so vectors that are zero there stay so.
     is_metal: Vec<bool>,
     is_constrained: bool,
+    rounding: f64,
     /// The number of time steps so far, which is the cost.
     pub steps: u64,
 }
@@ -37,7 +38,16 @@ impl Space {
         let is_metal = (0..problem.elements()).map(|element| problem.material(element).metal.is_some()).collect();
         let [e, h] = Kind::BOTH.map(|kind| operator.field(kind));
         let is_constrained = (0..problem.elements()).any(|element| problem.marks(element).is_some());
-        Self { partner: e.state.clone(), is_metal, is_constrained, operator, e, h, steps: 0 }
+        Self {
+            partner: e.state(),
+            is_metal,
+            is_constrained,
+            rounding: problem.precision().epsilon(),
+            operator,
+            e,
+            h,
+            steps: 0,
+        }
     }
 
     /// The shortest of a few that leave the fields as they are.
@@ -53,7 +63,7 @@ impl Space {
 
     /// The relative error of one operation in a step. Every threshold that depends on rounding comes from this.
     pub fn rounding(&self) -> f64 {
-        f64::EPSILON
+        self.rounding
     }
 
     pub fn zero(&self) -> Vector {
@@ -61,14 +71,12 @@ impl Space {
     }
 
     pub fn noise(&self, seed: u64) -> Vector {
-        let mut vector = self.zero();
-        self.operator.randomize(&mut vector, seed, |element| f64::from(!self.is_metal[element]));
-        vector
+        self.operator.noise(seed, |element| f64::from(!self.is_metal[element]))
     }
 
     /// Sets `E` to `vector`, and `H` to `scale` times its rate.
     pub fn load(&mut self, vector: &Vector, scale: f64) -> Measure {
-        self.e.state.copy_from_slice(vector);
+        self.e.set_state(vector);
         self.operator.refresh(&mut self.e);
         self.operator.advance(&self.e, &mut self.h, Update::new(0.0, scale).measured())
     }
@@ -78,7 +86,7 @@ impl Space {
         let measure = self.load(vector, 1.0);
         self.operator.advance(&self.h, &mut self.e, Update::new(0.0, -1.0));
         self.steps += 1;
-        (self.e.state.clone(), measure)
+        (self.e.state(), measure)
     }
 
     pub(super) fn filter(&mut self, filter: &Filter, vector: &Vector, poll: Poll) -> Result<Vector> {
@@ -91,13 +99,27 @@ impl Space {
                 self.operator.advance(&self.e, &mut self.h, Update::new(1.0, filter.step));
             }
             self.operator.advance(&self.h, &mut self.e, Update::new(1.0, filter.step));
-            add(&self.operator, &mut sum, &[weight], &[&self.e.state]);
+            self.e.add_state_to(&mut sum, weight);
         }
         self.steps += filter.weights.len() as u64;
         Ok(sum)
     }
 
+    /// The state of the field whose raw state this is.
+    pub(super) fn filtered(&mut self, vector: &Vector) -> Vector {
+        self.e.set_state(vector);
+        self.operator.refresh(&mut self.e);
+        self.e.filtered_state()
+    }
+
+    /// Those in which the operator is symmetric, with its local steps.
     pub fn products(&mut self, vector: &Vector, others: &[&Vector]) -> Vec<f64> {
+        let filtered = self.e.is_local().then(|| self.filtered(vector));
+        self.plain_products(filtered.as_ref().unwrap_or(vector), others)
+    }
+
+    /// Those in the mass matrix.
+    pub(super) fn plain_products(&mut self, vector: &Vector, others: &[&Vector]) -> Vec<f64> {
         self.operator.partner(vector, &mut self.partner);
         let on_piece = |(piece, partner): (usize, &[Triple])| -> Vec<f64> {
             let mut products = Vec::with_capacity(others.len());
@@ -121,9 +143,9 @@ impl Space {
 
     /// Takes out what rounding has put beyond the constraints of strong edges, before Lanczos makes it grow.
     fn constrain(&mut self, vector: &mut Vector) {
-        self.e.state.copy_from_slice(vector);
+        self.e.set_state(vector);
         self.operator.advance(&self.h, &mut self.e, Update::new(1.0, 0.0));
-        vector.copy_from_slice(&self.e.state);
+        *vector = self.e.state();
     }
 
     /// Makes `vector` orthogonal to an orthonormal set, and of unit length. Returns what it had along each member, and

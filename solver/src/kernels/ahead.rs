@@ -3,10 +3,10 @@
 //! A core has few requests in flight, so asking for a whole batch at once stalls it as long as reading the batch would.
 //! Spread over the work on the batch before, the two overlap.
 
-use super::{Lanes, Simd};
+use super::Simd;
 
 /// The bytes of a cache line.
-pub(super) const LINE: usize = size_of::<Lanes>();
+pub(super) const LINE: usize = 64;
 
 /// The addresses of a slice. They are only ever prefetched, so they need not stay valid.
 pub(crate) type Span = std::ops::Range<usize>;
@@ -27,7 +27,7 @@ pub(crate) struct Ahead {
 }
 
 impl Ahead {
-    const SPANS: usize = 7;
+    const SPANS: usize = 9;
 
     pub(super) fn new(harmless: usize) -> Self {
         Self { spans: Default::default(), current: Self::SPANS, last: harmless, asked: 0, due: 0, stride: 0 }

@@ -7,15 +7,21 @@
 
 mod ahead;
 mod generated;
+mod isa;
+#[cfg(target_arch = "aarch64")]
+pub(crate) mod neon;
 mod route;
 mod simd;
+mod vector;
 #[cfg(target_arch = "x86_64")]
-mod x86;
+pub(crate) mod x86;
 
 pub(crate) use ahead::span;
 use generated::BUFFER;
-use route::{Add, Lift, Routed, Set};
-pub(crate) use simd::{Isa, LANES, Lanes, Pair, Portable, Simd, Triple, dispatch, vectorize_kernels, vectorize_sized};
+pub(crate) use isa::{Isa, dispatch};
+use route::{Add, Lift, PAIRED_OPERATIONS, Paired, Routed, Set};
+pub(crate) use simd::{Portable, Quad, Simd, vectorize_kernels, vectorize_sized};
+pub(crate) use vector::{LANES, Lanes, Pair, Singles, Triple, Vector};
 
 /// The highest order that this build has kernels for. `HOLOMAX_MAX_ORDER` sets it at build time.
 pub const MAX_ORDER: usize = generated::dx::INPUTS.len() - 1;
@@ -29,18 +35,18 @@ const TANGENTS: [[usize; 2]; 4] = [[1, 2], [0, 2], [0, 1], [0, 1]];
 /// What the kernels work with beside their input and output.
 pub(crate) struct Buffer {
     /// For those that run from tables.
-    values: Box<[Lanes; BUFFER]>,
+    values: Box<[Pair; BUFFER]>,
     pub ahead: ahead::Ahead,
 }
 
 impl Buffer {
     pub fn new() -> Self {
-        let values: Box<[Lanes; BUFFER]> = bytemuck::zeroed_box();
+        let values: Box<[Pair; BUFFER]> = bytemuck::zeroed_box();
         Self { ahead: ahead::Ahead::new(values.as_ptr().addr()), values }
     }
 
-    fn registers<S: Simd>(&mut self) -> &mut [S::Register; BUFFER] {
-        bytemuck::cast_slice_mut(&mut self.values[..]).first_chunk_mut().expect("a register is no larger than a vector")
+    fn values<T: bytemuck::Pod>(&mut self) -> &mut [T; BUFFER] {
+        bytemuck::cast_slice_mut(&mut self.values[..]).first_chunk_mut().expect("a value is two vectors at most")
     }
 }
 
@@ -50,21 +56,26 @@ fn prefetched_lines<S: Simd>(operations: &[usize], unrolled_orders: usize, order
     if S::UNROLLS && order < unrolled_orders { operations[order] / generated::PACE } else { 0 }
 }
 
-/// Runs a kernel from one component to another, a register of lanes at a time.
+/// Runs a kernel on two routes from one component to another, a register of lanes at a time.
 macro_rules! run {
-    ($kernel:ident, $s:expr, $order:expr, $route:expr, $input:expr, $output:expr, $buffer:expr) => {
-        for part in 0..S::PARTS {
-            let (operations, unrolled) = (&generated::$kernel::OPERATIONS, generated::unrolled_orders::$kernel);
-            let lines = $crate::kernels::prefetched_lines::<S>(operations, unrolled, $order);
-            generated::$kernel::run(
-                Routed { s: $s, part, route: $route, ahead: $buffer.ahead.hand_over(lines) },
-                $order,
-                $input,
-                $output,
-                $buffer.registers::<S>(),
-            );
+    ($kernel:ident, $s:expr, $order:expr, $routes:expr, $input:expr, $output:expr, $buffer:expr) => {{
+        let (operations, unrolled) = (&generated::$kernel::OPERATIONS, generated::unrolled_orders::$kernel);
+        let (lines, routes) = ($crate::kernels::prefetched_lines::<S>(operations, unrolled, $order), $routes);
+        if S::UNROLLS && operations[$order] <= PAIRED_OPERATIONS {
+            for part in 0..S::PARTS {
+                let ahead = if S::SPARES_LOADS { $buffer.ahead.hand_over(2 * lines) } else { 0 };
+                let first = Routed { s: $s, part, route: routes[0], ahead };
+                generated::$kernel::run(Paired { first, second: routes[1] }, $order, $input, $output, $buffer.values());
+            }
+        } else {
+            for route in routes {
+                for part in 0..S::PARTS {
+                    let routed = Routed { s: $s, part, route, ahead: $buffer.ahead.hand_over(lines) };
+                    generated::$kernel::run(routed, $order, $input, $output, $buffer.values());
+                }
+            }
         }
-    };
+    }};
 }
 
 /// Hands a macro the number of each face, the kernels of its trace and its lift, and whether its components are taken
@@ -84,21 +95,19 @@ macro_rules! with_faces {
 mod tests;
 pub(crate) mod timing;
 
-/// Sets `result` to the integrals of `field · curl φ` over the test functions `φ` of this order.
+/// Adds the integrals of `field · curl φ`, over the test functions `φ` of this order, to `result`.
 #[inline(always)]
-pub(crate) fn weak_curl<S: Simd>(s: S, order: usize, field: &[Triple], result: &mut [Triple], buffer: &mut Buffer) {
-    // With a zero that it can see, the compiler may call `memset`, which is slower here than these stores.
-    result.fill([Lanes::splat(std::hint::black_box(0.0)); 3]);
+pub(crate) fn weak_curl<S: Simd>(
+    s: S,
+    order: usize,
+    field: &[Triple<S::Vector>],
+    result: &mut [Triple<S::Vector>],
+    buffer: &mut Buffer,
+) {
     // The derivative along the first edge is -d/dx.
-    for route in [Add::new(2, 1, -1.0), Add::new(1, 2, 1.0)] {
-        run!(dx_transposed, s, order, route, field, result, buffer);
-    }
-    for route in [Add::new(2, 0, -1.0), Add::new(0, 2, 1.0)] {
-        run!(dz_minus_dx_transposed, s, order, route, field, result, buffer);
-    }
-    for route in [Add::new(1, 0, 1.0), Add::new(0, 1, -1.0)] {
-        run!(dy_minus_dx_transposed, s, order, route, field, result, buffer);
-    }
+    run!(dx_transposed, s, order, [Add::new(2, 1, -1.0), Add::new(1, 2, 1.0)], field, result, buffer);
+    run!(dz_minus_dx_transposed, s, order, [Add::new(2, 0, -1.0), Add::new(0, 2, 1.0)], field, result, buffer);
+    run!(dy_minus_dx_transposed, s, order, [Add::new(1, 0, 1.0), Add::new(0, 1, -1.0)], field, result, buffer);
 }
 
 /// Sets `result` to the tangential components of `field` on a face.
@@ -107,17 +116,18 @@ pub(crate) fn trace<S: Simd>(
     s: S,
     face: usize,
     order: usize,
-    field: &[Triple],
-    result: &mut [Pair],
+    field: &[Triple<S::Vector>],
+    result: &mut [Pair<S::Vector>],
     buffer: &mut Buffer,
 ) {
     macro_rules! choose {
         ($($face:literal $trace:ident $lift:ident $relative:literal),*) => {
-            for (to, from) in TANGENTS[face].into_iter().enumerate() {
-                match face {
-                    $($face => run!($trace, s, order, Set::<$relative> { from, to }, field, result, buffer),)*
-                    _ => {}
-                }
+            match face {
+                $($face => {
+                    let routes = [0, 1].map(|to| Set::<$relative> { from: TANGENTS[$face][to], to });
+                    run!($trace, s, order, routes, field, result, buffer)
+                })*
+                _ => {}
             }
         };
     }
@@ -130,17 +140,18 @@ pub(crate) fn add_lift<S: Simd>(
     s: S,
     face: usize,
     order: usize,
-    flux: &[Pair],
-    result: &mut [Triple],
+    flux: &[Pair<S::Vector>],
+    result: &mut [Triple<S::Vector>],
     buffer: &mut Buffer,
 ) {
     macro_rules! choose {
         ($($face:literal $trace:ident $lift:ident $relative:literal),*) => {
-            for (from, to) in TANGENTS[face].into_iter().enumerate() {
-                match face {
-                    $($face => run!($lift, s, order, Lift::<$relative> { from, to }, flux, result, buffer),)*
-                    _ => {}
-                }
+            match face {
+                $($face => {
+                    let routes = [0, 1].map(|from| Lift::<$relative> { from, to: TANGENTS[$face][from] });
+                    run!($lift, s, order, routes, flux, result, buffer)
+                })*
+                _ => {}
             }
         };
     }

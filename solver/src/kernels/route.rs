@@ -5,13 +5,13 @@
 
 use super::ahead::LINE;
 use super::generated::Arithmetic;
-use super::{Lanes, Pair, Simd, Triple};
+use super::{Pair, Simd, Triple};
 
-pub(super) trait Route: Copy {
+pub(super) trait Route<S: Simd>: Copy {
     type Input;
     type Output;
-    fn load<S: Simd>(self, s: S, part: usize, input: &Self::Input) -> S::Register;
-    fn store<S: Simd>(self, s: S, part: usize, output: &mut Self::Output, value: S::Register);
+    fn load(self, s: S, part: usize, input: &Self::Input) -> S::Register;
+    fn store(self, s: S, part: usize, output: &mut Self::Output, value: S::Register);
 }
 
 /// One register's worth of the lanes of a route.
@@ -24,7 +24,7 @@ pub(super) struct Routed<S, R> {
     pub ahead: usize,
 }
 
-impl<S: Simd, R: Route> Arithmetic for Routed<S, R> {
+impl<S: Simd, R: Route<S>> Arithmetic for Routed<S, R> {
     type Value = S::Register;
     type Input = R::Input;
     type Output = R::Output;
@@ -43,11 +43,11 @@ impl<S: Simd, R: Route> Arithmetic for Routed<S, R> {
     }
     #[inline]
     fn scale(self, weight: f64, value: S::Register) -> S::Register {
-        self.s.scale(weight, value)
+        self.s.times(self.s.broadcast(weight), value)
     }
     #[inline]
     fn add_scaled(self, sum: S::Register, weight: f64, value: S::Register) -> S::Register {
-        self.s.add_scaled(sum, weight, value)
+        self.s.times_plus(self.s.broadcast(weight), value, sum)
     }
     #[inline]
     fn meanwhile(self, count: usize) {
@@ -59,15 +59,66 @@ impl<S: Simd, R: Route> Arithmetic for Routed<S, R> {
     }
 }
 
+/// Two routes in one run of a kernel. They share its weights and its call, and fill the pauses of each other's
+/// recurrences. That pays as long as the values of both stay in registers.
+#[derive(Clone, Copy)]
+pub(super) struct Paired<S, R> {
+    pub first: Routed<S, R>,
+    pub second: R,
+}
+
+/// The most operations of a kernel that runs [`Paired`].
+pub(super) const PAIRED_OPERATIONS: usize = 160;
+
+impl<S: Simd, R: Route<S>> Arithmetic for Paired<S, R> {
+    type Value = [S::Register; 2];
+    type Input = R::Input;
+    type Output = R::Output;
+    /// A kernel has fewer terms than twice its operations.
+    const UNROLL: usize = if S::UNROLLS { 2 * PAIRED_OPERATIONS } else { 0 };
+    #[inline(always)]
+    fn load(self, input: &R::Input) -> Self::Value {
+        [self.first.load(input), self.second.load(self.first.s, self.first.part, input)]
+    }
+    #[inline(always)]
+    fn store(self, output: &mut R::Output, [a, b]: Self::Value) {
+        self.first.store(output, a);
+        self.second.store(self.first.s, self.first.part, output, b);
+    }
+    #[inline(always)]
+    fn zero(self) -> Self::Value {
+        bytemuck::Zeroable::zeroed()
+    }
+    #[inline(always)]
+    fn scale(self, weight: f64, [a, b]: Self::Value) -> Self::Value {
+        [self.first.scale(weight, a), self.first.scale(weight, b)]
+    }
+    #[inline(always)]
+    fn add_scaled(self, [x, y]: Self::Value, weight: f64, [a, b]: Self::Value) -> Self::Value {
+        [self.first.add_scaled(x, weight, a), self.first.add_scaled(y, weight, b)]
+    }
+    #[inline(always)]
+    fn meanwhile(self, count: usize) {
+        if S::SPARES_LOADS {
+            self.first.meanwhile(2 * count);
+            self.first.meanwhile(2 * count + 1);
+        }
+    }
+    #[inline(always)]
+    fn enter(self, program: impl FnOnce()) {
+        self.first.enter(program);
+    }
+}
+
 /// `index`, in a form that needs no bounds check.
 #[inline]
-fn within<const N: usize>(_: &[Lanes; N], index: usize) -> usize {
+fn within<V, const N: usize>(_: &[V; N], index: usize) -> usize {
     index.min(N - 1)
 }
 
 #[inline]
-fn add_to<S: Simd>(s: S, part: usize, sum: &mut Lanes, weight: f64, value: S::Register) {
-    S::write(sum, part, s.add_scaled(S::read(sum, part), weight, value));
+fn add_to<S: Simd>(s: S, part: usize, sum: &mut S::Vector, weight: f64, value: S::Register) {
+    S::write(sum, part, s.times_plus(s.broadcast(weight), value, S::read(sum, part)));
 }
 
 /// From a component in the volume to another, which it is added to with a sign.
@@ -84,15 +135,15 @@ impl Add {
     }
 }
 
-impl Route for Add {
-    type Input = Triple;
-    type Output = Triple;
+impl<S: Simd> Route<S> for Add {
+    type Input = Triple<S::Vector>;
+    type Output = Triple<S::Vector>;
     #[inline]
-    fn load<S: Simd>(self, _: S, part: usize, input: &Triple) -> S::Register {
+    fn load(self, _: S, part: usize, input: &Self::Input) -> S::Register {
         S::read(&input[within(input, self.from)], part)
     }
     #[inline]
-    fn store<S: Simd>(self, s: S, part: usize, output: &mut Triple, value: S::Register) {
+    fn store(self, s: S, part: usize, output: &mut Self::Output, value: S::Register) {
         add_to(s, part, &mut output[within(output, self.to)], self.sign, value);
     }
 }
@@ -104,16 +155,16 @@ pub(super) struct Set<const RELATIVE: bool> {
     pub to: usize,
 }
 
-impl<const RELATIVE: bool> Route for Set<RELATIVE> {
-    type Input = Triple;
-    type Output = Pair;
+impl<S: Simd, const RELATIVE: bool> Route<S> for Set<RELATIVE> {
+    type Input = Triple<S::Vector>;
+    type Output = Pair<S::Vector>;
     #[inline]
-    fn load<S: Simd>(self, s: S, part: usize, input: &Triple) -> S::Register {
+    fn load(self, s: S, part: usize, input: &Self::Input) -> S::Register {
         let value = S::read(&input[within(input, self.from)], part);
-        if RELATIVE { s.add_scaled(value, -1.0, S::read(&input[2], part)) } else { value }
+        if RELATIVE { s.minus(value, S::read(&input[2], part)) } else { value }
     }
     #[inline]
-    fn store<S: Simd>(self, _: S, part: usize, output: &mut Pair, value: S::Register) {
+    fn store(self, _: S, part: usize, output: &mut Self::Output, value: S::Register) {
         S::write(&mut output[within(output, self.to)], part, value);
     }
 }
@@ -125,15 +176,15 @@ pub(super) struct Lift<const RELATIVE: bool> {
     pub to: usize,
 }
 
-impl<const RELATIVE: bool> Route for Lift<RELATIVE> {
-    type Input = Pair;
-    type Output = Triple;
+impl<S: Simd, const RELATIVE: bool> Route<S> for Lift<RELATIVE> {
+    type Input = Pair<S::Vector>;
+    type Output = Triple<S::Vector>;
     #[inline]
-    fn load<S: Simd>(self, _: S, part: usize, input: &Pair) -> S::Register {
+    fn load(self, _: S, part: usize, input: &Self::Input) -> S::Register {
         S::read(&input[within(input, self.from)], part)
     }
     #[inline]
-    fn store<S: Simd>(self, s: S, part: usize, output: &mut Triple, value: S::Register) {
+    fn store(self, s: S, part: usize, output: &mut Self::Output, value: S::Register) {
         add_to(s, part, &mut output[within(output, self.to)], 1.0, value);
         if RELATIVE {
             add_to(s, part, &mut output[2], -1.0, value);

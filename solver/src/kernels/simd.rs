@@ -1,99 +1,128 @@
-//! Vectors of eight doubles, one element in each lane, on every instruction set.
+//! What an instruction set must provide for one precision, and the portable way to provide it.
 //!
-//! The layout of the data does not depend on the instruction set. With AVX2 a vector is two registers, and a generated
-//! kernel runs once for each.
+//! A [`Vector`] is one register or several. The generated kernels and the flux work on one register at a time, so that
+//! their values stay in registers. All else works on whole vectors.
 
 use std::array::from_fn;
-use std::sync::LazyLock;
+use std::marker::PhantomData;
+use std::slice;
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, must_cast_slice, must_cast_slice_mut};
 
-use crate::error::{Result, refuse};
+use super::ahead::{LINE, span};
+use super::{LANES, Vector};
 
-pub(crate) const LANES: usize = 8;
+pub(crate) type Quad<S> = <<S as Simd>::Vector as Vector>::Quad;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
-#[repr(C, align(64))]
-pub(crate) struct Lanes(pub [f64; LANES]);
-
-impl Lanes {
-    pub const ZERO: Self = Self([0.0; LANES]);
-
-    #[inline(always)]
-    pub fn splat(value: f64) -> Self {
-        Self([value; LANES])
-    }
-
-    #[inline(always)]
-    pub fn from_fn(value: impl FnMut(usize) -> f64) -> Self {
-        Self(from_fn(value))
-    }
-
-    pub fn sum(self) -> f64 {
-        self.0.iter().sum()
-    }
-}
-
-/// Plain operators, for the coefficients that are worked out once for each batch.
-macro_rules! lane_by_lane {
-    ($($trait:ident $method:ident),*) => {$(
-        impl std::ops::$trait for Lanes {
-            type Output = Self;
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                Self::from_fn(|lane| self.0[lane].$method(other.0[lane]))
-            }
+/// Joins the registers that `$register` gives for each `$part`.
+macro_rules! by_parts {
+    ($part:ident => $register:expr) => {{
+        let mut result = Self::Vector::ZERO;
+        for $part in 0..Self::PARTS {
+            Self::write(&mut result, $part, $register);
         }
-    )*};
+        result
+    }};
 }
-lane_by_lane!(Add add, Sub sub, Mul mul, Div div);
-
-/// The two tangential components on a face, or two components that share a kernel.
-pub(crate) type Pair = [Lanes; 2];
-pub(crate) type Triple = [Lanes; 3];
 
 /// A proof that the processor has an instruction set. Its methods are fast only inside [`Simd::vectorize`].
 pub(crate) trait Simd: Copy + Send + Sync {
-    /// The lanes that a generated kernel works on at a time: one of so many parts of a vector.
+    type Vector: Vector;
+    /// Four or eight lanes.
     type Register: Pod;
-    const PARTS: usize = size_of::<Lanes>() / size_of::<Self::Register>();
+    const PARTS: usize = size_of::<Self::Vector>() / size_of::<Self::Register>();
     /// The most terms of a kernel that runs unrolled.
     const UNROLL: usize = usize::MAX;
     /// Whether straight-line code is worth its time in the compiler.
     const UNROLLS: bool = Self::UNROLL == usize::MAX;
-    fn read(lanes: &Lanes, part: usize) -> Self::Register;
-    fn write(lanes: &mut Lanes, part: usize, value: Self::Register);
-    fn scale(self, weight: f64, value: Self::Register) -> Self::Register;
-    fn add_scaled(self, sum: Self::Register, weight: f64, value: Self::Register) -> Self::Register;
-    /// Like [`Self::vectorize`], but compiled apart from the rest, so that a change there does not rebuild the kernels.
-    fn enter_kernel(self, kernel: impl FnOnce());
-
-    #[inline(always)]
-    fn unrolls(self) -> bool {
-        Self::UNROLLS
-    }
+    /// Whether small kernels have loads to spare for prefetching. With narrower registers, their weights take them up.
+    const SPARES_LOADS: bool = size_of::<Self::Register>() == LINE;
 
     /// Compiles `work`, which should be `#[inline(always)]`, for this instruction set.
     fn vectorize<R>(self, work: impl FnOnce() -> R) -> R;
-    fn add(self, a: Lanes, b: Lanes) -> Lanes;
-    fn sub(self, a: Lanes, b: Lanes) -> Lanes;
-    fn mul(self, a: Lanes, b: Lanes) -> Lanes;
+    /// Like [`Self::vectorize`], but compiled apart from the rest, so that a change there does not rebuild the kernels.
+    fn enter_kernel(self, kernel: impl FnOnce());
+
+    fn broadcast(self, value: f64) -> Self::Register;
+    fn plus(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    fn minus(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    fn times(self, a: Self::Register, b: Self::Register) -> Self::Register;
     /// `a * b + c`.
-    fn mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes;
-    fn transpose(self, rows: [Lanes; LANES]) -> [Lanes; LANES];
+    fn times_plus(self, a: Self::Register, b: Self::Register, c: Self::Register) -> Self::Register;
+
+    /// Loads the quad of each lane of a register. Row `n` takes that of lane `n`, and then that of lane `n + 4`.
+    fn pack(self, quad: impl Fn(usize) -> Quad<Self>) -> [Self::Register; 4];
+    /// Undoes [`Self::pack`].
+    fn unpack(self, rows: [Self::Register; 4], put: impl FnMut(usize, Quad<Self>));
+    /// Transposes each square of four lanes. That turns packed quads into their four numbers, and back.
+    fn transpose(self, rows: [Self::Register; 4]) -> [Self::Register; 4];
 
     /// Asks for the cache line at any address.
     #[inline(always)]
     fn prefetch(self, _address: usize) {}
 
     #[inline(always)]
-    fn prefetch_all(self, lines: &[Lanes]) {
-        lines.iter().for_each(|line| self.prefetch(std::ptr::from_ref(line).addr()));
+    fn prefetch_bytes(self, start: usize, count: usize) {
+        for line in 0..count.div_ceil(LINE) {
+            self.prefetch(start + line * LINE);
+        }
     }
 
     #[inline(always)]
-    fn dot(self, a: &[Lanes], b: &[Lanes]) -> Lanes {
-        let mut sum = Lanes::ZERO;
+    fn prefetch_all<T>(self, items: &[T]) {
+        self.prefetch_bytes(span(items).start, size_of_val(items));
+    }
+
+    #[inline(always)]
+    fn unrolls(self) -> bool {
+        Self::UNROLLS
+    }
+
+    /// The lane of a vector that a lane of one of its registers is.
+    #[inline(always)]
+    fn lane(part: usize, lane: usize) -> usize {
+        part * (LANES / Self::PARTS) + lane
+    }
+
+    #[inline(always)]
+    fn read(vector: &Self::Vector, part: usize) -> Self::Register {
+        must_cast_slice(slice::from_ref(vector))[part % Self::PARTS]
+    }
+
+    #[inline(always)]
+    fn write(vector: &mut Self::Vector, part: usize, value: Self::Register) {
+        must_cast_slice_mut(slice::from_mut(vector))[part % Self::PARTS] = value;
+    }
+
+    #[inline(always)]
+    fn splat(self, value: f64) -> Self::Vector {
+        by_parts!(part => self.broadcast(value))
+    }
+
+    #[inline(always)]
+    fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        by_parts!(part => self.plus(Self::read(&a, part), Self::read(&b, part)))
+    }
+
+    #[inline(always)]
+    fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        by_parts!(part => self.minus(Self::read(&a, part), Self::read(&b, part)))
+    }
+
+    #[inline(always)]
+    fn mul(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        by_parts!(part => self.times(Self::read(&a, part), Self::read(&b, part)))
+    }
+
+    /// `a * b + c`.
+    #[inline(always)]
+    fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector {
+        by_parts!(part => self.times_plus(Self::read(&a, part), Self::read(&b, part), Self::read(&c, part)))
+    }
+
+    #[inline(always)]
+    fn dot(self, a: &[Self::Vector], b: &[Self::Vector]) -> Self::Vector {
+        let mut sum = Self::Vector::ZERO;
         for (a, b) in a.iter().zip(b) {
             sum = self.mul_add(*a, *b, sum);
         }
@@ -102,7 +131,7 @@ pub(crate) trait Simd: Copy + Send + Sync {
 
     /// `sum += scale * term`.
     #[inline(always)]
-    fn accumulate(self, sum: &mut [Lanes], scale: Lanes, term: &[Lanes]) {
+    fn accumulate(self, sum: &mut [Self::Vector], scale: Self::Vector, term: &[Self::Vector]) {
         for (sum, term) in sum.iter_mut().zip(term) {
             *sum = self.mul_add(scale, *term, *sum);
         }
@@ -127,124 +156,59 @@ macro_rules! vectorize_kernels {
 }
 pub(crate) use vectorize_kernels;
 
-/// Plain loops, which the compiler turns into NEON or SSE2.
+/// Plain loops, which the compiler vectorises as well as it can.
 #[derive(Clone, Copy)]
-pub(crate) struct Portable;
+pub(crate) struct Portable<V>(PhantomData<V>);
 
-impl Simd for Portable {
-    type Register = Lanes;
+impl<V> Portable<V> {
+    pub const NEW: Self = Self(PhantomData);
+}
+
+impl<V: Vector> Simd for Portable<V> {
+    type Vector = V;
+    type Register = V;
     /// With four instructions or more for each term, reading a table costs little, and unrolling a lot.
     const UNROLL: usize = 100;
-    #[inline(always)]
-    fn read(lanes: &Lanes, _: usize) -> Lanes {
-        *lanes
-    }
-    #[inline(always)]
-    fn write(lanes: &mut Lanes, _: usize, value: Lanes) {
-        *lanes = value;
-    }
-    #[inline(always)]
-    fn scale(self, weight: f64, value: Lanes) -> Lanes {
-        self.mul(Lanes::splat(weight), value)
-    }
-    #[inline(always)]
-    fn add_scaled(self, sum: Lanes, weight: f64, value: Lanes) -> Lanes {
-        self.mul_add(Lanes::splat(weight), value, sum)
-    }
-    #[inline(never)]
-    fn enter_kernel(self, kernel: impl FnOnce()) {
-        kernel();
-    }
 
     #[inline]
     fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
         work()
     }
-    #[inline(always)]
-    fn add(self, a: Lanes, b: Lanes) -> Lanes {
-        Lanes(from_fn(|lane| a.0[lane] + b.0[lane]))
+    #[inline(never)]
+    fn enter_kernel(self, kernel: impl FnOnce()) {
+        kernel();
     }
     #[inline(always)]
-    fn sub(self, a: Lanes, b: Lanes) -> Lanes {
-        Lanes(from_fn(|lane| a.0[lane] - b.0[lane]))
+    fn broadcast(self, value: f64) -> V {
+        V::splat(value)
     }
     #[inline(always)]
-    fn mul(self, a: Lanes, b: Lanes) -> Lanes {
-        Lanes(from_fn(|lane| a.0[lane] * b.0[lane]))
+    fn plus(self, a: V, b: V) -> V {
+        a + b
     }
     #[inline(always)]
-    fn mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes {
+    fn minus(self, a: V, b: V) -> V {
+        a - b
+    }
+    #[inline(always)]
+    fn times(self, a: V, b: V) -> V {
+        a * b
+    }
+    #[inline(always)]
+    fn times_plus(self, a: V, b: V, c: V) -> V {
         // Without the instruction, a fused multiply-add is a slow library call.
-        if cfg!(any(target_arch = "aarch64", target_feature = "fma")) {
-            Lanes(from_fn(|lane| a.0[lane].mul_add(b.0[lane], c.0[lane])))
-        } else {
-            self.add(self.mul(a, b), c)
-        }
+        if cfg!(any(target_arch = "aarch64", target_feature = "fma")) { a.fused(b, c) } else { a * b + c }
     }
     #[inline(always)]
-    fn transpose(self, rows: [Lanes; LANES]) -> [Lanes; LANES] {
-        from_fn(|column| Lanes(from_fn(|row| rows[row].0[column])))
+    fn pack(self, quad: impl Fn(usize) -> V::Quad) -> [V; 4] {
+        from_fn(|row| bytemuck::must_cast([quad(row), quad(row + 4)]))
     }
-}
-
-/// The instruction set, as chosen at run time.
-#[derive(Clone, Copy)]
-pub(crate) enum Isa {
-    #[cfg(target_arch = "x86_64")]
-    Avx512(pulp::x86::V4),
-    #[cfg(target_arch = "x86_64")]
-    Avx2(pulp::x86::V3),
-    Portable,
-}
-
-/// Evaluates `$body` with `$simd` bound to the [`Simd`] of an [`Isa`].
-macro_rules! dispatch {
-    ($isa:expr, |$simd:ident| $body:expr) => {
-        match $isa {
-            #[cfg(target_arch = "x86_64")]
-            $crate::kernels::Isa::Avx512($simd) => $body,
-            #[cfg(target_arch = "x86_64")]
-            $crate::kernels::Isa::Avx2($simd) => $body,
-            $crate::kernels::Isa::Portable => {
-                let $simd = $crate::kernels::Portable;
-                $body
-            }
-        }
-    };
-}
-pub(crate) use dispatch;
-
-impl Isa {
-    /// Those that this processor has, fastest first.
-    pub fn available() -> Vec<Self> {
-        #[cfg(target_arch = "x86_64")]
-        let special = [pulp::x86::V4::try_new().map(Self::Avx512), pulp::x86::V3::try_new().map(Self::Avx2)];
-        #[cfg(not(target_arch = "x86_64"))]
-        let special: [Option<Self>; 0] = [];
-        special.into_iter().flatten().chain([Self::Portable]).collect()
+    #[inline(always)]
+    fn unpack(self, rows: [V; 4], mut put: impl FnMut(usize, V::Quad)) {
+        (0..LANES).for_each(|lane| put(lane, must_cast_slice(&rows)[lane % 4 * 2 + lane / 4]));
     }
-
-    /// The one that `HOLOMAX_SIMD` names, or else the fastest.
-    pub fn chosen() -> Result<Self> {
-        static WANTED: LazyLock<Option<String>> =
-            LazyLock::new(|| std::env::var("HOLOMAX_SIMD").ok().filter(|name| !name.is_empty()));
-        let available = Self::available();
-        match available.iter().find(|isa| WANTED.as_ref().is_none_or(|name| name == isa.name())) {
-            Some(&isa) => Ok(isa),
-            None => {
-                let names: Vec<_> = available.iter().map(|isa| isa.name()).collect();
-                refuse!("HOLOMAX_SIMD must name an instruction set of this processor: {}", names.join(", "))
-            }
-        }
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx512(_) => "avx512",
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx2(_) => "avx2",
-            Self::Portable => "portable",
-        }
+    #[inline(always)]
+    fn transpose(self, rows: [V; 4]) -> [V; 4] {
+        from_fn(|column| V::from_fn(|lane| rows[lane % 4].get(lane / 4 * 4 + column)))
     }
 }

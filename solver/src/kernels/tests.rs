@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use bytemuck::bytes_of;
 use nalgebra::{Complex, DMatrix};
 
 use super::*;
@@ -86,30 +87,35 @@ fn restriction(embed: fn(f64, f64) -> [f64; 3]) -> DMatrix<f64> {
     gram(samples.collect())
 }
 
-/// Runs a kernel from component 0 to component 1, by the route that the solver takes. The basis is hierarchical, so
-/// each order is a leading block of `matrix`.
+/// Runs a kernel from each of the first two components to the other, by the routes that the solver takes. The basis is
+/// hierarchical, so each order is a leading block of `matrix`.
 macro_rules! check {
     ($kernel:ident, $route:expr, $matrix:expr) => {
         let (matrix, mut rng) = (&$matrix, fastrand::Rng::with_seed(1));
         for (isa, order) in itertools::iproduct!(Isa::available(), 0..=MAX_ORDER) {
+            /// A row for each lane of each component.
             fn apply<S: Simd>(s: S, order: usize, input: &DMatrix<f64>) -> DMatrix<f64> {
-                let entry =
-                    |at: usize| from_fn(|part| Lanes::from_fn(|lane| if part == 0 { input[(lane, at)] } else { 0.0 }));
+                let number = |row: usize, at: usize| input.get((row, at)).copied().unwrap_or(0.0);
+                let entry = |at: usize| from_fn(|part| S::Vector::from_fn(|lane| number(part * LANES + lane, at)));
                 let field: Vec<_> = (0..input.ncols()).map(entry).collect();
-                let mut output = vec![from_fn(|_| Lanes::ZERO); generated::$kernel::OUTPUTS[order]];
-                run!($kernel, s, order, $route, &field, &mut output, Buffer::new());
-                DMatrix::from_fn(LANES, output.len(), |lane, at| output[at][1].0[lane])
+                let mut output = vec![from_fn(|_| S::Vector::ZERO); generated::$kernel::OUTPUTS[order]];
+                run!($kernel, s, order, [($route)(0, 1), ($route)(1, 0)], &field, &mut output, Buffer::new());
+                DMatrix::from_fn(2 * LANES, output.len(), |row, at| output[at][1 - row / LANES].get(row % LANES))
             }
-            let input = DMatrix::from_fn(LANES, generated::$kernel::INPUTS[order], |_, _| rng.f64() - 0.5);
-            let computed = dispatch!(isa, |s| apply(s, order, &input));
-            let expected = &input * matrix.view((0, 0), (computed.ncols(), input.ncols())).transpose();
-            let error = (computed - &expected).norm();
-            assert!(
-                error <= 1e-12 * expected.norm(),
-                "{} at order {order} on {}: {error}",
-                stringify!($kernel),
-                isa.name()
-            );
+            let input = DMatrix::from_fn(2 * LANES, generated::$kernel::INPUTS[order], |_, _| rng.f64() - 0.5);
+            let double = dispatch!(isa, |s| apply(s, order, &input));
+            let single = dispatch!(single isa, |s| apply(s, order, &input));
+            let expected = &input * matrix.view((0, 0), (double.ncols(), input.ncols())).transpose();
+            for (computed, tolerance) in [(double, 1e-12), (single, 2e-6)] {
+                let error = (computed - &expected).norm();
+                assert!(
+                    error <= tolerance * expected.norm(),
+                    "{} at order {order} on {}: {error}, of {}",
+                    stringify!($kernel),
+                    isa.name(),
+                    expected.norm()
+                );
+            }
         }
     };
 }
@@ -117,16 +123,16 @@ macro_rules! check {
 macro_rules! check_derivative {
     ($kernel:ident, $transposed:ident, $direction:expr) => {
         let matrix = derivative($direction);
-        check!($kernel, Add::new(0, 1, 1.0), matrix);
-        check!($transposed, Add::new(0, 1, 1.0), matrix.transpose());
+        check!($kernel, |from, to| Add::new(from, to, 1.0), matrix);
+        check!($transposed, |from, to| Add::new(from, to, 1.0), matrix.transpose());
     };
 }
 
 macro_rules! check_trace {
     ($kernel:ident, $transposed:ident, $relative:literal, $embed:expr) => {
         let matrix = restriction($embed);
-        check!($kernel, Set::<$relative> { from: 0, to: 1 }, matrix);
-        check!($transposed, Lift::<$relative> { from: 0, to: 1 }, matrix.transpose());
+        check!($kernel, |from, to| Set::<$relative> { from, to }, matrix);
+        check!($transposed, |from, to| Lift::<$relative> { from, to }, matrix.transpose());
     };
 }
 
@@ -151,10 +157,31 @@ fn operation_counts_are_pinned() {
 }
 
 #[test]
-fn every_instruction_set_transposes() {
-    let rows: [Lanes; LANES] = from_fn(|row| Lanes(from_fn(|column| (10 * row + column) as f64)));
-    for isa in Isa::available() {
-        let columns = dispatch!(isa, |s| s.transpose(rows));
-        assert_eq!(columns, from_fn(|row| Lanes(from_fn(|column| (10 * column + row) as f64))), "{}", isa.name());
+fn every_instruction_set_turns_quads_into_lanes_and_back() {
+    fn check<S: Simd>(s: S) {
+        let number = |lane: usize, at: usize| (10 * lane + at) as f64;
+        let quad = |lane| bytemuck::must_cast([0, 1, 2, 3].map(|at| S::Vector::round(number(lane, at))));
+        let (width, mut seen) = (LANES / S::PARTS, 0);
+        let columns = s.transpose(s.pack(quad));
+        for (at, column) in columns.into_iter().enumerate() {
+            assert_eq!(bytes_of(&column), bytes_of(&S::read(&S::Vector::from_fn(|lane| number(lane, at)), 0)));
+        }
+        s.unpack(s.transpose(columns), |lane, found| {
+            assert_eq!(bytes_of(&found), bytes_of(&quad(lane)));
+            seen |= 1 << lane;
+        });
+        assert_eq!(seen, (1 << width) - 1);
     }
+    for isa in Isa::available() {
+        dispatch!(isa, |s| check(s));
+        dispatch!(single isa, |s| check(s));
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+#[test]
+fn arm_runs_unrolled_kernels() {
+    let fastest = Isa::available()[0];
+    assert_eq!(fastest.name(), "neon");
+    assert!(dispatch!(fastest, |s| s.unrolls()) && dispatch!(single fastest, |s| s.unrolls()));
 }

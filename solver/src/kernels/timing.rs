@@ -3,7 +3,9 @@
 use std::hint::black_box;
 use std::time::Instant;
 
-use super::{Add, Buffer, LANES, Lanes, Routed, Simd, add_lift, generated, trace, vectorize_kernels};
+use super::{
+    Add, Buffer, LANES, PAIRED_OPERATIONS, Paired, Routed, Simd, add_lift, generated, trace, vectorize_kernels,
+};
 
 const ROUNDS: usize = 20;
 const CALLS: usize = 250;
@@ -28,11 +30,11 @@ macro_rules! best {
 
 /// For each kernel, the nanoseconds for one component on one element.
 pub(crate) fn nanoseconds<S: Simd>(s: S, order: usize) -> Vec<(String, f64)> {
-    let (field, mut buffer) = (vec![[Lanes::splat(1.0); 3]; generated::dx::INPUTS[order]], Buffer::new());
-    let (mut result, mut face) = (field.clone(), vec![[Lanes::ZERO; 2]; field.len()]);
+    let (field, mut buffer) = (vec![[s.splat(1.0); 3]; generated::dx::INPUTS[order]], Buffer::new());
+    let (mut result, mut face) = (field.clone(), vec![[s.splat(0.0); 2]; field.len()]);
     macro_rules! derivatives {
         ($($kernel:ident)*) => {
-            vec![$((stringify!($kernel).into(), best!(s, order, LANES, run!($kernel, s, order, Add::new(0, 1, 1.0), black_box(&field), black_box(&mut result), buffer)))),*]
+            vec![$((stringify!($kernel).into(), best!(s, order, 2 * LANES, run!($kernel, s, order, [Add::new(0, 1, 1.0), Add::new(1, 0, 1.0)], black_box(&field), black_box(&mut result), buffer)))),*]
         };
     }
     let mut times = derivatives!(dx_transposed dz_minus_dx_transposed dy_minus_dx_transposed);

@@ -1,173 +1,179 @@
 //! AVX-512 and AVX2, through the safe intrinsics of `pulp`.
 
-use std::arch::x86_64::{__m256d, __m512d, _MM_HINT_T1};
+use std::arch::x86_64::{__m256, __m256d, __m512d, _MM_HINT_T1};
 
-use bytemuck::{must_cast, must_cast_mut, must_cast_ref};
+use bytemuck::must_cast;
 use pulp::x86::{V3, V4};
 
-use super::simd::{LANES, Lanes, Simd};
+use super::{Lanes, Quad, Simd, Singles};
 
 // The compiler caches code by the module that defines a function. Through `pulp`, the kernels would share a unit with
-// all other vector code.
-mod avx512 {
-    #[target_feature(enable = "avx512f")]
-    pub fn enter(kernel: impl FnOnce()) {
-        kernel();
-    }
+// all other vector code. With a unit each, they are also compiled side by side.
+macro_rules! entry {
+    ($module:ident, $features:literal) => {
+        mod $module {
+            #[target_feature(enable = $features)]
+            pub fn enter(kernel: impl FnOnce()) {
+                kernel();
+            }
+        }
+    };
+}
+entry!(avx512, "avx512f");
+entry!(avx2, "avx2,fma");
+entry!(avx2_singles, "avx2,fma");
+
+/// The methods that differ only in the names of their instructions.
+macro_rules! arithmetic {
+    ($entry:ident, $set:ident: $broadcast:ident $add:ident $sub:ident $mul:ident, $fma:ident: $mul_add:ident) => {
+        #[inline(always)]
+        fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
+            self.0.vectorize(work)
+        }
+        #[inline(always)]
+        #[expect(unsafe_code)]
+        fn enter_kernel(self, kernel: impl FnOnce()) {
+            // SAFETY: `self` holds the proof of `pulp` that the processor has the features of this entry.
+            unsafe { $entry::enter(kernel) }
+        }
+        #[inline(always)]
+        fn prefetch(self, address: usize) {
+            self.0.sse._mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(address));
+        }
+        #[inline(always)]
+        fn broadcast(self, value: f64) -> Self::Register {
+            self.0.$set.$broadcast(value as _)
+        }
+        #[inline(always)]
+        fn plus(self, a: Self::Register, b: Self::Register) -> Self::Register {
+            self.0.$set.$add(a, b)
+        }
+        #[inline(always)]
+        fn minus(self, a: Self::Register, b: Self::Register) -> Self::Register {
+            self.0.$set.$sub(a, b)
+        }
+        #[inline(always)]
+        fn times(self, a: Self::Register, b: Self::Register) -> Self::Register {
+            self.0.$set.$mul(a, b)
+        }
+        #[inline(always)]
+        fn times_plus(self, a: Self::Register, b: Self::Register, c: Self::Register) -> Self::Register {
+            self.0.$fma.$mul_add(a, b, c)
+        }
+    };
 }
 
-mod avx2 {
-    #[target_feature(enable = "avx2,fma")]
-    pub fn enter(kernel: impl FnOnce()) {
-        kernel();
-    }
-}
+#[derive(Clone, Copy)]
+pub(crate) struct Avx512(pub V4);
 
-impl Simd for V4 {
+impl Simd for Avx512 {
+    type Vector = Lanes;
     type Register = __m512d;
-    #[inline(always)]
-    fn read(lanes: &Lanes, _: usize) -> __m512d {
-        must_cast(*lanes)
-    }
-    #[inline(always)]
-    fn write(lanes: &mut Lanes, _: usize, value: __m512d) {
-        *lanes = must_cast(value);
-    }
-    #[inline(always)]
-    fn scale(self, weight: f64, value: __m512d) -> __m512d {
-        self.avx512f._mm512_mul_pd(self.avx512f._mm512_set1_pd(weight), value)
-    }
-    #[inline(always)]
-    fn add_scaled(self, sum: __m512d, weight: f64, value: __m512d) -> __m512d {
-        self.avx512f._mm512_fmadd_pd(self.avx512f._mm512_set1_pd(weight), value, sum)
-    }
-    #[inline(always)]
-    #[expect(unsafe_code)]
-    fn enter_kernel(self, kernel: impl FnOnce()) {
-        // SAFETY: `self` exists only if the processor has AVX-512.
-        unsafe { avx512::enter(kernel) }
-    }
-    #[inline(always)]
-    fn prefetch(self, address: usize) {
-        self.sse._mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(address));
-    }
+    arithmetic!(avx512, avx512f: _mm512_set1_pd _mm512_add_pd _mm512_sub_pd _mm512_mul_pd, avx512f: _mm512_fmadd_pd);
 
     #[inline(always)]
-    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
-        V4::vectorize(self, work)
-    }
-    #[inline(always)]
-    fn add(self, a: Lanes, b: Lanes) -> Lanes {
-        must_cast(self.avx512f._mm512_add_pd(must_cast(a), must_cast(b)))
-    }
-    #[inline(always)]
-    fn sub(self, a: Lanes, b: Lanes) -> Lanes {
-        must_cast(self.avx512f._mm512_sub_pd(must_cast(a), must_cast(b)))
-    }
-    #[inline(always)]
-    fn mul(self, a: Lanes, b: Lanes) -> Lanes {
-        must_cast(self.avx512f._mm512_mul_pd(must_cast(a), must_cast(b)))
-    }
-    #[inline(always)]
-    fn mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes {
-        must_cast(self.avx512f._mm512_fmadd_pd(must_cast(a), must_cast(b), must_cast(c)))
-    }
-    #[inline(always)]
-    fn transpose(self, rows: [Lanes; LANES]) -> [Lanes; LANES] {
-        let (simd, rows): (_, [__m512d; LANES]) = (self.avx512f, must_cast(rows));
-        let (mut pairs, mut quads, mut columns) = (rows, rows, rows);
-        for at in [0, 2, 4, 6] {
-            pairs[at] = simd._mm512_unpacklo_pd(rows[at], rows[at + 1]);
-            pairs[at + 1] = simd._mm512_unpackhi_pd(rows[at], rows[at + 1]);
+    fn pack(self, quad: impl Fn(usize) -> Quad<Self>) -> [__m512d; 4] {
+        let (simd, mut rows) = (self.0.avx512f, [self.broadcast(0.0); 4]);
+        for (lane, row) in rows.iter_mut().enumerate() {
+            let low = simd._mm512_castpd256_pd512(must_cast(quad(lane)));
+            *row = simd._mm512_insertf64x4::<1>(low, must_cast(quad(lane + 4)));
         }
-        for at in [0, 1, 4, 5] {
-            quads[at] = simd._mm512_shuffle_f64x2::<0x88>(pairs[at], pairs[at + 2]);
-            quads[at + 2] = simd._mm512_shuffle_f64x2::<0xdd>(pairs[at], pairs[at + 2]);
+        rows
+    }
+    #[inline(always)]
+    fn unpack(self, rows: [__m512d; 4], mut put: impl FnMut(usize, Quad<Self>)) {
+        for (lane, row) in rows.into_iter().enumerate() {
+            put(lane, must_cast(self.0.avx512f._mm512_castpd512_pd256(row)));
+            put(lane + 4, must_cast(self.0.avx512f._mm512_extractf64x4_pd::<1>(row)));
         }
-        for at in [0, 1, 2, 3] {
-            columns[at] = simd._mm512_shuffle_f64x2::<0x88>(quads[at], quads[at + 4]);
-            columns[at + 4] = simd._mm512_shuffle_f64x2::<0xdd>(quads[at], quads[at + 4]);
-        }
-        must_cast(columns)
+    }
+    #[inline(always)]
+    fn transpose(self, [a, b, c, d]: [__m512d; 4]) -> [__m512d; 4] {
+        let simd = self.0.avx512f;
+        let (even, odd) = (simd._mm512_unpacklo_pd(a, b), simd._mm512_unpackhi_pd(a, b));
+        let (next_even, next_odd) = (simd._mm512_unpacklo_pd(c, d), simd._mm512_unpackhi_pd(c, d));
+        let [low, high] = must_cast([[0i64, 1, 8, 9, 4, 5, 12, 13], [2, 3, 10, 11, 6, 7, 14, 15]]);
+        [
+            simd._mm512_permutex2var_pd(even, low, next_even),
+            simd._mm512_permutex2var_pd(odd, low, next_odd),
+            simd._mm512_permutex2var_pd(even, high, next_even),
+            simd._mm512_permutex2var_pd(odd, high, next_odd),
+        ]
     }
 }
 
-#[inline(always)]
-fn halves(vector: Lanes) -> [__m256d; 2] {
-    must_cast(vector)
-}
+#[derive(Clone, Copy)]
+pub(crate) struct Avx2(pub V3);
 
-impl Simd for V3 {
+impl Simd for Avx2 {
+    type Vector = Lanes;
     type Register = __m256d;
-    #[inline(always)]
-    fn read(lanes: &Lanes, part: usize) -> __m256d {
-        must_cast_ref::<_, [__m256d; 2]>(lanes)[part % 2]
-    }
-    #[inline(always)]
-    fn write(lanes: &mut Lanes, part: usize, value: __m256d) {
-        must_cast_mut::<_, [__m256d; 2]>(lanes)[part % 2] = value;
-    }
-    #[inline(always)]
-    fn scale(self, weight: f64, value: __m256d) -> __m256d {
-        self.avx._mm256_mul_pd(self.avx._mm256_set1_pd(weight), value)
-    }
-    #[inline(always)]
-    fn add_scaled(self, sum: __m256d, weight: f64, value: __m256d) -> __m256d {
-        self.fma._mm256_fmadd_pd(self.avx._mm256_set1_pd(weight), value, sum)
-    }
-    #[inline(always)]
-    #[expect(unsafe_code)]
-    fn enter_kernel(self, kernel: impl FnOnce()) {
-        // SAFETY: `self` exists only if the processor has AVX2 and FMA.
-        unsafe { avx2::enter(kernel) }
-    }
-    #[inline(always)]
-    fn prefetch(self, address: usize) {
-        self.sse._mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(address));
-    }
+    arithmetic!(avx2, avx: _mm256_set1_pd _mm256_add_pd _mm256_sub_pd _mm256_mul_pd, fma: _mm256_fmadd_pd);
 
     #[inline(always)]
-    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
-        V3::vectorize(self, work)
+    fn pack(self, quad: impl Fn(usize) -> Quad<Self>) -> [__m256d; 4] {
+        [must_cast(quad(0)), must_cast(quad(1)), must_cast(quad(2)), must_cast(quad(3))]
     }
     #[inline(always)]
-    fn add(self, a: Lanes, b: Lanes) -> Lanes {
-        let (a, b) = (halves(a), halves(b));
-        must_cast([self.avx._mm256_add_pd(a[0], b[0]), self.avx._mm256_add_pd(a[1], b[1])])
-    }
-    #[inline(always)]
-    fn sub(self, a: Lanes, b: Lanes) -> Lanes {
-        let (a, b) = (halves(a), halves(b));
-        must_cast([self.avx._mm256_sub_pd(a[0], b[0]), self.avx._mm256_sub_pd(a[1], b[1])])
-    }
-    #[inline(always)]
-    fn mul(self, a: Lanes, b: Lanes) -> Lanes {
-        let (a, b) = (halves(a), halves(b));
-        must_cast([self.avx._mm256_mul_pd(a[0], b[0]), self.avx._mm256_mul_pd(a[1], b[1])])
-    }
-    #[inline(always)]
-    fn mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes {
-        let (a, b, c) = (halves(a), halves(b), halves(c));
-        must_cast([self.fma._mm256_fmadd_pd(a[0], b[0], c[0]), self.fma._mm256_fmadd_pd(a[1], b[1], c[1])])
-    }
-    #[inline(always)]
-    fn transpose(self, rows: [Lanes; LANES]) -> [Lanes; LANES] {
-        let (simd, rows): (_, [[__m256d; 2]; LANES]) = (self.avx, must_cast(rows));
-        let mut columns = rows;
-        for (down, across) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-            let [a, b, c, d] = [
-                rows[4 * down][across],
-                rows[4 * down + 1][across],
-                rows[4 * down + 2][across],
-                rows[4 * down + 3][across],
-            ];
-            let (even, odd) = (simd._mm256_unpacklo_pd(a, b), simd._mm256_unpackhi_pd(a, b));
-            let (next_even, next_odd) = (simd._mm256_unpacklo_pd(c, d), simd._mm256_unpackhi_pd(c, d));
-            columns[4 * across][down] = simd._mm256_permute2f128_pd::<0x20>(even, next_even);
-            columns[4 * across + 1][down] = simd._mm256_permute2f128_pd::<0x20>(odd, next_odd);
-            columns[4 * across + 2][down] = simd._mm256_permute2f128_pd::<0x31>(even, next_even);
-            columns[4 * across + 3][down] = simd._mm256_permute2f128_pd::<0x31>(odd, next_odd);
+    fn unpack(self, rows: [__m256d; 4], mut put: impl FnMut(usize, Quad<Self>)) {
+        for (lane, row) in rows.into_iter().enumerate() {
+            put(lane, must_cast(row));
         }
-        must_cast(columns)
+    }
+    #[inline(always)]
+    fn transpose(self, [a, b, c, d]: [__m256d; 4]) -> [__m256d; 4] {
+        let simd = self.0.avx;
+        let (even, odd) = (simd._mm256_unpacklo_pd(a, b), simd._mm256_unpackhi_pd(a, b));
+        let (next_even, next_odd) = (simd._mm256_unpacklo_pd(c, d), simd._mm256_unpackhi_pd(c, d));
+        [
+            simd._mm256_permute2f128_pd::<0x20>(even, next_even),
+            simd._mm256_permute2f128_pd::<0x20>(odd, next_odd),
+            simd._mm256_permute2f128_pd::<0x31>(even, next_even),
+            simd._mm256_permute2f128_pd::<0x31>(odd, next_odd),
+        ]
+    }
+}
+
+/// Eight singles fill a register of AVX2, so processors with AVX-512 run this too.
+#[derive(Clone, Copy)]
+pub(crate) struct Avx2Singles(pub V3);
+
+impl Avx2Singles {
+    pub fn within(proof: V4) -> Self {
+        Self(*proof)
+    }
+}
+
+impl Simd for Avx2Singles {
+    type Vector = Singles;
+    type Register = __m256;
+    arithmetic!(avx2_singles, avx: _mm256_set1_ps _mm256_add_ps _mm256_sub_ps _mm256_mul_ps, fma: _mm256_fmadd_ps);
+
+    #[inline(always)]
+    fn pack(self, quad: impl Fn(usize) -> Quad<Self>) -> [__m256; 4] {
+        let mut rows = [self.broadcast(0.0); 4];
+        for (lane, row) in rows.iter_mut().enumerate() {
+            *row = self.0.avx._mm256_set_m128(must_cast(quad(lane + 4)), must_cast(quad(lane)));
+        }
+        rows
+    }
+    #[inline(always)]
+    fn unpack(self, rows: [__m256; 4], mut put: impl FnMut(usize, Quad<Self>)) {
+        for (lane, row) in rows.into_iter().enumerate() {
+            put(lane, must_cast(self.0.avx._mm256_castps256_ps128(row)));
+            put(lane + 4, must_cast(self.0.avx._mm256_extractf128_ps::<1>(row)));
+        }
+    }
+    #[inline(always)]
+    fn transpose(self, [a, b, c, d]: [__m256; 4]) -> [__m256; 4] {
+        let simd = self.0.avx;
+        let (low, high) = (simd._mm256_unpacklo_ps(a, b), simd._mm256_unpackhi_ps(a, b));
+        let (next_low, next_high) = (simd._mm256_unpacklo_ps(c, d), simd._mm256_unpackhi_ps(c, d));
+        [
+            simd._mm256_shuffle_ps::<0x44>(low, next_low),
+            simd._mm256_shuffle_ps::<0xee>(low, next_low),
+            simd._mm256_shuffle_ps::<0x44>(high, next_high),
+            simd._mm256_shuffle_ps::<0xee>(high, next_high),
+        ]
     }
 }

@@ -2,42 +2,37 @@
 
 use super::Kind;
 use super::constraint::Constraints;
-use super::field::Block;
 use super::layer::Layer;
-use super::mass::{InverseMass, Symmetric2};
+use super::mass::InverseMass;
 use super::sheet::Sheet;
-use crate::kernels::{LANES, Lanes, Triple};
+use super::unknowns::Block;
+use super::visit::Visit;
+use crate::kernels::{Triple, Vector};
 use crate::mesh::Point;
 
 /// The constants of eight elements. A vacant lane has the sign 0, so its fields stay zero.
-pub(super) struct Batch {
-    pub sign: Lanes,
-    pub inverse_mass: [InverseMass; 2],
-    pub faces: [Face; 4],
-    pub relaxation: Option<Box<Lanes>>,
-    pub layer: Option<Box<Layer>>,
-    pub constraints: Option<Box<Constraints>>,
-    pub sheets: Vec<Sheet>,
+pub(super) struct Batch<V> {
+    pub sign: V,
+    pub inverse_mass: [InverseMass<V>; 2],
+    pub relaxation: Option<Box<V>>,
+    pub layer: Option<Box<Layer<V>>>,
+    pub constraints: Option<Box<Constraints<V>>>,
+    pub sheets: Vec<Sheet<V>>,
     pub drives: Vec<Drive>,
-}
-
-pub(super) struct Face {
-    /// The record of the other side. A wall has its own record here.
-    pub across: [u32; LANES],
-    /// The factor on that record, for `E` and for `H`: -1 for the field that a wall cancels, else 1.
-    pub mirror: [Lanes; 2],
-    /// `-s σ W`.
-    pub penalty: Symmetric2,
+    /// The time by which its conduction and its sheets lag, if they do.
+    pub lag: Option<f64>,
 }
 
 /// One batch of the field that is written.
-pub(super) struct Target<'a> {
+pub(super) struct Target<'a, V: Vector> {
     pub kind: Kind,
-    pub index: usize,
-    pub batch: &'a Batch,
-    pub state: &'a mut [Triple],
-    pub block: &'a mut Block,
-    pub records: &'a mut [Lanes],
+    pub visit: &'a Visit<V>,
+    /// The visits after this one.
+    pub upcoming: &'a [Visit<V>],
+    pub batch: &'a Batch<V>,
+    pub state: &'a mut [Triple<V>],
+    pub block: &'a mut Block<V>,
+    pub records: &'a mut [V::Quad],
 }
 
 /// A source in one lane of a batch.
@@ -50,10 +45,11 @@ pub(super) struct Drive {
 
 impl Drive {
     #[inline]
-    pub fn add(&self, amplitudes: &[f64], rate: &mut [Triple]) {
+    pub fn add<V: Vector>(&self, amplitudes: &[f64], unit: f64, rate: &mut [Triple<V>]) {
         if let Some(amplitude) = amplitudes.get(self.source).filter(|&&amplitude| amplitude != 0.0) {
+            let (amplitude, lane) = (amplitude / unit, self.lane);
             for (rate, weight) in rate.iter_mut().zip(&self.weights) {
-                (0..3).for_each(|axis| rate[axis].0[self.lane] += amplitude * weight[axis]);
+                (0..3).for_each(|axis| rate[axis].set(lane, rate[axis].get(lane) + amplitude * weight[axis]));
             }
         }
     }

@@ -4,16 +4,17 @@ use std::collections::HashSet;
 
 use itertools::Itertools;
 
-use super::Kind;
 use super::batch::Batch;
 use super::constraint::Constraints;
-use super::field::record_size;
+use super::unknowns::{PAIRS, record_size};
+use super::visit::Visit;
+use super::{Kind, Nesting};
 use crate::basis::{Collapsed, face_size, volume_size};
 use crate::error::Result;
-use crate::kernels::{self, LANES};
+use crate::kernels::{self, Lanes};
 use crate::mesh::Side;
 use crate::parallel::{self, Graph};
-use crate::physics::{Problem, Wall};
+use crate::physics::{Precision, Problem, Wall};
 
 /// What an element needs beyond the plain step. Only elements of one class share a batch, so only they pay for it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,6 +25,14 @@ pub(super) struct Class {
     pub sheet: bool,
     pub lossy: bool,
     pub constrained: bool,
+    /// Whether its losses lag, as they must among local steps.
+    pub lags: bool,
+}
+
+impl Class {
+    pub fn has_losses(self) -> bool {
+        self.sheet || self.lossy
+    }
 }
 
 /// The class of each element.
@@ -51,9 +60,27 @@ impl<'a> Census<'a> {
                 sheet: sheets.contains(&element),
                 lossy: material.relaxation > 0.0,
                 constrained: problem.marks(element).is_some(),
+                lags: false,
             }
         };
         Self { problem, order, classes: (0..problem.elements()).map(class).collect() }
+    }
+
+    pub(super) fn nested(mut self, nesting: &Nesting) -> Self {
+        for (element, class) in self.classes.iter_mut().enumerate().filter(|_| nesting.lag > 0.0) {
+            class.lags = class.has_losses() && nesting.reach(element) > 0;
+        }
+        for side in self.problem.ports.iter().flat_map(|port| &port.sides).filter(|_| nesting.ports_lag) {
+            self.classes[side.element()].lags = true;
+        }
+        self
+    }
+
+    fn number_bytes(&self) -> usize {
+        match self.problem.precision() {
+            Precision::Double => size_of::<f64>(),
+            Precision::Single => size_of::<f32>(),
+        }
     }
 
     fn sum(&self, each: impl Fn(Class, Kind) -> usize) -> usize {
@@ -77,13 +104,24 @@ impl<'a> Census<'a> {
             let degree = kind.degree(self.order);
             let copies = 1 + usize::from(class.varies[kind as usize]) + 2 * usize::from(class.layer);
             let face = if kind == Kind::Magnetic { 8 * face_size(degree + 1) } else { 0 };
-            8 * (3 * copies * volume_size(degree) + 4 * LANES * record_size(degree) + face)
+            self.number_bytes() * (3 * copies * volume_size(degree) + 4 * 2 * PAIRS * record_size(degree) + face)
         })
+    }
+
+    /// What local steps add to the fields and the operator.
+    pub fn local_bytes(&self, nesting: &Nesting) -> usize {
+        let helper = 3 * volume_size(self.order - 1) + 4 * 2 * PAIRS * record_size(self.order - 1);
+        let each_level = 3 * volume_size(self.order) + size_of::<Visit<Lanes>>() / size_of::<Lanes>();
+        let on_element = |element| match nesting.reach(element) {
+            0 => helper,
+            reach => helper + 8 * face_size(self.order) + reach * each_level,
+        };
+        usize::from(nesting.levels > 0) * self.number_bytes() * (0..self.classes.len()).map(on_element).sum::<usize>()
     }
 
     /// Of the records of one side, for `E` and `H` together.
     pub fn record_bytes(&self) -> usize {
-        Kind::BOTH.iter().map(|kind| 8 * LANES * record_size(kind.degree(self.order))).sum()
+        Kind::BOTH.iter().map(|kind| self.number_bytes() * 2 * PAIRS * record_size(kind.degree(self.order))).sum()
     }
 
     /// The bytes that a step reads and writes, if nothing stays in a cache from one half step to the next: each field is
@@ -93,13 +131,14 @@ impl<'a> Census<'a> {
     }
 
     pub fn operator_bytes(&self) -> usize {
-        let weights = self
-            .sum(|class, kind| usize::from(class.varies[kind as usize]) * 48 * (kind.degree(self.order) + 1).pow(3));
+        let weights =
+            self.sum(|class, kind| usize::from(class.varies[kind as usize]) * 6 * (kind.degree(self.order) + 1).pow(3));
         let constraints = self.classes.iter().enumerate().filter_map(|(element, class)| {
-            let weights = Constraints::weights(self.problem.marks(element)?, self.order, class.varies[0]);
-            Some(8 * weights * (1 + usize::from(class.layer)))
+            let weights = Constraints::<Lanes>::weights(self.problem.marks(element)?, self.order, class.varies[0]);
+            Some(weights * (1 + usize::from(class.layer)))
         });
-        weights + constraints.sum::<usize>() + self.classes.len() * size_of::<Batch>() / LANES
+        let batches = self.classes.len() * (size_of::<Batch<Lanes>>() + size_of::<Visit<Lanes>>()) / size_of::<Lanes>();
+        self.number_bytes() * (weights + constraints.sum::<usize>() + batches)
     }
 
     /// The multiply-adds of one step.
@@ -108,15 +147,21 @@ impl<'a> Census<'a> {
         self.sum(|class, kind| costs.of(class, kind))
     }
 
-    /// The rank of each element, if there were so many ranks. It follows the problem's own order.
-    pub fn partition(&self, ranks: usize) -> Result<Vec<u32>> {
-        let (mesh, costs) = (&self.problem.mesh, Costs::new(self.problem.order));
+    /// That on each element, over that on a plain one. It follows the problem's own order.
+    pub(super) fn relative_work(&self) -> Vec<f64> {
+        let costs = Costs::new(self.problem.order);
+        self.classes.iter().map(|&class| costs.of(class, Kind::Electric) as f64 / costs.plain[0] as f64).collect()
+    }
+
+    /// The rank of each element, if there were so many ranks.
+    pub fn partition(&self, ranks: usize, nesting: &Nesting) -> Result<Vec<u32>> {
+        let mesh = &self.problem.mesh;
         let mut graph = Graph { starts: vec![0], neighbours: Vec::new(), costs: Vec::new() };
-        for (element, &class) in self.classes.iter().enumerate() {
+        for (element, work) in self.relative_work().into_iter().enumerate() {
             let neighbours = (0..4).filter_map(|face| mesh.across(Side::new(element, face)));
             graph.neighbours.extend(neighbours.map(|side| side.element() as i32));
             graph.starts.push(graph.neighbours.len() as i32);
-            graph.costs.push((4 * costs.of(class, Kind::Electric) / costs.plain[0]) as i32);
+            graph.costs.push((4.0 * work * nesting.work(element)) as i32);
         }
         parallel::partition(&graph, ranks)
     }

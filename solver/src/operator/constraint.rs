@@ -12,7 +12,7 @@ use nalgebra::DMatrix;
 
 use super::mass::quotient;
 use crate::basis::{face_size, segment_rule, triangle, volume_size};
-use crate::kernels::{Buffer, LANES, Lanes, Pair, Simd, Triple, add_lift, trace};
+use crate::kernels::{Buffer, LANES, Lanes, Pair, Simd, Triple, Vector, add_lift, trace};
 use crate::physics::Marks;
 
 /// Two marked faces both hold their common edge. A row of which so small a share of the square is new is such a repeat.
@@ -54,19 +54,19 @@ fn raw_rows(marks: Marks, order: usize) -> Vec<Vec<(usize, f64)>> {
 
 /// Sparse rows, with other weights in each lane.
 #[derive(Default)]
-pub(super) struct Rows {
+pub(super) struct Rows<V> {
     ranges: Vec<Range<usize>>,
     columns: Vec<u32>,
-    weights: Vec<Lanes>,
+    weights: Vec<V>,
 }
 
-impl Rows {
-    fn push(&mut self, row: &[Lanes], scale: Lanes) {
-        let (start, largest) = (self.columns.len(), Lanes::from_fn(|lane| largest(row, lane)));
+impl<V: Vector> Rows<V> {
+    fn push(&mut self, row: &[V], scale: V) {
+        let (start, largest) = (self.columns.len(), V::from_fn(|lane| largest(row, lane)));
         for (column, entry) in (0..).zip(row) {
-            let is_real = |lane: usize| entry.0[lane].abs() > ROUNDED_ZERO * largest.0[lane];
-            let weight = Lanes::from_fn(|lane| if is_real(lane) { entry.0[lane] * scale.0[lane] } else { 0.0 });
-            if weight != Lanes::ZERO {
+            let is_real = |lane: usize| entry.get(lane).abs() > ROUNDED_ZERO * largest.get(lane);
+            let weight = V::from_fn(|lane| if is_real(lane) { entry.get(lane) * scale.get(lane) } else { 0.0 });
+            if weight != V::ZERO {
                 self.columns.push(column);
                 self.weights.push(weight);
             }
@@ -74,16 +74,20 @@ impl Rows {
         self.ranges.push(start..self.columns.len());
     }
 
+    pub fn convert<W: Vector>(self) -> Rows<W> {
+        Rows { ranges: self.ranges, columns: self.columns, weights: self.weights.into_iter().map(V::convert).collect() }
+    }
+
     /// `result -= Bᵀ B traces`.
     #[inline(always)]
-    fn subtract<S: Simd>(&self, s: S, traces: &[Lanes], result: &mut [Lanes]) {
+    fn subtract<S: Simd<Vector = V>>(&self, s: S, traces: &[V], result: &mut [V]) {
         for range in &self.ranges {
             let (columns, weights) = (&self.columns[range.clone()], &self.weights[range.clone()]);
-            let mut value = Lanes::ZERO;
+            let mut value = V::ZERO;
             for (&column, weight) in columns.iter().zip(weights) {
                 value = s.mul_add(*weight, traces[column as usize], value);
             }
-            let opposite = s.sub(Lanes::ZERO, value);
+            let opposite = s.sub(V::ZERO, value);
             for (&column, weight) in columns.iter().zip(weights) {
                 result[column as usize] = s.mul_add(*weight, opposite, result[column as usize]);
             }
@@ -91,29 +95,29 @@ impl Rows {
     }
 }
 
-fn largest(row: &[Lanes], lane: usize) -> f64 {
-    row.iter().map(|entry| entry.0[lane].abs()).fold(0.0, f64::max)
+fn largest<V: Vector>(row: &[V], lane: usize) -> f64 {
+    row.iter().map(|entry| entry.get(lane).abs()).fold(0.0, f64::max)
 }
 
 /// Those of one batch.
-pub(super) struct Constraints {
-    marks: [Marks; LANES],
+pub(super) struct Constraints<V> {
+    pub marks: [Marks; LANES],
     /// Those whose traces the rows read.
     faces: Vec<usize>,
-    pub rows: Rows,
+    pub rows: Rows<V>,
     /// In a PML the stretch multiplies `W` during a step, so a step has rows of its own.
-    pub stretched: Rows,
+    pub stretched: Rows<V>,
 }
 
-pub(super) struct Work {
-    traces: Vec<Pair>,
+pub(super) struct Work<V> {
+    traces: Vec<Pair<V>>,
     /// Those of the last reaction.
-    pub fluxes: Vec<Pair>,
-    load: Vec<Triple>,
-    response: Vec<Triple>,
+    pub fluxes: Vec<Pair<V>>,
+    load: Vec<Triple<V>>,
+    response: Vec<Triple<V>>,
 }
 
-impl Work {
+impl<V: Vector> Work<V> {
     pub fn new(order: usize) -> Self {
         let [traces, fluxes] = [(); 2].map(|()| bytemuck::zeroed_vec(4 * face_size(order)));
         let [load, response] = [(); 2].map(|()| bytemuck::zeroed_vec(volume_size(order)));
@@ -121,7 +125,7 @@ impl Work {
     }
 }
 
-impl Constraints {
+impl<V: Vector> Constraints<V> {
     /// Without rows, until they are set from [`Self::orthonormal_rows`].
     pub fn new(marks: [Marks; LANES]) -> Self {
         let faces = marks.iter().flat_map(|marks| marks.faces().chain(marks.lone_edges().map(host)));
@@ -136,15 +140,29 @@ impl Constraints {
     }
 
     #[inline(always)]
-    fn trace<S: Simd>(&self, s: S, order: usize, field: &[Triple], traces: &mut [Pair], buffer: &mut Buffer) {
+    fn trace<S: Simd<Vector = V>>(
+        &self,
+        s: S,
+        order: usize,
+        field: &[Triple<V>],
+        traces: &mut [Pair<V>],
+        buffer: &mut Buffer,
+    ) {
         for &face in &self.faces {
             trace(s, face, order, field, &mut traces[face * face_size(order)..], buffer);
         }
     }
 
     #[inline(always)]
-    fn lift<S: Simd>(&self, s: S, order: usize, fluxes: &[Pair], load: &mut [Triple], buffer: &mut Buffer) {
-        load.fill([Lanes::ZERO; 3]);
+    fn lift<S: Simd<Vector = V>>(
+        &self,
+        s: S,
+        order: usize,
+        fluxes: &[Pair<V>],
+        load: &mut [Triple<V>],
+        buffer: &mut Buffer,
+    ) {
+        load.fill([V::ZERO; 3]);
         for &face in &self.faces {
             add_lift(s, face, order, &fluxes[face * face_size(order)..], load, buffer);
         }
@@ -152,21 +170,21 @@ impl Constraints {
 
     /// The currents on the edges and faces that bring `field` back to its constraints: `-Bᵀ B field`.
     #[inline(never)]
-    pub fn reaction<'w, S: Simd>(
+    pub fn reaction<'w, S: Simd<Vector = V>>(
         &self,
         s: S,
         order: usize,
         is_stretched: bool,
-        field: &[Triple],
-        work: &'w mut Work,
+        field: &[Triple<V>],
+        work: &'w mut Work<V>,
         buffer: &mut Buffer,
-    ) -> &'w [Triple] {
+    ) -> &'w [Triple<V>] {
         s.vectorize(
             #[inline(always)]
             || {
                 self.trace(s, order, field, &mut work.traces, buffer);
                 for &face in &self.faces {
-                    work.fluxes[face * face_size(order)..][..face_size(order)].fill([Lanes::ZERO; 2]);
+                    work.fluxes[face * face_size(order)..][..face_size(order)].fill([V::ZERO; 2]);
                 }
                 let rows = if is_stretched { &self.stretched } else { &self.rows };
                 rows.subtract(s, work.traces.as_flattened(), work.fluxes.as_flattened_mut());
@@ -175,16 +193,19 @@ impl Constraints {
         );
         &work.load
     }
+}
 
+/// The rows are found in double precision, whatever they are used in.
+impl Constraints<Lanes> {
     /// By Gram and Schmidt, twice over, and in all lanes at once. `inverse_mass` applies `W` to its first argument.
-    pub fn orthonormal_rows<S: Simd>(
+    pub fn orthonormal_rows<S: Simd<Vector = Lanes>>(
         &self,
         s: S,
         order: usize,
-        Work { traces, fluxes: row, load, response }: &mut Work,
+        Work { traces, fluxes: row, load, response }: &mut Work<Lanes>,
         buffer: &mut Buffer,
         mut inverse_mass: impl FnMut(&[Triple], &mut [Triple]),
-    ) -> Rows {
+    ) -> Rows<Lanes> {
         let raw = self.marks.map(|marks| raw_rows(marks, order));
         // Sets the traces to those that a row causes as a load, and returns its square.
         let mut respond = |row: &[Pair], traces: &mut [Pair]| {
@@ -198,7 +219,7 @@ impl Constraints {
             row.fill([Lanes::ZERO; 2]);
             for (lane, raw) in raw.iter().enumerate() {
                 for &(column, weight) in raw.get(number).into_iter().flatten() {
-                    row.as_flattened_mut()[column].0[lane] = weight;
+                    row.as_flattened_mut()[column].set(lane, weight);
                 }
             }
             let whole = respond(row, traces);
@@ -210,8 +231,8 @@ impl Constraints {
                 );
                 new = respond(row, traces);
             }
-            let is_new = |lane: usize| new.0[lane] > REPEATED * whole.0[lane];
-            let length = Lanes::from_fn(|lane| if is_new(lane) { new.0[lane].sqrt() } else { 0.0 });
+            let is_new = |lane: usize| new.get(lane) > REPEATED * whole.get(lane);
+            let length = Lanes::from_fn(|lane| if is_new(lane) { new.get(lane).sqrt() } else { 0.0 });
             rows.push(row.as_flattened(), quotient(Lanes::splat(1.0), length));
         }
         rows

@@ -1,149 +1,131 @@
-//! The unknowns of `E`, or of `H` and `G`.
+//! The unknowns of `E`, or of `H` and `G`. Whatever their precision, they go in and out as doubles.
 
-use crate::basis::{face_size, volume_size};
-use crate::kernels::{LANES, Lanes, Pair, Triple};
+use rayon::prelude::*;
 
-/// Those in a vector of a record.
-pub(super) const PAIRS: usize = LANES / 2;
+use super::Kind;
+use super::precision::{Either, either};
+use super::unknowns::Unknowns;
+use crate::kernels::{Lanes, Singles, Triple, Vector};
+use crate::mesh::Point;
 
-/// The number of vectors in a record.
-pub(super) const fn record_size(degree: usize) -> usize {
-    face_size(degree).div_ceil(PAIRS)
-}
+/// In single precision, the largest numbers are stored at about this size. Their squares are then far from overflow,
+/// and whatever matters beside them is far above the floor to which a step rounds.
+const STORED_PEAK: f64 = 65536.0;
+/// The batches in a task.
+const TASK: usize = 64;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kind {
-    Electric,
-    Magnetic,
-}
-
-impl Kind {
-    pub const BOTH: [Self; 2] = [Self::Electric, Self::Magnetic];
-
-    pub fn degree(self, order: usize) -> usize {
-        order - self as usize
-    }
-
-    pub fn letter(self) -> char {
-        ['E', 'H'][self as usize]
-    }
-}
-
-/// Products in the mass matrix, taken during a half step.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Measure {
-    /// The new field times itself.
-    pub square: f64,
-    /// The new field times the old one.
-    pub cross: f64,
-    /// The part of `square` that is in the face unknowns.
-    pub face: f64,
-}
-
-/// What a batch holds beside its state. Parts that it does not need are empty.
-#[derive(Clone)]
-pub(super) struct Block {
-    /// The inverse mass times the state, where the mass varies.
-    pub values: Box<[Triple]>,
-    /// `G`, face by face.
-    pub face: Box<[Pair]>,
-    /// The two filters of a PML.
-    pub memory: Box<[[Triple; 2]]>,
-    pub measure: Measure,
-}
-
-impl Block {
-    /// The coefficients of the field.
-    #[inline(always)]
-    pub fn values<'a>(&'a self, state: &'a [Triple]) -> &'a [Triple] {
-        if self.values.is_empty() { state } else { &self.values }
-    }
-}
-
+/// Its *state* is a vector that others may combine with other states. With local steps that is the raw one. After a
+/// change of the state, the operator must `refresh` the field.
 #[derive(Clone)]
 pub(crate) struct Field {
     pub kind: Kind,
     pub(super) degree: usize,
-    /// Batch by batch, the coefficients; or the mass times them, where only the inverse of the mass is known. After a
-    /// change, the operator must `refresh` the field.
-    pub state: Vec<Triple>,
-    pub(super) blocks: Vec<Block>,
-    /// Those of this rank, then those of other ranks, then the corrected copies for incident waves.
-    pub(super) records: Vec<Lanes>,
-    pub(super) outgoing: Vec<Lanes>,
+    pub(super) unknowns: Either<Unknowns<Lanes>, Unknowns<Singles>>,
 }
 
 impl Field {
-    /// The number of coefficients of one component on one element.
-    pub(super) fn size(&self) -> usize {
-        volume_size(self.degree)
+    /// The length of a state.
+    pub fn len(&self) -> usize {
+        either!(&self.unknowns, |own| own.state.len())
     }
 
-    pub(super) fn values(&self, batch: usize) -> &[Triple] {
-        self.blocks[batch].values(&self.state[batch * self.size()..][..self.size()])
+    /// Whether it is stepped with local steps.
+    pub fn is_local(&self) -> bool {
+        either!(&self.unknowns, |own| own.helper.is_some())
     }
 
-    #[inline(always)]
-    pub(super) fn record(&self, record: u32) -> &[Lanes] {
-        &self.records[record as usize * record_size(self.degree)..][..record_size(self.degree)]
+    pub fn state(&self) -> Vec<Triple> {
+        let mut state = bytemuck::zeroed_vec(self.len());
+        self.add_state_to(&mut state, 1.0);
+        state
     }
 
-    /// Those of the four faces of a batch.
-    #[inline(always)]
-    pub(super) fn batch_records(&self, batch: usize) -> &[Lanes] {
-        let size = 4 * LANES * record_size(self.degree);
-        &self.records[batch * size..][..size]
+    pub fn add_state_to(&self, sum: &mut [Triple], weight: f64) {
+        either!(&self.unknowns, |own| {
+            let weight = Lanes::splat(weight * own.unit);
+            let batches = (sum.par_chunks_mut(own.size()), own.state.par_chunks(own.size()), &own.blocks);
+            batches.into_par_iter().with_min_len(TASK).for_each(|(sum, state, block)| {
+                for (sum, term) in sum.as_flattened_mut().iter_mut().zip(block.raw(state).as_flattened()) {
+                    *sum = *sum + weight * term.convert();
+                }
+            });
+        })
     }
 
-    /// Copies what a half step builds on.
-    pub fn copy_state(&mut self, other: &Self) {
-        self.state.copy_from_slice(&other.state);
-        self.blocks.iter_mut().zip(&other.blocks).for_each(|(own, other)| own.face.copy_from_slice(&other.face));
+    /// The state after the filter of the local steps: that of the field itself.
+    pub fn filtered_state(&self) -> Vec<Triple> {
+        either!(&self.unknowns, |own| {
+            let unit = Lanes::splat(own.unit);
+            own.state.iter().map(|value| value.map(|axis| unit * axis.convert())).collect()
+        })
     }
 
-    /// Takes the coefficients of a state of another degree, as far as both have them.
+    /// Takes the coefficients of a state of any degree, as far as both have them.
+    pub fn set_state(&mut self, state: &[Triple]) {
+        either!(&mut self.unknowns, |own| {
+            let (scale, size) = (Lanes::splat(own.unit.recip()), state.len() / own.blocks.len().max(1));
+            for ([to, ..], from) in own.parts_mut().zip(state.chunks(size.max(1))) {
+                to.iter_mut().zip(from.as_flattened()).for_each(|(to, from)| *to = (scale * *from).convert());
+            }
+        })
+    }
+
+    /// Like [`Self::set_state`], with all else zero.
     pub fn adopt(&mut self, state: &[Triple]) {
-        let (own, other) = (self.size(), state.len() / self.blocks.len().max(1));
         self.clear();
-        for (to, from) in self.state.chunks_mut(own).zip(state.chunks(other.max(1))) {
-            to.iter_mut().zip(from).for_each(|(to, from)| *to = *from);
-        }
+        self.set_state(state);
+    }
+
+    /// Copies what a half step without local steps builds on.
+    pub fn copy_state(&mut self, other: &Self) {
+        either!(&mut self.unknowns, |own| own.copy_state(other.unknowns.get()))
     }
 
     pub fn clear(&mut self) {
-        bytemuck::fill_zeroes(&mut self.state);
-        bytemuck::fill_zeroes(&mut self.records);
-        for block in &mut self.blocks {
-            bytemuck::fill_zeroes(&mut block.values);
-            bytemuck::fill_zeroes(&mut block.face);
-            bytemuck::fill_zeroes(&mut block.memory);
-        }
+        either!(&mut self.unknowns, |own| own.clear())
+    }
+
+    /// The size of the coefficients that the storage is set for. In double precision that is any.
+    pub fn range(&self) -> f64 {
+        either!(&self.unknowns, |own| own.unit * STORED_PEAK)
+    }
+
+    /// Sets the storage for coefficients of about this size, and keeps the state. Fields that meet need the same range.
+    pub fn set_range(&mut self, range: f64) {
+        let Either::Single(own) = &mut self.unknowns else { return };
+        let unit = Some((range / STORED_PEAK).log2().round().exp2()).filter(|unit| unit.is_normal()).unwrap_or(1.0);
+        let factor = Lanes::splat((std::mem::replace(&mut own.unit, unit) / unit).min(f64::MAX));
+        own.parts_mut().flatten().flatten().for_each(|value| *value = (factor * value.convert()).convert());
     }
 
     /// The covariant components of each coefficient of one element.
-    pub fn coefficients(&self, (batch, lane): (usize, usize)) -> impl Iterator<Item = nalgebra::Vector3<f64>> {
-        self.values(batch).iter().map(move |[x, y, z]| [x.0[lane], y.0[lane], z.0[lane]].into())
+    #[inline]
+    pub fn coefficients(&self, (batch, lane): (usize, usize)) -> impl Iterator<Item = Point> {
+        fn of<V: Vector>(own: &Unknowns<V>, batch: usize, lane: usize) -> impl Iterator<Item = Point> {
+            own.values(batch).iter().map(move |[x, y, z]| own.unit * Point::new(x.get(lane), y.get(lane), z.get(lane)))
+        }
+        match &self.unknowns {
+            Either::Double(own) => itertools::Either::Left(of(own, batch, lane)),
+            Either::Single(own) => itertools::Either::Right(of(own, batch, lane)),
+        }
     }
 
     /// Appends the unknowns of one element.
     pub fn save(&self, (batch, lane): (usize, usize), numbers: &mut Vec<f64>) {
-        let (state, block) = (&self.state[batch * self.size()..][..self.size()], &self.blocks[batch]);
-        let parts = [state.as_flattened(), block.face.as_flattened(), block.memory.as_flattened().as_flattened()];
-        numbers.extend(parts.into_iter().flatten().map(|lanes| lanes.0[lane]));
+        either!(&self.unknowns, |own| {
+            let parts = own.blocks[batch].parts(own.state(batch));
+            numbers.extend(parts.into_iter().flatten().map(|value| own.unit * value.get(lane)));
+        })
     }
 
     /// Takes back what [`Self::save`] gave. `None` if the numbers run out.
     pub fn load(&mut self, (batch, lane): (usize, usize), numbers: &mut &[f64]) -> Option<()> {
-        let size = self.size();
-        let (state, block) = (&mut self.state[batch * size..][..size], &mut self.blocks[batch]);
-        let parts = [
-            state.as_flattened_mut(),
-            block.face.as_flattened_mut(),
-            block.memory.as_flattened_mut().as_flattened_mut(),
-        ];
-        for lanes in parts.into_iter().flatten() {
-            lanes.0[lane] = *numbers.split_off_first()?;
-        }
+        either!(&mut self.unknowns, |own| {
+            let size = own.size();
+            for value in own.blocks[batch].parts_mut(&mut own.state[batch * size..][..size]).into_iter().flatten() {
+                value.set(lane, numbers.split_off_first()? / own.unit);
+            }
+        });
         Some(())
     }
 }

@@ -1,13 +1,17 @@
 //! The half step: the equations of this module's parent, in one pass over the elements.
 
+use super::constants::Constants;
+use super::local::Stage;
+use super::precision::specialize;
 use super::stages::{Pass, publish_traces};
-use super::{Field, Measure, Operator, Update, measure};
-use crate::kernels::{Simd, dispatch, vectorize_kernels};
+use super::unknowns::Unknowns;
+use super::{Field, Kind, Measure, Operator, Update};
+use crate::kernels::{Simd, Vector, vectorize_kernels};
 
 /// On one batch. A stage that none of its elements needs does nothing.
 #[inline(always)]
-fn half_step(mut pass: Pass<impl Simd>) {
-    pass.remember_old_field();
+fn half_step<V: Vector>(mut pass: Pass<V, impl Simd<Vector = V>>) {
+    pass.take_up_old_field();
 
     // rate = weak_curl(other field) + Σ lift(flux) + currents
     pass.curl();
@@ -23,25 +27,59 @@ fn half_step(mut pass: Pass<impl Simd>) {
     pass.drain_sheets(gain);
 
     pass.measure();
+    pass.stash();
     pass.publish_traces();
 }
 
 impl Operator {
     /// Updates `target` with the rate that `source`, of the other kind, gives it. The measure is zero unless asked for.
     pub fn advance(&self, source: &Field, target: &mut Field, update: Update) -> Measure {
-        let (operator, degree, update) = (self, target.degree, &update);
-        dispatch!(self.isa, |s| self.sweep(Some(source), target, |target, scratch| {
-            vectorize_kernels!(s, degree, half_step(Pass { s, degree, operator, source, target, update, scratch }))
-        }));
-        if update.measures { measure::total(target) } else { Measure::default() }
+        self.advance_level(0, source, target, update)
+    }
+
+    /// The same on the batches of one level, as if there were no others.
+    pub(super) fn advance_level(&self, level: usize, source: &Field, target: &mut Field, update: Update) -> Measure {
+        specialize!(self, |s, constants| {
+            let (source, target) = (source.unknowns.get(), target.unknowns.get_mut());
+            constants.sweep_half_step(s, Stage::outermost(level), source, target, &update);
+            constants.filter(s, level + 1, target);
+            if update.measures { constants.total_measure(s, level, target) } else { Measure::default() }
+        })
     }
 
     /// Brings all that follows from the state up to date.
     pub fn refresh(&self, field: &mut Field) {
         let degree = field.degree;
-        dispatch!(self.isa, |s| self.sweep(None, field, |target, scratch| {
-            self.find_values(s, target, scratch);
-            publish_traces(s, degree, target, scratch);
-        }));
+        specialize!(self, |s, constants| {
+            let field = field.unknowns.get_mut();
+            constants.sweep(0, None, field, &|target, scratch| {
+                Stage::outermost(0).restore(target);
+                constants.find_values(s, target, scratch);
+                publish_traces(s, degree, target, scratch);
+            });
+            constants.filter(s, 1, field);
+        });
+    }
+}
+
+impl<V: Vector> Constants<V> {
+    #[inline(never)]
+    pub(super) fn sweep_half_step(
+        &self,
+        s: impl Simd<Vector = V>,
+        stage: Stage,
+        source: &Unknowns<V>,
+        field: &mut Unknowns<V>,
+        update: &Update,
+    ) {
+        let (constants, degree) = (self, field.degree);
+        self.sweep(stage.level, Some(source), field, &|target, scratch| {
+            if target.visit.is_rim && target.kind == Kind::Magnetic {
+                return Pass { s, degree, constants, stage, source, target, update, scratch }.step_faces_alone();
+            }
+            vectorize_kernels!(s, degree, {
+                half_step(Pass { s, degree, constants, stage, source, target, update, scratch })
+            })
+        });
     }
 }

@@ -1,12 +1,12 @@
 //! Which rank, batch and lane holds each element, and which records cross between ranks.
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::Census;
-use super::field::record_size;
+use super::{Census, Nesting};
 use crate::error::Result;
 use crate::kernels::LANES;
 use crate::mesh::Side;
@@ -15,6 +15,7 @@ use crate::parallel::{self, Peer};
 const NONE: u32 = u32::MAX;
 
 pub(crate) struct Layout {
+    pub nesting: Nesting,
     /// The element in each slot, which is a lane of a batch.
     elements: Vec<u32>,
     /// The slot of each element of the mesh.
@@ -25,6 +26,8 @@ pub(crate) struct Layout {
     pub(super) outgoing: Vec<u32>,
     /// Each of those ranks, with its part of these records.
     peers: Vec<(usize, Range<usize>)>,
+    /// For each of these records, the deepest level that changes either side. It falls within each part.
+    reaches: Vec<usize>,
     ghosts: HashMap<Side, u32>,
 }
 
@@ -35,12 +38,12 @@ fn morton(shares: [f64; 3]) -> u64 {
 }
 
 impl Layout {
-    pub(super) fn new(census: &Census) -> Result<Self> {
+    pub(super) fn new(census: &Census, nesting: Nesting) -> Result<Self> {
         let (problem, mesh, rank) = (census.problem, &census.problem.mesh, parallel::rank() as u32);
         let owners: Vec<u32> = match parallel::size() {
             1 => vec![0; problem.elements()],
             ranks => {
-                let owners = parallel::on_root(|| census.partition(ranks))?.unwrap_or_default();
+                let owners = parallel::on_root(|| census.partition(ranks, &nesting))?.unwrap_or_default();
                 bytemuck::pod_collect_to_vec(&parallel::broadcast(bytemuck::pod_collect_to_vec(&owners)))
             }
         };
@@ -51,8 +54,11 @@ impl Layout {
         let key = |element: usize| {
             let is_interior = (0..4).all(|face| foreign(Side::new(element, face)).is_none());
             let place = morton(((mesh.shape(element).centre() - low) / (high - low).max()).into());
+            let (class, levels) = (census.classes[element], Reverse((nesting.reach(element), nesting.depth(element))));
+            // A visit projects all lanes, and so would change the last bits of one that its level does not reach.
+            let group = (is_interior, class, Reverse(class.constrained.then(|| nesting.reach(element))));
             // With like marks side by side, a batch is constrained through few of its faces.
-            ((is_interior, census.classes[element]), (problem.marks(element), place), element as u32)
+            (group, (levels, problem.marks(element), place), element as u32)
         };
         let sorted =
             (0..problem.elements()).filter(|&element| owners[element] == rank).map(key).sorted_unstable().collect_vec();
@@ -63,20 +69,25 @@ impl Layout {
                 elements.push(element);
             }
             elements.resize(elements.len().next_multiple_of(LANES), NONE);
-            if let ((false, _), ..) = group[0] {
+            if let ((false, ..), ..) = group[0] {
                 border = elements.len() / LANES;
             }
         }
 
-        let mut layout =
-            Self { elements, slots, border, outgoing: Vec::new(), peers: Vec::new(), ghosts: HashMap::new() };
         let own_sides = mesh.sides().filter(|side| owners[side.element()] == rank);
         // Both ranks sort the faces between them by the same key.
-        let shared = own_sides
-            .filter_map(|side| foreign(side).map(|other| (owners[other.element()], side.min(other), side, other)));
-        for group in shared.sorted_unstable().collect_vec().chunk_by(|a, b| a.0 == b.0) {
+        let shared = |side: Side| {
+            let other = foreign(side)?;
+            let reach = nesting.reach(side.element()).max(nesting.reach(other.element()));
+            Some((owners[other.element()], (Reverse(reach), side.min(other)), side, other))
+        };
+        let shared = own_sides.filter_map(shared).sorted_unstable().collect_vec();
+        let (outgoing, peers, reaches, ghosts) = Default::default();
+        let mut layout = Self { nesting, elements, slots, border, outgoing, peers, reaches, ghosts };
+        for group in shared.chunk_by(|a, b| a.0 == b.0) {
             let start = layout.outgoing.len();
-            for &(_, _, side, other) in group {
+            for &(_, (Reverse(reach), _), side, other) in group {
+                layout.reaches.push(reach);
                 layout.ghosts.insert(other, (layout.own_records() + layout.outgoing.len()) as u32);
                 layout.outgoing.push(layout.record(side));
             }
@@ -85,14 +96,18 @@ impl Layout {
         Ok(layout)
     }
 
-    /// For a field of this degree.
-    pub(super) fn peers(&self, degree: usize) -> Vec<Peer> {
-        let numbers = LANES * record_size(degree);
-        let peer = |(rank, records): &(usize, Range<usize>)| Peer {
-            rank: *rank,
-            range: records.start * numbers..records.end * numbers,
+    /// The ranks that a level must exchange records with, and those records.
+    pub(super) fn peers(&self, level: usize) -> Vec<Peer> {
+        let peer = |(rank, records): &(usize, Range<usize>)| {
+            let count = self.reaches[records.clone()].partition_point(|&reach| reach >= level);
+            (count > 0).then_some(Peer { rank: *rank, range: records.start..records.start + count })
         };
-        self.peers.iter().map(peer).collect()
+        self.peers.iter().filter_map(peer).collect()
+    }
+
+    /// The deepest level that visits a batch.
+    pub(super) fn reach(&self, batch: usize) -> usize {
+        self.nesting.reach(self.elements[LANES * batch] as usize)
     }
 
     pub fn batches(&self) -> usize {

@@ -3,8 +3,10 @@
 use nalgebra::Matrix3x2;
 
 use super::batch::Drive;
+use super::precision::either;
 use super::{Field, Kind, Operator};
 use crate::basis::{self, Barycentric, triangle_rule};
+use crate::kernels::Vector;
 use crate::mesh::{Mesh, Point};
 use crate::parallel;
 use crate::physics::{Port, Site};
@@ -36,14 +38,15 @@ impl Load {
         weights.zip(values).for_each(|(weight, value)| *weight += vector * value);
     }
 
+    /// On all ranks. A source with this load makes coefficients of about so much times its amplitude.
+    pub fn largest_weight(&self) -> f64 {
+        parallel::most(self.0.iter().flat_map(|(_, weights)| weights).map(Point::amax).fold(0.0, f64::max))
+    }
+
     /// This rank's share of the value.
     pub fn of(&self, field: &Field) -> f64 {
-        let on_element = |&((batch, lane), ref weights): &((usize, usize), Vec<Point>)| -> f64 {
-            weights
-                .iter()
-                .zip(field.values(batch))
-                .map(|(weight, value)| (0..3).map(|axis| weight[axis] * value[axis].0[lane]).sum::<f64>())
-                .sum()
+        let on_element = |(place, weights): &((usize, usize), Vec<Point>)| -> f64 {
+            field.coefficients(*place).zip(weights).map(|(value, weight)| weight.dot(&value)).sum()
         };
         self.0.iter().map(on_element).fold(0.0, |sum, part| sum + part)
     }
@@ -88,11 +91,10 @@ impl Operator {
     /// Makes the amplitude number `source` of an update add this load to `M dE/dt`.
     pub fn add_source(&mut self, source: usize, load: &Load) {
         for &((batch, lane), ref weights) in &load.0 {
-            let batch = &mut self.batches[batch];
-            batch.drives.push(Drive {
-                source,
-                lane,
-                weights: weights.iter().map(|weight| weight * batch.sign.0[lane]).collect(),
+            either!(&mut self.constants, |constants| {
+                let batch = &mut constants.batches[batch];
+                let weights = weights.iter().map(|weight| weight * batch.sign.get(lane)).collect();
+                batch.drives.push(Drive { source, lane, weights });
             });
         }
     }

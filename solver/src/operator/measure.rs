@@ -1,60 +1,120 @@
-//! Products of the fields in the mass matrix, taken while a batch is in the cache.
+//! Products of the fields in the mass matrix, taken while a batch is in the cache, and always in double precision.
 
 use super::batch::Target;
+use super::constants::Constants;
+use super::drain::Implicit;
 use super::mass::InverseMass;
 use super::scratch::Scratch;
-use super::{Field, Measure, Operator};
+use super::unknowns::Unknowns;
+use super::{Kind, Measure};
 use crate::basis::face_size;
-use crate::kernels::{Lanes, Simd};
+use crate::kernels::{Lanes, Pair, Portable, Simd, Triple, Vector};
 use crate::parallel;
 
-/// Over all batches, in their order, so that the sums do not depend on the threads.
-pub(super) fn total(field: &Field) -> Measure {
-    let parts = field.blocks.iter().map(|block| block.measure);
-    let mut sums = parts
-        .fold([0.0; 3], |[square, cross, face], part| [square + part.square, cross + part.cross, face + part.face]);
-    parallel::sum(&mut sums);
-    Measure { square: sums[0], cross: sums[1], face: sums[2] }
+/// Plain operators on doubles, which take on the instruction set around them.
+const WIDE: Portable<Lanes> = Portable::NEW;
+
+#[inline(always)]
+fn widen<V: Vector>([x, y, z]: &Triple<V>) -> Triple {
+    [x.convert(), y.convert(), z.convert()]
 }
 
-impl Operator {
-    /// Of a batch that has been updated, and whose earlier field is in `scratch`.
-    #[inline(never)]
-    pub(super) fn measure<S: Simd>(&self, s: S, target: &Target, scratch: &mut Scratch) -> Measure {
-        let (kind, batch) = (target.kind as usize, target.batch);
-        let weighted = match &batch.inverse_mass[kind] {
-            InverseMass::Pointwise(_) => &*target.state,
-            uniform => {
-                uniform.partner(s, &self.quadrature[kind], target.state, &mut scratch.rate, &mut scratch.planes);
-                &scratch.rate[..target.state.len()]
-            }
+/// That of a field given by its state with one given by its coefficients.
+#[inline(always)]
+fn product<V: Vector>(inverse_mass: &InverseMass<V>, state: &[Triple<V>], values: &[Triple<V>]) -> f64 {
+    let mass = match inverse_mass {
+        InverseMass::Uniform(matrix) => Some(matrix.convert::<Lanes>().inverse()),
+        InverseMass::Pointwise(_) => None,
+    };
+    let mut sum = Lanes::ZERO;
+    for (state, value) in state.iter().zip(values) {
+        let weighted = match &mass {
+            Some(mass) => mass.apply(WIDE, widen(state)),
+            None => widen(state),
         };
+        sum = sum + WIDE.dot(&weighted, &widen(value));
+    }
+    sum.sum()
+}
+
+impl<V: Vector> Constants<V> {
+    /// Over the batches of a level, in their order, so that the sums do not depend on the threads.
+    pub(super) fn total_measure(&self, s: impl Simd<Vector = V>, level: usize, field: &mut Unknowns<V>) -> Measure {
+        if field.helper.is_some() {
+            self.sweep(level.max(1), None, field, &|target, scratch| {
+                target.block.measure = self.measure(s, target, false, scratch)
+            });
+        }
+        let mut sums = [0.0; 3];
+        for visit in &self.levels[level].visits {
+            let Measure { square, face, lagging } = field.blocks[visit.batch].measure;
+            sums.iter_mut().zip([square, face, lagging]).for_each(|(sum, part)| *sum += part);
+        }
+        parallel::sum(&mut sums);
+        let [square, face, lagging] = sums.map(|sum| sum * field.unit * field.unit);
+        Measure { square, face, lagging }
+    }
+
+    /// Of a batch that has been updated. If it `is_step`, the earlier `H` is in `scratch`.
+    #[inline(never)]
+    pub(super) fn measure(
+        &self,
+        s: impl Simd<Vector = V>,
+        target: &Target<V>,
+        is_step: bool,
+        scratch: &mut Scratch<V>,
+    ) -> Measure {
         s.vectorize(
             #[inline(always)]
-            || {
-                let square = s.dot(weighted.as_flattened(), target.block.values(target.state).as_flattened());
-                let cross = s.dot(weighted.as_flattened(), scratch.previous.as_flattened());
-                let (mut face_square, mut face_cross, count) = (Lanes::ZERO, Lanes::ZERO, face_size(self.order));
-                for ((face, new), old) in batch
-                    .faces
-                    .iter()
-                    .zip(target.block.face.chunks_exact(count))
-                    .zip(scratch.previous_face.chunks_exact(count))
-                {
-                    // Each side holds half of the energy of a face. A wall has half the penalty, and so all of it.
-                    let mass = face.penalty.inverse().scaled(batch.sign * Lanes::splat(-0.5));
-                    for (new, old) in new.iter().zip(old) {
-                        let weighted = mass.apply(s, *new, [Lanes::ZERO; 2]);
-                        (face_square, face_cross) =
-                            (s.add(face_square, s.dot(&weighted, new)), s.add(face_cross, s.dot(&weighted, old)));
-                    }
-                }
-                Measure {
-                    square: (square + face_square).sum(),
-                    cross: (cross + face_cross).sum(),
-                    face: face_square.sum(),
-                }
+            || match target.kind {
+                Kind::Electric => self.measure_electric(s, target, scratch),
+                Kind::Magnetic if is_step => self.measure_magnetic(target, &scratch.previous, &scratch.previous_face),
+                Kind::Magnetic => self.measure_magnetic(target, target.block.values(target.state), &target.block.face),
             },
         )
+    }
+
+    #[inline(always)]
+    fn measure_electric(&self, s: impl Simd<Vector = V>, target: &Target<V>, scratch: &mut Scratch<V>) -> Measure {
+        let (batch, state) = (target.batch, &*target.state);
+        let (mass, raw, values) = (&batch.inverse_mass[0], target.block.raw(state), target.block.values(state));
+        let square = product(mass, raw, values);
+        let Some(lag) = batch.lag else { return Measure { square, ..Measure::default() } };
+
+        // The state of `T M⁻¹ D E`.
+        let mut extra = std::mem::take(&mut scratch.spare);
+        extra.fill([V::ZERO; 3]);
+        if let Some(rates) = &batch.relaxation {
+            s.accumulate(extra.as_flattened_mut(), V::splat(lag) * **rates, state.as_flattened());
+        }
+        scratch.previous.copy_from_slice(state);
+        self.drain(s, batch, Implicit { coupling: V::ZERO, step: V::splat(-lag) }, &mut extra, scratch);
+        let extra_values = match mass {
+            InverseMass::Uniform(_) => &extra,
+            InverseMass::Pointwise(_) => {
+                mass.apply(s, &self.quadrature[0], &extra, &mut scratch.rate, &mut scratch.planes);
+                &scratch.rate
+            }
+        };
+        let [whole, lagging] = [raw, state].map(|state| product(mass, state, extra_values));
+        scratch.spare = extra;
+        Measure { square: square + whole - lagging, lagging, ..Measure::default() }
+    }
+
+    /// With another `H`, given by its coefficients and its `G`.
+    #[inline(always)]
+    fn measure_magnetic(&self, target: &Target<V>, values: &[Triple<V>], face_unknowns: &[Pair<V>]) -> Measure {
+        let (count, mut sum) = (face_size(self.order), Lanes::ZERO);
+        for (at, face) in target.visit.faces.iter().enumerate() {
+            // Each side holds half of the energy of a face. A wall has half the penalty, and so all of it.
+            let mass =
+                face.penalty.convert().inverse().scaled(target.batch.sign.convert::<Lanes>() * Lanes::splat(-0.5));
+            for ([a, b], [c, d]) in target.block.face[at * count..][..count].iter().zip(&face_unknowns[at * count..]) {
+                let weighted = mass.apply(WIDE, [a.convert(), b.convert()], [Lanes::ZERO; 2]);
+                sum = sum + WIDE.dot(&weighted, &[c.convert(), d.convert()]);
+            }
+        }
+        let face = sum.sum();
+        Measure { square: product(&target.batch.inverse_mass[1], target.state, values) + face, face, lagging: 0.0 }
     }
 }

@@ -10,30 +10,43 @@ use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
 
 use super::access::turned;
+use super::constants::Constants;
 use super::constraint::{edge_moments, host};
+use super::precision::either;
 use super::records::View;
+use super::unknowns::Unknowns;
 use super::{Field, Operator};
 use crate::basis::face_size;
-use crate::kernels::{Pair, Portable, add_lift, weak_curl};
+use crate::kernels::{Pair, Portable, Vector, add_lift, weak_curl};
 use crate::mesh::Side;
 use crate::parallel;
 use crate::physics::Problem;
 
-impl Operator {
+impl<V: Vector> Constants<V> {
     /// The fluxes on the four faces of a batch whose lifts keep the rate of `E` within the constraints.
-    fn reaction_fluxes(&self, h: &Field, index: usize) -> Option<Vec<Pair>> {
-        let (batch, order, s) = (&self.batches[index], self.order, Portable);
+    fn reaction_fluxes(&self, h: &Unknowns<V>, index: usize) -> Option<Vec<Pair>> {
+        let (batch, order, s) = (&self.batches[index], self.order, Portable::NEW);
         let (constraints, scratch) = (batch.constraints.as_ref()?, &mut *self.scratch());
+        scratch.rate.fill([V::ZERO; 3]);
         weak_curl(s, order, h.values(index), &mut scratch.rate, &mut scratch.buffer);
         for (face, unknowns) in h.blocks[index].face.chunks(face_size(order)).enumerate() {
-            View::new(h, order - 1, index, face, &batch.faces[face]).magnetic_flux(s, unknowns, &mut scratch.face);
+            View::new(h, order - 1, &self.levels[0].visits[index], face).magnetic_flux(s, unknowns, &mut scratch.face);
             add_lift(s, face, order, &scratch.face, &mut scratch.rate, &mut scratch.buffer);
         }
         batch.inverse_mass[0].apply(s, &self.quadrature[0], &scratch.rate, &mut scratch.previous, &mut scratch.planes);
         constraints.reaction(s, order, false, &scratch.previous, &mut scratch.constraints, &mut scratch.buffer);
-        Some(scratch.constraints.fluxes.clone())
+        Some(
+            scratch
+                .constraints
+                .fluxes
+                .iter()
+                .map(|pair| pair.map(|axis| Vector::from_fn(|lane| h.unit * axis.get(lane))))
+                .collect(),
+        )
     }
+}
 
+impl Operator {
     /// For the marked sides of this rank, what they add to `H` as [`Self::on_side`] gives it.
     pub fn reactions(&self, problem: &Problem, h: &Field) -> HashMap<Side, Vec<[f64; 2]>> {
         let (fans, size, count) = (&problem.sharp_edges.fans, 2 * face_size(self.order), self.order + 1);
@@ -42,8 +55,11 @@ impl Operator {
         let (fan_of, mut on_faces): (HashMap<_, _>, _) = (members.collect(), HashMap::new());
         // A column of moments for each fan.
         let mut on_lines = DMatrix::zeros(count, fans.len());
-        for index in 0..self.batches.len() {
-            let Some(fluxes) = self.reaction_fluxes(h, index) else { continue };
+        for index in 0..self.layout.batches() {
+            let Some(fluxes) = either!(&self.constants, |constants| constants.reaction_fluxes(h.unknowns.get(), index))
+            else {
+                continue;
+            };
             for (lane, element) in self.layout.lanes(index).into_iter().flatten().enumerate() {
                 let (marks, fluxes) = (problem.marks(element).unwrap_or_default(), fluxes.as_flattened());
                 let flux = |face: usize| DVector::from_fn(size, |at, _| fluxes[face * size + at].0[lane]);

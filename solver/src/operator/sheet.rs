@@ -11,7 +11,7 @@ use nalgebra::Matrix2;
 
 use super::mass::Symmetric2;
 use crate::basis::{face_size, triangle, triangle_rule, volume_size};
-use crate::kernels::{Lanes, Pair, Simd, Triple};
+use crate::kernels::{Pair, Simd, Triple, Vector};
 
 /// A quadrature rule on a face.
 pub(super) struct FaceRule {
@@ -29,17 +29,17 @@ impl FaceRule {
 
 /// One face of a batch. Lanes without a sheet there hold zeros.
 #[derive(Default)]
-pub(super) struct Sheet {
+pub(super) struct Sheet<V> {
     pub face: usize,
     /// `(Y W)⁻¹` of the flat face.
-    resistance: Symmetric2,
+    resistance: Symmetric2<V>,
     /// In a batch that may be curved, that of the true face at each point of a [`FaceRule`], with its weight.
-    pointwise: Box<[Symmetric2]>,
+    pointwise: Box<[Symmetric2<V>]>,
     /// The inverse mass, restricted to the face's tangents.
-    inverse_mass: Symmetric2,
+    inverse_mass: Symmetric2<V>,
 }
 
-impl Sheet {
+impl<V: Vector> Sheet<V> {
     pub fn new(face: usize, points: usize) -> Self {
         Self { face, pointwise: vec![Symmetric2::default(); points].into(), ..Self::default() }
     }
@@ -53,20 +53,20 @@ impl Sheet {
 
     /// `sum += (Y W)⁻¹ current`.
     #[inline(always)]
-    pub fn add_voltage<S: Simd>(&self, s: S, rule: &FaceRule, current: &[Pair], sum: &mut [Pair]) {
+    pub fn add_voltage<S: Simd<Vector = V>>(&self, s: S, rule: &FaceRule, current: &[Pair<V>], sum: &mut [Pair<V>]) {
         if self.pointwise.is_empty() {
             for (sum, current) in sum.iter_mut().zip(current) {
                 *sum = self.resistance.apply(s, *current, *sum);
             }
         }
         for (resistance, functions) in self.pointwise.iter().zip(rule.functions.chunks_exact(current.len())) {
-            let mut value = [Lanes::ZERO; 2];
+            let mut value = [V::ZERO; 2];
             for (&function, current) in functions.iter().zip(current) {
-                s.accumulate(&mut value, Lanes::splat(function), current);
+                s.accumulate(&mut value, V::splat(function), current);
             }
-            let voltage = resistance.apply(s, value, [Lanes::ZERO; 2]);
+            let voltage = resistance.apply(s, value, [V::ZERO; 2]);
             for (&function, sum) in functions.iter().zip(&mut *sum) {
-                s.accumulate(sum, Lanes::splat(function), &voltage);
+                s.accumulate(sum, V::splat(function), &voltage);
             }
         }
     }
@@ -77,27 +77,33 @@ impl Sheet {
     }
 
     #[inline(always)]
-    pub fn precondition<S: Simd>(&self, s: S, order: usize, half_step: Lanes, residual: &[Pair], result: &mut [Pair]) {
+    pub fn precondition<S: Simd<Vector = V>>(
+        &self,
+        s: S,
+        order: usize,
+        half_step: V,
+        residual: &[Pair<V>],
+        result: &mut [Pair<V>],
+    ) {
         for degree in 0..=order {
             // The squares of the traces of all basis functions that have one function of this degree as their trace.
-            let coupling = self
-                .inverse_mass
-                .scaled(half_step * Lanes::splat(((order + 1 - degree) * (order + degree + 3)) as f64));
+            let coupling =
+                self.inverse_mass.scaled(half_step * V::splat(((order + 1 - degree) * (order + degree + 3)) as f64));
             let [a, b] = [self.resistance.0, coupling.0];
             let inverse = Symmetric2([a[0] + b[0], a[1] + b[1], a[2] + b[2]]).inverse();
             for at in face_size(degree) - degree - 1..face_size(degree) {
-                result[at] = inverse.apply(s, residual[at], [Lanes::ZERO; 2]);
+                result[at] = inverse.apply(s, residual[at], [V::ZERO; 2]);
             }
         }
     }
 }
 
-pub(super) struct Work {
-    pub faces: [Vec<Pair>; 4],
-    pub lifted: Vec<Triple>,
+pub(super) struct Work<V> {
+    pub faces: [Vec<Pair<V>>; 4],
+    pub lifted: Vec<Triple<V>>,
 }
 
-impl Work {
+impl<V: Vector> Work<V> {
     pub fn new(order: usize) -> Self {
         Self {
             faces: std::array::from_fn(|_| bytemuck::zeroed_vec(4 * face_size(order))),

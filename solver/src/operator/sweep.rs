@@ -1,15 +1,14 @@
-//! A visit to every batch of a field: shared among threads, prefetched, and overlapped with the messages to other ranks.
-
-use std::ops::Range;
-
-use itertools::izip;
-use rayon::prelude::*;
+//! A visit to the batches of a level: shared among threads, prefetched, and overlapped with the messages to other ranks.
 
 use super::batch::Target;
-use super::field::record_size;
+use super::constants::Constants;
+use super::level::Level;
 use super::scratch::Scratch;
-use super::{Field, Operator, prefetch};
-use crate::kernels::{LANES, Lanes};
+use super::unknowns::{Block, Unknowns, record_size};
+use super::visit::Visit;
+use super::{Kind, prefetch};
+use crate::basis::volume_size;
+use crate::kernels::{LANES, Triple, Vector};
 use crate::parallel;
 
 /// A task has at least this many coefficients in each lane, so that handing it to another thread pays.
@@ -19,53 +18,102 @@ const TASKS_PER_THREAD: usize = 8;
 /// How often messages are pushed on while the interior is worked on.
 const POLLS: usize = 4;
 
-impl Operator {
-    /// Does `work`, which may read `source`, on every batch of `field`. The records for other ranks travel while the
-    /// interior is done.
-    pub(super) fn sweep(
-        &self,
-        source: Option<&Field>,
-        field: &mut Field,
-        work: impl Fn(&mut Target, &mut Scratch) + Sync,
-    ) {
-        let (kind, size, record) = (field.kind, field.size(), record_size(field.degree));
+type Work<'a, V> = &'a (dyn Fn(&mut Target<V>, &mut Scratch<V>) + Sync);
+
+/// The storage of consecutive batches.
+struct Stretch<'a, V: Vector> {
+    first: usize,
+    states: &'a mut [Triple<V>],
+    blocks: &'a mut [Block<V>],
+    records: &'a mut [V::Quad],
+}
+
+struct Sweep<'a, V: Vector> {
+    constants: &'a Constants<V>,
+    kind: Kind,
+    /// The lengths of the state and of the records of a batch.
+    sizes: [usize; 2],
+    /// What to prefetch from.
+    source: Option<&'a Unknowns<V>>,
+    work: Work<'a, V>,
+}
+
+impl<V: Vector> Sweep<'_, V> {
+    /// Takes the batches before `end` off the front.
+    fn take<'a>(&self, rest: &mut Stretch<'a, V>, end: usize) -> Stretch<'a, V> {
+        let count = end - rest.first;
+        Stretch {
+            first: std::mem::replace(&mut rest.first, end),
+            states: rest.states.split_off_mut(..count * self.sizes[0]).unwrap_or_default(),
+            blocks: rest.blocks.split_off_mut(..count).unwrap_or_default(),
+            records: rest.records.split_off_mut(..count * self.sizes[1]).unwrap_or_default(),
+        }
+    }
+
+    /// Halves the visits until no more than `most` are left to a task.
+    fn share_out(&self, visits: &[Visit<V>], mut stretch: Stretch<V>, most: usize) {
+        if visits.len() <= most {
+            return self.in_turn(visits, stretch);
+        }
+        let (early, late) = visits.split_at(visits.len() / 2);
+        let front = self.take(&mut stretch, late[0].batch);
+        rayon::join(|| self.share_out(early, front, most), || self.share_out(late, stretch, most));
+    }
+
+    fn in_turn(&self, visits: &[Visit<V>], Stretch { first, states, blocks, records }: Stretch<V>) {
+        let ([size, record], scratch) = (self.sizes, &mut *self.constants.scratch());
+        for (at, visit) in visits.iter().enumerate() {
+            let upcoming = &visits[at + 1..];
+            if let Some((source, next)) = self.source.zip(upcoming.first()) {
+                let place = next.batch - first;
+                let (state, records) = (&states[place * size..][..size], &records[place * record..][..record]);
+                prefetch::plan(self.constants, source, upcoming, (state, &blocks[place], records), scratch);
+            }
+            let place = visit.batch - first;
+            let mut target = Target {
+                kind: self.kind,
+                visit,
+                upcoming,
+                batch: &self.constants.batches[visit.batch],
+                state: &mut states[place * size..][..size],
+                block: &mut blocks[place],
+                records: &mut records[place * record..][..record],
+            };
+            (self.work)(&mut target, scratch);
+        }
+    }
+}
+
+impl<V: Vector> Constants<V> {
+    /// Does `work`, which may read `source`, on the batches of `field` in a level. The records for other ranks travel
+    /// while the interior is done.
+    pub(super) fn sweep(&self, level: usize, source: Option<&Unknowns<V>>, field: &mut Unknowns<V>, work: Work<V>) {
+        let (size, record) = (volume_size(field.degree), record_size(field.degree));
+        let source = source.filter(|_| self.prefetches);
+        let sweep = Sweep { constants: self, kind: field.kind, sizes: [size, 4 * LANES * record], source, work };
         let (own, others) = field.records.split_at_mut(self.layout.own_records() * record);
-        let mut run = |range: Range<usize>, own: &mut [Lanes]| {
-            let length = (range.len() / (TASKS_PER_THREAD * self.scratch.len())).max(TASK_SIZE.div_ceil(size));
-            let states = field.state[range.start * size..range.end * size].par_chunks_mut(length * size);
-            let records = own[range.start * 4 * LANES * record..].par_chunks_mut(length * 4 * LANES * record);
-            let tasks = (states, field.blocks[range.clone()].par_chunks_mut(length), records).into_par_iter();
-            tasks.enumerate().for_each(|(task, (states, blocks, records))| {
-                let (states, records) = (states.chunks_exact_mut(size), records.chunks_exact_mut(4 * LANES * record));
-                let parts = izip!(range.start + task * length.., states, blocks, records);
-                let target = |(index, state, block, records): (usize, _, _, _)| Target {
-                    kind,
-                    index,
-                    batch: &self.batches[index],
-                    state,
-                    block,
-                    records,
-                };
-                let (mut targets, scratch) = (parts.map(target).peekable(), &mut *self.scratch());
-                while let Some(mut target) = targets.next() {
-                    if let Some((source, next)) = source.filter(|_| self.prefetches).zip(targets.peek()) {
-                        prefetch::plan(self, source, next, scratch);
-                    }
-                    work(&mut target, scratch);
-                }
-            });
+        let mut run = |visits: &[Visit<V>], records: &mut [V::Quad]| {
+            let most = match self.scratch.len() {
+                1 => usize::MAX,
+                threads => visits.len().div_ceil(TASKS_PER_THREAD * threads).max(2 * TASK_SIZE.div_ceil(size) - 1),
+            };
+            let stretch = Stretch { first: 0, states: &mut field.state, blocks: &mut field.blocks, records };
+            sweep.share_out(visits, stretch, most);
         };
-        let (border, all, peers) = (self.layout.border, self.batches.len(), &self.peers[kind as usize]);
+        let Level { visits, border, peers, .. } = &self.levels[level];
         if peers.is_empty() {
-            return run(0..all, own);
+            return run(visits, own);
         }
-        run(0..border, own);
-        for (copy, &from) in field.outgoing.chunks_exact_mut(record).zip(&self.layout.outgoing) {
-            copy.copy_from_slice(&own[from as usize * record..][..record]);
+        let (border, interior) = visits.split_at(*border);
+        run(border, own);
+        for at in peers.iter().flat_map(|peer| peer.range.clone()) {
+            let from = self.layout.outgoing[at] as usize;
+            field.outgoing[at * record..][..record].copy_from_slice(&own[from * record..][..record]);
         }
-        parallel::exchange(peers, bytemuck::cast_slice(&field.outgoing), bytemuck::cast_slice_mut(others), |poll| {
-            for part in 0..POLLS {
-                run(border + (all - border) * part / POLLS..border + (all - border) * (part + 1) / POLLS, own);
+        let (outgoing, incoming) = (bytemuck::cast_slice(&field.outgoing), bytemuck::cast_slice_mut(others));
+        parallel::exchange(peers, record * size_of::<V::Quad>(), outgoing, incoming, |poll| {
+            for part in interior.chunks(interior.len().div_ceil(POLLS).max(1)) {
+                run(part, own);
                 poll();
             }
         });

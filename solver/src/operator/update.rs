@@ -1,10 +1,15 @@
 //! From the rate of a field to its next value.
 
-use super::Operator;
+use super::Kind;
 use super::batch::Target;
+use super::constants::Constants;
 use super::mass::{InverseMass, quotient};
 use super::scratch::Scratch;
-use crate::kernels::{Lanes, Simd, Triple};
+use crate::kernels::{Simd, Triple, Vector};
+
+/// In single precision, adding this and taking it away again rounds what is far below it to zero. Else the foot of a
+/// wave would be made of subnormal numbers, which are slow.
+const FLOOR: f64 = 1.0 / (1 << 20) as f64;
 
 /// `field = keep field + scale d(field)/dt`.
 #[derive(Clone, Copy)]
@@ -28,56 +33,78 @@ impl Update<'_> {
     }
 }
 
-/// The factors on the field and on its rate that solve `dE/dt = rate - relaxation E` exactly for a constant rate, and
-/// so are stable however large the conductivity is.
-pub(super) fn relaxed(relaxation: &Lanes, step: f64) -> (Lanes, Lanes) {
-    let lost = Lanes::from_fn(|lane| -(-relaxation.0[lane] * step).exp_m1());
-    (Lanes::splat(1.0) - lost, quotient(lost, *relaxation))
+/// The share of the field that is lost and the factor on its rate that solve `dE/dt = rate - relaxation E` exactly for a
+/// constant rate, and so are stable however large the conductivity is.
+pub(super) fn relaxed<V: Vector>(relaxation: &V, step: f64) -> (Option<V>, V) {
+    let lost = V::from_fn(|lane| -(-relaxation.get(lane) * step).exp_m1());
+    (Some(lost), quotient(lost, *relaxation))
 }
 
-/// `state = keep state + gain s rate`, through the inverse mass if that is uniform.
+/// `state = keep state + gain s rate - lost state`, with the rate through the inverse mass if that is uniform. Where
+/// losses lag, the last state is the delayed one.
 #[inline(never)]
-pub(super) fn integrate<S: Simd>(
-    s: S,
-    target: &mut Target,
-    keep: Lanes,
-    gain: Lanes,
+pub(super) fn integrate<V: Vector>(
+    s: impl Simd<Vector = V>,
+    Target { kind, visit, batch, state, block, .. }: &mut Target<V>,
+    lost: Option<V>,
+    gain: V,
     update: &Update,
-    rate: &mut [Triple],
+    rate: &[Triple<V>],
 ) {
     s.vectorize(
         #[inline(always)]
         || {
-            let gain = gain * target.batch.sign;
-            let InverseMass::Uniform(inverse_mass) = &target.batch.inverse_mass[target.kind as usize] else {
-                for (state, rate) in target.state.as_flattened_mut().iter_mut().zip(rate.as_flattened()) {
-                    *state = s.mul_add(gain, *rate, s.mul(keep, *state));
-                }
+            let gain = gain * if *kind == Kind::Magnetic { visit.magnetic_sign } else { batch.sign };
+            let (state, keep) = (&mut state[..rate.len()], s.splat(update.keep));
+            macro_rules! add_to_state {
+                ($floor:expr, |$at:ident| $change:expr) => {
+                    for $at in 0..rate.len() {
+                        let mut change = $change;
+                        // As a part of the change, since a slight loss would be rounded away in `keep`.
+                        if let Some(lost) = lost {
+                            s.accumulate(
+                                &mut change,
+                                s.sub(V::ZERO, lost),
+                                block.delayed.get($at).unwrap_or(&state[$at]),
+                            );
+                        }
+                        state[$at] = kept(s, keep, $floor, &state[$at], change);
+                    }
+                };
+            }
+            let InverseMass::Uniform(inverse_mass) = &batch.inverse_mass[*kind as usize] else {
+                add_to_state!(V::ZERO, |at| [
+                    s.mul(gain, rate[at][0]),
+                    s.mul(gain, rate[at][1]),
+                    s.mul(gain, rate[at][2])
+                ]);
                 return;
             };
-            let matrix = inverse_mass.scaled(gain);
-            if let Some(layer) = target.batch.layer.as_ref().filter(|_| update.dissipates) {
+            let (matrix, floor) = (inverse_mass.scaled(gain), s.splat(if update.dissipates { FLOOR } else { 0.0 }));
+            if let Some(layer) = batch.layer.as_ref().filter(|_| update.dissipates) {
                 let stretch = layer.filter(update.scale);
-                for ((state, rate), memory) in target.state.iter_mut().zip(rate).zip(&mut target.block.memory) {
-                    *state = kept(s, keep, state, stretch.apply(s, matrix.apply(s, *rate), memory));
-                }
+                add_to_state!(floor, |at| stretch.apply(s, matrix.apply(s, rate[at]), &mut block.memory[at]));
             } else {
-                for (state, rate) in target.state.iter_mut().zip(rate) {
-                    *state = kept(s, keep, state, matrix.apply(s, *rate));
-                }
+                add_to_state!(floor, |at| matrix.apply(s, rate[at]));
             }
         },
     );
 }
 
 #[inline(always)]
-fn kept<S: Simd>(s: S, keep: Lanes, state: &Triple, [x, y, z]: Triple) -> Triple {
-    [s.mul_add(keep, state[0], x), s.mul_add(keep, state[1], y), s.mul_add(keep, state[2], z)]
+fn kept<V: Vector>(s: impl Simd<Vector = V>, keep: V, floor: V, state: &Triple<V>, mut sum: Triple<V>) -> Triple<V> {
+    for axis in 0..3 {
+        sum[axis] = s.mul_add(keep, state[axis], sum[axis]);
+        if V::IS_SINGLE {
+            sum[axis] = s.sub(s.add(sum[axis], floor), floor);
+        }
+    }
+    sum
 }
 
-impl Operator {
+impl<V: Vector> Constants<V> {
     /// The coefficients from the state, where the mass varies.
-    pub(super) fn find_values<S: Simd>(&self, s: S, target: &mut Target, scratch: &mut Scratch) {
+    pub(super) fn find_values(&self, s: impl Simd<Vector = V>, target: &mut Target<V>, scratch: &mut Scratch<V>) {
         let kind = target.kind as usize;
         if let mass @ InverseMass::Pointwise(_) = &target.batch.inverse_mass[kind] {
             mass.apply(s, &self.quadrature[kind], target.state, &mut target.block.values, &mut scratch.planes);

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Mark;
 use super::names::CHECKPOINT;
-use crate::physics::Edges;
+use crate::physics::{Edges, Precision};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Header {
@@ -23,8 +23,17 @@ pub(crate) struct Header {
     /// The version of how ports are driven and loaded.
     #[serde(default)]
     pub drives: u32,
+    #[serde(default)]
+    pub precision: Precision,
+    /// As the case gives it. A checkpoint without this key is older than local steps.
+    #[serde(default = "uniform")]
+    pub local_steps: Option<bool>,
     /// Of the CSV files that grow during the run.
     pub marks: Vec<Mark>,
+}
+
+fn uniform() -> Option<bool> {
+    Some(false)
 }
 
 fn weak() -> Edges {

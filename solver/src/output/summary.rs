@@ -7,9 +7,9 @@ use itertools::Itertools;
 use super::Report;
 use super::text::Facts;
 use crate::mesh::{Group, Side, describe};
-use crate::operator::Census;
+use crate::operator::{Census, Nesting};
 use crate::parallel;
-use crate::physics::{Emitter, Problem, Wall};
+use crate::physics::{Emitter, Precision, Problem, Wall};
 use crate::time::Stepper;
 use crate::units::{IMPEDANCE, with_prefix};
 
@@ -20,24 +20,33 @@ pub(crate) fn of_problem(problem: &Problem) -> Facts {
         0 => "none".into(),
         count => format!("{count}, in {} elements; {}", problem.sharp_edges.marks.len(), problem.edges().name()),
     };
+    let precision = if problem.precision() == Precision::Single { " in single precision" } else { "" };
     vec![
         ("elements", format!("{}, of which {} are curved", problem.elements(), problem.curved_elements())),
         ("size", sides.join(" x ")),
         ("sharp edges", sharp),
-        ("order", format!("{}, with {} unknowns of E and H", problem.order, Census::new(problem).unknowns())),
+        (
+            "order",
+            format!("{}, with {} unknowns of E and H{precision}", problem.order, Census::new(problem).unknowns()),
+        ),
     ]
 }
 
 pub(crate) fn of_stepper(stepper: &Stepper) -> Facts {
     let (step, integrator) = (with_prefix(stepper.step_seconds(), 4, "s"), stepper.timing.integrator.name());
     let (mut facts, threads) = (of_problem(stepper.problem), rayon::current_num_threads());
-    facts.extend([
-        ("time step", format!("{step}, {:.3} of leapfrog's limit; {integrator}", stepper.step / stepper.limit)),
-        (
-            "machine",
-            format!("{}; ranks: {}; threads in each: {threads}", stepper.operator.isa.name(), parallel::size()),
-        ),
-    ]);
+    facts.push(("time step", format!("{step}, {:.3} of leapfrog's limit; {integrator}", stepper.step / stepper.limit)));
+    if let nesting @ Nesting { levels: levels @ 1.., .. } = &stepper.operator.layout.nesting {
+        let (elements, gain) = (nesting.elements(), stepper.limit / stepper.uniform_limit);
+        facts.push((
+            "local steps",
+            format!("in {elements} elements; levels: {levels}; {gain:.1} times the uniform step"),
+        ));
+    }
+    facts.extend([(
+        "machine",
+        format!("{}; ranks: {}; threads in each: {threads}", stepper.operator.isa.name(), parallel::size()),
+    )]);
     facts
 }
 

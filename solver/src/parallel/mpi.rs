@@ -140,8 +140,9 @@ pub(crate) fn broadcast(mut bytes: Vec<u8>) -> Vec<u8> {
 /// moves long messages only while it is being called.
 pub(crate) fn exchange(
     peers: &[Peer],
-    outgoing: &[f64],
-    mut incoming: &mut [f64],
+    record_bytes: usize,
+    outgoing: &[u8],
+    mut incoming: &mut [u8],
     meanwhile: impl FnOnce(&mut dyn FnMut()),
 ) {
     if peers.is_empty() {
@@ -149,11 +150,14 @@ pub(crate) fn exchange(
     }
     let world = world();
     mpi::request::multiple_scope(2 * peers.len(), |scope, requests| {
+        let mut passed = 0;
         for peer in peers {
             let process = world.process_at_rank(peer.rank as i32);
-            let part = incoming.split_off_mut(..peer.range.len()).unwrap_or_default();
+            let (start, end) = (peer.range.start * record_bytes, peer.range.end * record_bytes);
+            let part = &mut incoming.split_off_mut(..end - passed).unwrap_or_default()[start - passed..];
+            passed = end;
             requests.add(process.immediate_receive_into(scope, part));
-            requests.add(process.immediate_send(scope, &outgoing[peer.range.clone()]));
+            requests.add(process.immediate_send(scope, &outgoing[start..end]));
         }
         // The crate panics when it is asked about requests that are all complete.
         meanwhile(&mut || while requests.incomplete() > 0 && requests.test_any().is_some() {});

@@ -43,7 +43,7 @@ pub(crate) fn broadcast(bytes: Vec<u8>) -> Vec<u8> {
     bytes
 }
 
-pub(crate) fn exchange(_: &[Peer], _: &[f64], _: &mut [f64], meanwhile: impl FnOnce(&mut dyn FnMut())) {
+pub(crate) fn exchange(_: &[Peer], _: usize, _: &[u8], _: &mut [u8], meanwhile: impl FnOnce(&mut dyn FnMut())) {
     meanwhile(&mut || ());
 }
 

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Dipole, Edges, Emitter, Expression, Layers, Marks, Material, PlaneWave, Port, SharpEdges, Wall, Waveform};
+use super::{
+    Dipole, Edges, Emitter, Expression, Layers, Marks, Material, PlaneWave, Port, Precision, SharpEdges, Wall, Waveform,
+};
 use crate::error::{Result, refuse};
 use crate::kernels::MAX_ORDER;
 use crate::mesh::{Mesh, Pieces, Side};
@@ -21,6 +23,7 @@ pub(crate) struct Problem {
     pub penalty: f64,
     /// `None` if that is left open.
     pub chosen_edges: Option<Edges>,
+    pub chosen_precision: Option<Precision>,
     /// The first is the vacuum.
     pub materials: Vec<Material>,
     pub material_of: Vec<u32>,
@@ -53,6 +56,7 @@ impl Problem {
             order: DEFAULT_ORDER,
             penalty: DEFAULT_PENALTY,
             chosen_edges: None,
+            chosen_precision: None,
             materials: vec![Material::VACUUM],
             material_of: vec![0; mesh.elements.len()],
             walls: BTreeMap::new(),
@@ -100,6 +104,10 @@ impl Problem {
 
     pub fn edges(&self) -> Edges {
         self.chosen_edges.unwrap_or(Edges::Strong)
+    }
+
+    pub fn precision(&self) -> Precision {
+        self.chosen_precision.unwrap_or_default()
     }
 
     /// `None` unless the element is at a strong edge.

@@ -95,6 +95,11 @@ impl Waveform {
         }
     }
 
+    /// Its largest size at any time.
+    pub fn largest(&self) -> f64 {
+        self.peak(f64::MIN..f64::MAX)
+    }
+
     /// About the size of its spectrum at a wavenumber, over the largest.
     pub fn strength(&self, wavenumber: f64) -> f64 {
         match self {

@@ -72,6 +72,8 @@ pub(super) fn journal<'a>(
         order: problem.order,
         edges: problem.edges(),
         drives: case.drives,
+        precision: problem.precision(),
+        local_steps: case.settings.timing.local_steps,
         marks: Vec::new(),
     };
     let (names, tables, failure, saved_step) = Default::default();
@@ -90,7 +92,7 @@ pub(super) fn journal<'a>(
     }))
 }
 
-fn difference(header: &Header, command: &str, Case { problem, checksum, .. }: &Case) -> Option<String> {
+fn difference(header: &Header, command: &str, Case { problem, settings, checksum, .. }: &Case) -> Option<String> {
     match header {
         _ if header.command != command => Some(format!("it was written by `{}`", header.command)),
         _ if header.mesh != problem.mesh.checksum => Some("its mesh differs".into()),
@@ -98,12 +100,20 @@ fn difference(header: &Header, command: &str, Case { problem, checksum, .. }: &C
         _ if problem.chosen_edges.is_some_and(|edges| edges != header.edges) => {
             Some(format!("its edges are \"{}\"", header.edges.name()))
         }
+        _ if problem.chosen_precision.is_some_and(|precision| precision != header.precision) => {
+            Some(format!("its precision is \"{}\"", header.precision.name()))
+        }
+        _ if settings.timing.local_steps.is_some_and(|wanted| Some(wanted) != header.local_steps) => Some(
+            header
+                .local_steps
+                .map_or("it leaves `local_steps` open".into(), |own| format!("it has local_steps = {own}")),
+        ),
         _ => (header.case != *checksum).then(|| "its settings or waveforms differ".into()),
     }
 }
 
 /// A run goes on with the schemes that wrote its checkpoint.
-fn adopt(&Header { edges, drives, .. }: &Header, case: &mut Case, reporter: &Reporter) {
+fn adopt(&Header { edges, precision, local_steps, drives, .. }: &Header, case: &mut Case, reporter: &Reporter) {
     if edges != case.problem.edges() {
         case.problem_mut().chosen_edges = Some(edges);
         let message =
@@ -113,6 +123,11 @@ fn adopt(&Header { edges, drives, .. }: &Header, case: &mut Case, reporter: &Rep
             _ => reporter.warn(message + "; strong edges are more accurate, and --force starts again with them"),
         }
     }
+    if precision != case.precision() {
+        case.set_precision(precision);
+        reporter.note(&format!("Note: the run goes on in {} precision, like its checkpoint.", precision.name()));
+    }
+    case.settings.timing.local_steps = local_steps;
     if drives != case.drives {
         case.set_drives(drives);
     }

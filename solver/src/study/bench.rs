@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::kernels::{Isa, dispatch, timing};
 use crate::operator::Census;
 use crate::output::text::{about, columns};
+use crate::physics::Precision;
 use crate::units::with_prefix;
 use crate::{memory, parallel};
 
@@ -27,6 +28,7 @@ pub(crate) struct Benchmark {
 pub(crate) struct Timings {
     elements: usize,
     simd: &'static str,
+    precision: Precision,
     threads: usize,
     ranks: usize,
     peak_memory_bytes: u64,
@@ -63,6 +65,7 @@ impl Benchmark {
         Ok(Timings {
             elements: case.elements(),
             simd: Isa::chosen()?.name(),
+            precision: case.precision(),
             threads: rayon::current_num_threads(),
             ranks: parallel::size(),
             peak_memory_bytes: parallel::most(memory::peak().unwrap_or(0) as f64) as u64,
@@ -75,7 +78,10 @@ impl Benchmark {
         let mut simulation = Simulation::new(case)?;
         let set_up_seconds = (self.reading + start.elapsed()).as_secs_f64();
         let Times { best, median } = simulation.time_steps(self.seconds);
-        let kernels = || dispatch!(simulation.stepper.operator.isa, |s| timing::nanoseconds(s, order));
+        let kernels = || match (case.precision(), simulation.stepper.operator.isa) {
+            (Precision::Double, isa) => dispatch!(isa, |s| timing::nanoseconds(s, order)),
+            (Precision::Single, isa) => dispatch!(single isa, |s| timing::nanoseconds(s, order)),
+        };
         Ok(AtOrder {
             order,
             ns_per_6_dofs: 6e9 * best / census.unknowns() as f64,
@@ -93,7 +99,7 @@ impl Benchmark {
 
 impl fmt::Display for Timings {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Self { elements, simd, threads, ranks, results, .. } = self;
+        let Self { elements, simd, precision, threads, ranks, results, .. } = self;
         let head = ["order", "unknowns", "best step", "ns per 6 unknowns", "set-up"].map(String::from).to_vec();
         let row = |result: &AtOrder| {
             vec![
@@ -105,7 +111,12 @@ impl fmt::Display for Timings {
             ]
         };
         let rows: Vec<_> = std::iter::once(head).chain(results.iter().map(row)).collect();
-        write!(f, "{elements} elements; {simd}; ranks: {ranks}; threads in each: {threads}\n{}", columns(&rows))?;
+        let precision = precision.name();
+        write!(
+            f,
+            "{elements} elements; {simd}; {precision} precision; ranks: {ranks}; threads in each: {threads}\n{}",
+            columns(&rows)
+        )?;
         for AtOrder { order, kernel_ns, .. } in results {
             kernel_ns
                 .iter()

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Settings, review};
 use crate::error::Result;
-use crate::physics::{Problem, Waveform, checked_order};
+use crate::physics::{Precision, Problem, Waveform, checked_order};
 
 /// The version of how ports are driven and loaded. In version 0, a wave port that only loads is matched to a plane
 /// wave, and the pulse of a sweep always has a carrier. Before version 2, a sweep always waits for its energy to decay.
@@ -38,6 +38,7 @@ impl Case {
         let mut case =
             Self { problem: problem.into(), settings, name: "case".into(), checksum, drives: DRIVES, warnings };
         case.set_drives(DRIVES);
+        case.note_noise();
         case.warnings.extend(review::model(&case.problem, &case.settings)?);
         Ok(case)
     }
@@ -61,6 +62,21 @@ impl Case {
     pub fn set_order(&mut self, order: usize) -> Result<()> {
         self.problem_mut().order = checked_order(order)?;
         Ok(())
+    }
+
+    /// That of the fields.
+    pub fn precision(&self) -> Precision {
+        self.problem.precision()
+    }
+
+    /// Replaces the precision that the case gives.
+    pub fn set_precision(&mut self, precision: Precision) {
+        self.problem_mut().chosen_precision = Some(precision);
+        self.note_noise();
+    }
+
+    fn note_noise(&mut self) {
+        self.settings.sweep.iter_mut().for_each(|sweep| sweep.noise = self.problem.precision().noise());
     }
 
     pub(super) fn problem_mut(&mut self) -> &mut Problem {

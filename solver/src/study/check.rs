@@ -12,7 +12,7 @@ use crate::memory;
 use crate::operator::Census;
 use crate::output::summary;
 use crate::output::text::{self, Facts, about};
-use crate::physics::{Edges, Problem};
+use crate::physics::{Edges, Precision, Problem};
 use crate::time::Stepper;
 use crate::units::with_prefix;
 
@@ -35,6 +35,8 @@ pub struct Check {
     pub edges: Edges,
     /// The polynomial degree of the electric field.
     pub order: usize,
+    /// That of the fields.
+    pub precision: Precision,
     /// Of `E` and `H` together.
     pub unknowns: usize,
     /// The groups of elements.
@@ -43,10 +45,14 @@ pub struct Check {
     pub surfaces: Vec<Surface>,
     /// The outer faces that conduct because nothing names them.
     pub default_pec_faces: usize,
-    /// The stability limit of leapfrog, as the distance in mesh units that light covers in it.
+    /// The stability limit of leapfrog without local steps, as the distance in mesh units that light covers in it.
     pub c_dt_max: f64,
     /// The number in the mesh of the element that sets it.
     pub limiting_element: u64,
+    /// The levels of local steps. Each nearly doubles the step.
+    pub local_levels: usize,
+    /// The elements that take them.
+    pub local_elements: usize,
     /// In seconds.
     pub time_step_s: f64,
     /// Those of a run, if the case gives its length.
@@ -120,11 +126,13 @@ impl Study<'_> {
         }
         let (mut simulation, forecast) =
             forecast::set_up(case, tasks.last().copied().unwrap_or(Task::Run), &options, &reporter)?;
-        let &mut Stepper { ref operator, ref mut e, ref mut h, step, limit, planned, .. } = &mut simulation.stepper;
+        let &mut Stepper { ref operator, ref mut e, ref mut h, step, limit, uniform_limit, planned, .. } =
+            &mut simulation.stepper;
         if tasks.len() > 1 {
             reporter.warn_all(review::schedule(problem, settings, Task::Run, step, limit));
         }
-        let element = operator.limiting_element(problem, e, h, limit, &mut || reporter.poll())?;
+        let element = operator.limiting_element(problem, e, h, uniform_limit, &mut || reporter.poll())?;
+        let (local_levels, local_elements) = (operator.layout.nesting.levels, operator.layout.nesting.elements());
 
         // A case without a span or a sweep is one for `modes`, if that takes it.
         let is_timed = planned.is_some() || settings.sweep.is_some();
@@ -144,6 +152,7 @@ impl Study<'_> {
             elements_at_sharp_edges: problem.sharp_edges.marks.len(),
             edges: problem.edges(),
             order: problem.order,
+            precision: problem.precision(),
             unknowns: Census::new(problem).unknowns(),
             regions: mesh
                 .regions
@@ -160,7 +169,9 @@ impl Study<'_> {
                 })
                 .collect(),
             default_pec_faces: problem.default_walls().count(),
-            c_dt_max: limit,
+            c_dt_max: uniform_limit,
+            local_levels,
+            local_elements,
             limiting_element: mesh.elements[element].tag,
             time_step_s: simulation.time_step(),
             steps: planned,

@@ -118,9 +118,10 @@ pub(super) fn set_up<'a>(
 ) -> Result<(Simulation<'a>, Forecast)> {
     let start = Instant::now();
     let bytes = check_memory(case, task, options)?;
-    let mut simulation = Simulation::at_rest(case, &mut || reporter.poll())?;
+    let mut simulation = Simulation::at_rest(case, settings.timing, &mut || reporter.poll())?;
     let stepper @ &Stepper { step, limit, planned, .. } = &simulation.stepper;
     reporter.warn_all(review::schedule(problem, settings, task, step, limit));
+    let bytes = bytes + Census::new(problem).local_bytes(&stepper.operator.layout.nesting);
     let (sweep, ports) = (settings.sweep.as_ref().filter(|_| task == Task::Sweep), problem.ports.len());
     let (runs, steps) = match sweep {
         Some(sweep) => {

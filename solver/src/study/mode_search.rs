@@ -6,7 +6,7 @@ use crate::analysis::Mode;
 use crate::eigen::{Eigenpair, Estimator, Search, Space, finest_tolerance};
 use crate::error::{Error, Result, refuse};
 use crate::memory;
-use crate::operator::Operator;
+use crate::operator::{Limits, Operator};
 use crate::output::text::about;
 use crate::physics::Problem;
 use crate::units::with_prefix;
@@ -64,7 +64,7 @@ impl ModeSearch {
     ///
     /// [`Study::modes`](crate::Study::modes) also gives their fields, and warns of what is doubtful about them.
     pub fn find(&self, case: &Case) -> Result<Vec<Mode>> {
-        let spectrum = self.solve(&case.problem, &Reporter::default())?;
+        let spectrum = self.solve(case, &Reporter::default())?;
         spectrum.failure.map_or(Ok(spectrum.modes), Err)
     }
 
@@ -74,7 +74,7 @@ impl ModeSearch {
         Search { count: self.count, target: problem.units.wavenumber(self.near), budget, tolerance: self.tolerance }
     }
 
-    pub(super) fn solve(&self, problem: &Problem, reporter: &Reporter) -> Result<Spectrum> {
+    pub(super) fn solve(&self, Case { problem, settings, .. }: &Case, reporter: &Reporter) -> Result<Spectrum> {
         let (search @ Search { count, target, budget, tolerance }, poll) = (self.on(problem), &mut || reporter.poll());
         if !(1..=MAX_COUNT).contains(&count) {
             refuse!("the count must be from 1 to {MAX_COUNT}");
@@ -90,14 +90,16 @@ impl ModeSearch {
             memory::OUTPUT_BYTES,
             "ask for fewer modes, lower the order, or coarsen the mesh",
         )?;
-        let mut space = Space::new(problem, Operator::new(problem)?.into());
+        let local_steps = settings.timing.local_steps;
+        let mut wish = (local_steps != Some(false)).then(|| search.wish(problem, local_steps.is_some()));
+        let (operator, Limits { own: mut limit, uniform }) = Operator::with_limits(problem, wish, poll)?;
+        let mut space = Space::new(problem, operator.into());
         let finest = finest_tolerance(&space);
         if tolerance.is_some_and(|tolerance| !(finest..=LOOSEST_TOLERANCE).contains(&tolerance)) {
             refuse!("the tolerance must be from {finest:.0e}, which rounding allows, to {LOOSEST_TOLERANCE}");
         }
-        let limit = space.operator.step_limit(problem, &mut space.e, &mut space.h, poll)?;
-        if !(0.0..2.0 / limit).contains(&target) {
-            let highest = with_prefix(problem.units.hertz(2.0 / limit), 3, "Hz");
+        if !(0.0..2.0 / uniform).contains(&target) {
+            let highest = with_prefix(problem.units.hertz(2.0 / uniform), 3, "Hz");
             refuse!("the target must be from 0 to {highest}, the highest frequency on this mesh; check `length_unit`");
         }
 
@@ -109,7 +111,19 @@ impl ModeSearch {
                 monitor.progress(&Progress { counted: Counted::Modes, done, total, steps, energy_left: None })
             });
         };
-        let (pairs, has_converged) = search.run(problem, &mut space, limit, progress, poll)?;
+        let (pairs, has_converged) = loop {
+            let (pairs, has_converged) = search.run(problem, &mut space, limit, progress, poll)?;
+            let Some(longest) = search.better_limit(&space, &pairs, limit).filter(|_| has_converged) else {
+                break (pairs, has_converged);
+            };
+            // The limit that comes out is not quite the one that is asked for, so this must fall by itself.
+            wish.iter_mut().for_each(|wish| wish.longest = longest.min(0.8 * wish.longest));
+            let steps = space.steps;
+            drop((space, pairs));
+            let (operator, limits) = Operator::with_limits(problem, wish, poll)?;
+            (space, limit) = (Space::new(problem, operator.into()), limits.own);
+            space.steps = steps;
+        };
         let (mut estimator, mut modes) = (Estimator::new(problem, &space)?, Vec::new());
         for pair in &pairs {
             pair.load(&mut space);

@@ -97,7 +97,7 @@ impl Study<'_> {
             }
             folder => folder.as_ref().map(|(path, reuse)| Folder::claim(path, *reuse, will_write)).transpose()?,
         };
-        let mut spectrum = search.solve(problem, &reporter)?;
+        let mut spectrum = search.solve(case, &reporter)?;
         if spectrum.modes.len() > count {
             let listed = spectrum.modes.len();
             reporter.note(&format!("Listing {listed} modes, because {count} would cut through a degenerate cluster."));

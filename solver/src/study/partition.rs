@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::error::{Result, refuse};
-use crate::operator::Census;
+use crate::operator::{Census, Nesting};
 use crate::physics::Problem;
 
 pub(crate) const MAX_RANKS: usize = 1_000_000;
@@ -36,7 +36,7 @@ impl Partition {
             refuse!("the number of ranks must be from 2 to {MAX_RANKS}");
         }
         let (census, mesh) = (Census::new(problem), &problem.mesh);
-        let owners = census.partition(ranks)?;
+        let owners = census.partition(ranks, &Nesting::default())?;
         let pairs =
             mesh.sides().filter_map(|side| Some((owners[side.element()], owners[mesh.across(side)?.element()])));
         let shared = pairs.filter(|(own, other)| own != other).collect_vec();

@@ -7,6 +7,9 @@ use crate::output::Plane;
 use crate::physics::Problem;
 use crate::time::Timing;
 
+/// The points per wavelength of a frequency that the mesh resolves well.
+const GUARDED_POINTS: f64 = 16.0;
+
 /// Each study ignores those that it does not use.
 #[derive(Clone)]
 pub(crate) struct Settings {
@@ -33,6 +36,11 @@ impl Settings {
     /// Those of the far field.
     pub fn far_wavenumbers(&self) -> &[f64] {
         self.radiation.as_ref().map_or(&[], |radiation| &radiation.wavenumbers)
+    }
+
+    /// The highest wavenumber that local steps must keep right. If the case names none, one that the mesh resolves well.
+    pub fn guarded_wavenumber(&self, problem: &Problem) -> f64 {
+        self.highest_wavenumber(problem).unwrap_or_else(|| problem.points_per_wavelength() / GUARDED_POINTS)
     }
 
     /// The highest wavenumber that is asked about, or else driven.

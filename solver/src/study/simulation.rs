@@ -7,7 +7,7 @@ use crate::analysis::{Collector, Probes};
 use crate::error::{Poll, Result};
 use crate::operator::Kind;
 use crate::physics::Waveform;
-use crate::time::Stepper;
+use crate::time::{Stepper, Timing};
 use crate::units::IMPEDANCE;
 use crate::{memory, parallel};
 
@@ -42,9 +42,12 @@ pub(super) struct Times {
 
 impl<'a> Simulation<'a> {
     /// Sets up the operator, finds the stable step, and starts from the case's initial fields.
+    ///
+    /// The step is uniform, unless the case asks for `local_steps`.
     pub fn new(case: &'a Case) -> Result<Self> {
         memory::check(Self::bytes(case), 0, "lower the order, coarsen the mesh, or spread it over more machines")?;
-        let mut simulation = Self::at_rest(case, &mut || Ok(()))?;
+        let timing = Timing { local_steps: case.settings.timing.local_steps.or(Some(false)), ..case.settings.timing };
+        let mut simulation = Self::at_rest(case, timing, &mut || Ok(()))?;
         simulation.restart().map(|()| simulation)
     }
 
@@ -55,8 +58,8 @@ impl<'a> Simulation<'a> {
     }
 
     /// For a case that is known to fit. It must be restarted before its steps mean anything.
-    pub(super) fn at_rest(case: &'a Case, poll: Poll) -> Result<Self> {
-        let stepper = Stepper::new(&case.problem, case.settings.timing, poll)?;
+    pub(super) fn at_rest(case: &'a Case, timing: Timing, poll: Poll) -> Result<Self> {
+        let stepper = Stepper::new(&case.problem, timing, case.settings.guarded_wavenumber(&case.problem), poll)?;
         let collector = case.settings.radiation.as_ref().map(|radiation| Collector::new(&stepper, radiation));
         Ok(Self { case, probes: Probes::new(&stepper, &case.settings.probes), collector, stepper })
     }
@@ -111,7 +114,7 @@ impl<'a> Simulation<'a> {
     /// Steps noise for about so long, and three times at least.
     pub(super) fn time_steps(&mut self, seconds: f64) -> Times {
         let Stepper { operator, e, .. } = &mut self.stepper;
-        operator.randomize(&mut e.state, 1, |_| 1.0);
+        e.set_state(&operator.noise(1, |_| 1.0));
         operator.refresh(e);
         let (mut times, start) = (Vec::new(), Instant::now());
         while times.len() < 3 || parallel::total(f64::from(start.elapsed().as_secs_f64() > seconds)) == 0.0 {

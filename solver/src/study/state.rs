@@ -4,14 +4,16 @@ use super::Simulation;
 use crate::analysis::Collector;
 use crate::output::checkpoint::Record;
 use crate::parallel;
+use crate::physics::Precision;
 use crate::time::{Energy, Stepper};
 
 impl Simulation<'_> {
     /// The records of this rank.
     pub(super) fn records(&self) -> impl Iterator<Item = (Record, Vec<f64>)> {
         let Stepper { operator, e, h, step, steps, energy, .. } = &self.stepper;
-        let clock =
+        let mut clock =
             [&[*step, *steps as f64, energy.electric, energy.magnetic, energy.peak][..], &self.probes.history].concat();
+        clock.extend((self.case.problem.precision() == Precision::Single).then(|| e.range()));
         let elements = operator.layout.elements().filter_map(|element| {
             let (place, mut numbers) = (operator.layout.place(element)?, Vec::new());
             e.save(place, &mut numbers);
@@ -28,6 +30,9 @@ impl Simulation<'_> {
         let Self { stepper, probes, collector, .. } = self;
         match record {
             Record::Clock => {
+                if stepper.problem.precision() == Precision::Single {
+                    stepper.set_range(*numbers.split_off_last()?);
+                }
                 let (&[step, steps, electric, magnetic, peak], history) = numbers.split_first_chunk()?;
                 // Another instruction set may round the estimate of the limit the other way.
                 if step != stepper.step {

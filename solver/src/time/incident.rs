@@ -7,6 +7,7 @@ use nalgebra::Vector2;
 use crate::basis::{self, face_size, triangle_rule};
 use crate::mesh::Side;
 use crate::operator::{Field, Operator};
+use crate::parallel;
 use crate::physics::Problem;
 
 /// One wave at one quadrature point of a side.
@@ -57,6 +58,13 @@ impl Incident {
     pub fn bytes(problem: &Problem) -> usize {
         let sides: usize = problem.plane_waves.iter().map(|wave| 2 * wave.surface.sides.len()).sum();
         sides * (2 * size_of::<Sample>() * (problem.order + 1).pow(2) + 40 * face_size(problem.order))
+    }
+
+    /// About the size of the largest coefficient of the waves, on all ranks.
+    pub fn range(&self, problem: &Problem) -> f64 {
+        let peaks: Vec<_> = problem.plane_waves.iter().map(|wave| wave.waveform.largest()).collect();
+        let sizes = self.samples.iter().flatten().map(|sample| sample.fields[0].amax() * peaks[sample.wave]);
+        parallel::most(sizes.fold(0.0, f64::max))
     }
 
     /// To follow every change of `field`.

@@ -25,6 +25,7 @@ fn sample(amplitudes: &mut [f64], sources: &[Option<(f64, Waveform)>], time: f64
 impl Stepper<'_> {
     /// From both fields at the time zero to `H` half a step later. On the way, `look` sees `H` half a step earlier.
     pub fn start(&mut self, look: impl FnOnce(&Field, &Field)) {
+        self.take_up_fields();
         let Self { operator, e, h, step, .. } = self;
         let electric = operator.advance(h, e, Update::new(1.0, 0.0).measured()).square / 2.0;
         match (&mut self.spare, self.timing.integrator) {
@@ -41,7 +42,7 @@ impl Stepper<'_> {
         }
         self.incident.inject(self.problem, operator, e, 0.0);
         look(&self.e, &self.h);
-        let magnetic = self.advance_magnetic(true).cross / 2.0;
+        let magnetic = self.advance_magnetic(true).square / 2.0;
         self.energy = Energy { electric, magnetic, peak: (electric + magnetic).max(0.0) };
     }
 
@@ -50,7 +51,7 @@ impl Stepper<'_> {
         let measures = measures || (self.steps + 1).is_multiple_of(CHECK_EVERY);
         let electric = self.advance_electric(measures).square / 2.0;
         self.steps += 1;
-        let magnetic = self.advance_magnetic(measures).cross / 2.0;
+        let magnetic = self.advance_magnetic(measures).square / 2.0;
         if measures {
             self.energy = Energy { electric, magnetic, peak: self.energy.peak.max(electric + magnetic) };
             if !self.energy.total().is_finite() || electric > BLOW_UP * self.energy.peak.max(f64::MIN_POSITIVE.sqrt()) {

@@ -6,7 +6,7 @@ use super::incident::Incident;
 use super::{Integrator, Timing};
 use crate::error::{Poll, Result, refuse};
 use crate::mesh::Point;
-use crate::operator::{Census, Field, Kind, Load, Operator};
+use crate::operator::{Census, Field, Kind, Limits, Load, Operator, Update};
 use crate::parallel;
 use crate::physics::{Problem, Waveform};
 use crate::units::IMPEDANCE;
@@ -39,8 +39,10 @@ pub(crate) struct Stepper<'a> {
     pub h: Field,
     /// Another `E` and `H`, for the fourth-order integrator.
     pub(super) spare: Option<[Field; 2]>,
-    /// The longest stable step of leapfrog.
+    /// The longest stable step of leapfrog, with the local steps that are taken.
     pub limit: f64,
+    /// And without any.
+    pub uniform_limit: f64,
     pub step: f64,
     /// The number of steps in the span.
     pub planned: Option<u64>,
@@ -50,6 +52,10 @@ pub(crate) struct Stepper<'a> {
     /// For the dipoles and then the ports, a factor and a waveform.
     pub(super) sources: Vec<Option<(f64, Waveform)>>,
     pub(super) amplitudes: Vec<f64>,
+    /// The largest weight of each source.
+    source_weights: Vec<f64>,
+    /// The size of the largest coefficient of the initial fields.
+    initial_range: f64,
     pub(super) incident: Incident,
     /// For each port, the functional of its voltage times a norm, and that norm.
     ports: Vec<(Load, f64)>,
@@ -69,23 +75,26 @@ impl<'a> Stepper<'a> {
         census.operator_bytes() + copies * census.field_bytes() + sources
     }
 
-    /// Sets up the operator and finds the step. The fields are zero, and have yet to [`Self::start`].
-    pub fn new(problem: &'a Problem, timing: Timing, poll: Poll) -> Result<Self> {
-        let mut operator = Operator::new(problem)?;
-        let [mut e, mut h] = Kind::BOTH.map(|kind| operator.field(kind));
-        let limit = operator.step_limit(problem, &mut e, &mut h, poll)?;
+    /// Sets up the operator and finds the step. The fields are zero, and have yet to [`Self::start`]. Local steps
+    /// keep frequencies right up to `wavenumber`.
+    pub fn new(problem: &'a Problem, timing: Timing, wavenumber: f64, poll: Poll) -> Result<Self> {
+        let (mut operator, Limits { uniform, own: limit }) =
+            Operator::with_limits(problem, timing.wish(wavenumber), poll)?;
         if !limit.is_normal() {
             refuse!("the mesh and its materials are too extreme in scale to find a time step");
         }
         let (step, planned) = timing.schedule(limit)?;
         operator.orthonormalize_constraints(Some(step));
+        let mut source_weights = Vec::new();
         for (source, dipole) in problem.dipoles.iter().enumerate() {
             let load =
                 operator.point_load(&problem.mesh, Kind::Electric, &problem.site(&dipole.position), dipole.moment);
             operator.add_source(source, &load);
+            source_weights.push(load.largest_weight());
         }
         let ports: Vec<_> = problem.ports.iter().map(|port| operator.port_load(&problem.mesh, port)).collect();
         ports.iter().zip(problem.dipoles.len()..).for_each(|((load, _), source)| operator.add_source(source, load));
+        source_weights.extend(ports.iter().map(|(load, _)| load.largest_weight()));
         let dipoles = problem.dipoles.iter().map(|dipole| Some((-1.0, dipole.waveform.clone())));
         let drives = problem.ports.iter().map(|port| {
             port.drive.clone().map(|(voltage, waveform)| (port.drive_for(voltage, problem.units), waveform))
@@ -99,10 +108,13 @@ impl<'a> Stepper<'a> {
             incident: Incident::new(problem, &operator),
             problem,
             timing,
+            e: operator.field(Kind::Electric),
+            h: operator.field(Kind::Magnetic),
             operator,
-            e,
-            h,
             limit,
+            uniform_limit: uniform,
+            source_weights,
+            initial_range: 0.0,
             step,
             planned,
             ports,
@@ -113,13 +125,41 @@ impl<'a> Stepper<'a> {
     pub fn reset(&mut self) {
         self.e.clear();
         self.h.clear();
-        (self.steps, self.energy) = (0, Energy::default());
+        (self.steps, self.energy, self.initial_range) = (0, Energy::default(), 0.0);
     }
 
     /// Sets `E` from a function in V/m, or `H` from one in A/m.
     pub fn project(&mut self, kind: Kind, function: impl Fn(&Point) -> Point + Sync) -> Result<()> {
-        let (field, scale) = if kind == Kind::Electric { (&mut self.e, 1.0) } else { (&mut self.h, IMPEDANCE) };
-        self.operator.project(self.problem, field, |point| function(point) * scale)
+        let scale = if kind == Kind::Electric { 1.0 } else { IMPEDANCE };
+        let state = self.operator.project(self.problem, kind, |point| function(point) * scale)?;
+        let sizes = state.as_flattened().iter().flat_map(|lanes| lanes.0).map(f64::abs);
+        self.initial_range = parallel::most(sizes.fold(self.initial_range, f64::max));
+        self.set_range(self.initial_range);
+        [&mut self.e, &mut self.h][kind as usize].set_state(&state);
+        Ok(())
+    }
+
+    /// Sets the storage of all fields for coefficients of about this size.
+    pub fn set_range(&mut self, range: f64) {
+        let fields = [&mut self.e, &mut self.h].into_iter().chain(self.spare.iter_mut().flatten());
+        fields.for_each(|field| field.set_range(range));
+    }
+
+    /// Makes fields of the states that were projected, with room for what the sources will add.
+    pub(super) fn take_up_fields(&mut self) {
+        let size = |(source, weight): (&Option<(f64, Waveform)>, &f64)| {
+            source.as_ref().map_or(0.0, |(factor, waveform)| factor.abs() * waveform.largest() * weight)
+        };
+        let sizes = self.sources.iter().zip(&self.source_weights).map(size);
+        self.set_range(sizes.fold(self.initial_range.max(self.incident.range(self.problem)), f64::max));
+        let Self { operator, e, h, .. } = self;
+        operator.refresh(h);
+        operator.refresh(e);
+        if e.is_local() && self.initial_range > 0.0 {
+            // This holds the field to the sharp edges.
+            operator.advance(h, e, Update::new(1.0, 0.0));
+            operator.unfilter(e);
+        }
     }
 
     /// Sets those fields that the problem gives at the time zero.
@@ -175,6 +215,16 @@ impl<'a> Stepper<'a> {
         let mut voltages: Vec<f64> = self.ports.iter().map(|(load, norm)| load.of(&self.e) / norm).collect();
         parallel::sum(&mut voltages);
         voltages
+    }
+
+    /// The current that a port's own admittance draws between two steps, over that admittance times the voltage.
+    pub fn port_response(&self, frequency: f64) -> Complex<f64> {
+        let (angle, nesting) = (frequency * self.step / 2.0, &self.operator.layout.nesting);
+        if !nesting.ports_lag {
+            return angle.cos().into();
+        }
+        let reactive = Complex::new(0.0, 2.0 * nesting.lag / self.step * angle.sin());
+        (angle.cos() + reactive).inv() + reactive
     }
 
     /// The square of a port's profile, which is 1 to the error of the quadrature.

@@ -2,6 +2,8 @@
 
 use super::Integrator;
 use crate::error::{Result, refuse};
+use crate::operator::Wish;
+use crate::units::to_digits;
 
 pub(crate) const MAX_STEPS: i64 = 1_000_000_000_000;
 /// The stability limit is estimated from above, and may be this much too high.
@@ -21,9 +23,30 @@ pub(crate) struct Timing {
     /// The step over the stability limit of leapfrog.
     pub courant: f64,
     pub integrator: Integrator,
+    /// Left open, they are taken where they pay, unless the steps are counted or their length is given.
+    pub local_steps: Option<bool>,
 }
 
 impl Timing {
+    fn allows_local_steps(&self) -> bool {
+        let is_open = self.step.is_none() && !matches!(self.span, Some(Span::Steps(_)));
+        self.local_steps.unwrap_or(is_open && self.integrator != Integrator::FourthOrder)
+    }
+
+    /// That for local steps, if they are allowed. Frequencies up to `wavenumber` matter.
+    pub fn wish(&self, wavenumber: f64) -> Option<Wish> {
+        let &Self { step, courant, .. } = self;
+        let insists = self.local_steps.is_some();
+        self.allows_local_steps().then_some(Wish {
+            insists,
+            dissipates: true,
+            courant,
+            step,
+            wavenumber,
+            longest: f64::INFINITY,
+        })
+    }
+
     /// The number of steps of the length `other` that span as much as `steps` of the length `step`.
     pub fn steps_like(&self, steps: u64, step: f64, other: f64) -> u64 {
         if matches!(self.span, Some(Span::Duration(_))) { (steps as f64 * step / other).round() as u64 } else { steps }
@@ -31,6 +54,7 @@ impl Timing {
 
     /// Trades `step` and `steps` for a share of the limit and a duration, which suit any order.
     pub fn generalize(&mut self, step: f64, limit: f64) {
+        self.local_steps = self.local_steps.or((!self.allows_local_steps()).then_some(false));
         if self.step.take().is_some() {
             self.courant = step / limit;
         }
@@ -41,9 +65,7 @@ impl Timing {
 
     /// The step, and the number of steps if there is a span. A duration shortens the step so that it fits.
     pub fn schedule(&self, limit: f64) -> Result<(f64, Option<u64>)> {
-        // Four digits, so that the last bits of the estimate, which depend on the partition, do not reach the results.
-        let rounded: f64 = format!("{limit:.3e}").parse().unwrap_or(limit);
-        let step = self.step.unwrap_or(self.courant * rounded);
+        let step = self.step.unwrap_or(self.courant * to_digits(limit, 4));
         match self.span {
             None => Ok((step, None)),
             Some(Span::Steps(steps)) => Ok((step, Some(steps))),

@@ -8,6 +8,7 @@ use std::time::Duration;
 use itertools::iproduct;
 
 use crate::grid::Grid;
+use crate::local_steps::{SWEEP, graded_line, pinched_cube};
 use crate::model::wall;
 use crate::time::PULSE;
 use crate::validation::lumped;
@@ -78,6 +79,32 @@ fn a_sweep_survives_kills() {
 #[test]
 fn strong_edges_in_a_pml_survive_kills() {
     survives_kills(&crate::edges::slanted_strip(&format!("[time]\nsteps = 3000\n{}", OFTEN.1)), "run case.toml");
+}
+
+#[test]
+fn local_steps_at_a_port_survive_kills_in_either_precision() {
+    let filling = "[[material]]\nregions = [1]\nconductivity = 1e-3\n";
+    for precision in ["double", "single"] {
+        let rest = format!("{}{filling}{SWEEP}[time]\nlocal_steps = true\n{}", lumped(12, 2000.0), OFTEN.1);
+        survives_kills(&graded_line(16, &rest), &format!("sparams case.toml --precision {precision}"));
+    }
+}
+
+#[test]
+fn a_checkpoint_keeps_its_precision_and_its_kind_of_steps() {
+    let case = |key: &str| format!("order = 1\n{PULSE}[time]\nduration = '10 ns'\n{key}");
+    let folder = pinched_cube(0.2, &case("local_steps = false"));
+    let first = folder.json("run case.toml --out out --precision single");
+    assert_mentions(
+        &folder.fails("run case.toml --out out --resume --precision double", 2),
+        &["its precision is \"single\""],
+    );
+    folder.set_case(&case("local_steps = true"));
+    assert_mentions(&folder.fails("run case.toml --out out --resume", 2), &["local_steps = false"]);
+    folder.set_case(&case(""));
+    let resumed = folder.json("run case.toml --out out --resume");
+    assert_eq!([&resumed["steps"], &resumed["energy"]], [&first["steps"], &first["energy"]]);
+    assert!(folder.json("run case.toml --out fresh")["steps"].as_u64() < first["steps"].as_u64());
 }
 
 #[test]

@@ -9,12 +9,14 @@ mod exact;
 mod folders;
 mod grid;
 mod library;
+mod local_steps;
 mod meshes;
 mod model;
 mod modes;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod outputs;
+mod precision;
 mod settling;
 mod sharing;
 mod signals;

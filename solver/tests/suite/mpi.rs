@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde_json::Value;
 
 use crate::checkpoints::{OFTEN, start_until};
-use crate::grid::Grid;
+use crate::grid::{Grid, steps};
 use crate::time::PULSE;
 use crate::two_port;
 use crate::{Folder, answer, assert_mentions, deviation, each, read, worst};
@@ -111,6 +111,26 @@ fn sharp_edges_and_estimates_agree() {
         json(&strip, ranks, "run case.toml --out out --force");
         assert_agree(&strip, "out", "probes.csv", 2..5);
     }
+}
+
+#[test]
+fn local_steps_agree() {
+    // Thin cells at a wall with a port, which the ranks must share among them.
+    let lines = [vec![0.0, 0.02, 0.08, 0.25, 0.5, 0.75, 1.0], steps(0.0, 1.0, 4), steps(0.0, 1.0, 4)];
+    let mesh = Grid::new(lines, |[x, y, _]| i32::from(x > 0.25 || y > 0.25)).with_surface(5, |[x, ..]| x == 0.0);
+    let time = "[time]\nduration = '12 ns'\nlocal_steps = true";
+    let open = Folder::new(mesh.text(), &format!("order = 2\n{}{PULSE}{time}", crate::model::wall("absorbing", "5")));
+    assert!(crate::local_steps::gain(&open) > 2.0);
+    let (closed, modes) = (crate::local_steps::pinched_cube(0.02, "order = 2"), "modes case.toml --count 3");
+    let serial = each(&closed.json(modes)["modes"], "frequency_hz");
+    for precision in ["double", "single"] {
+        open.json(&format!("run case.toml --out serial --force --precision {precision}"));
+        for ranks in [2, 4] {
+            json(&open, ranks, &format!("run case.toml --out out --force --precision {precision}"));
+            assert_agree(&open, "out", "probes.csv", 2..8);
+        }
+    }
+    assert!(deviation(&each(&json(&closed, 3, modes)["modes"], "frequency_hz"), &serial) < 1e-10);
 }
 
 #[test]
