@@ -163,7 +163,7 @@ fn operation_counts_are_pinned_and_linear() {
     let tetrahedron = Recurrences::parse(holomax_recurrences::TETRAHEDRON).unwrap();
     // At order 10, and the most for each coefficient at any order: the terms of the general relation, less one.
     let pinned =
-        [("dx", 2048, 15), ("dy", 2628, 19), ("dz", 1772, 18), ("dy_minus_dx", 1365, 7), ("dz_minus_dx", 2048, 15)];
+        [("dx", 2046, 15), ("dy", 2623, 19), ("dz", 1772, 18), ("dy_minus_dx", 1356, 7), ("dz_minus_dx", 2046, 15)];
     let traces = [("trace_x", 286, 1), ("trace_y", 726, 4), ("trace_z", 1166, 8), ("trace_slant", 1166, 8)];
     for (name, count, most) in pinned.into_iter().chain(traces) {
         let kernel = tetrahedron.kernel(name, 20).unwrap();

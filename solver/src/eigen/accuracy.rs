@@ -1,6 +1,5 @@
 //! How far the search must take a mode.
 
-use super::estimate::least_error;
 use super::space::{self, Space, Vector};
 
 /// The default for a frequency, and the share of its estimated error if that is less.
@@ -8,10 +7,19 @@ pub(super) const TOLERANCE: f64 = 1e-5;
 const SHARE_OF_ESTIMATE: f64 = 0.01;
 /// The error of a field, over the root of that of its frequency.
 const FIELD_ERROR: f64 = 3.0;
+/// Where the change to the next order vanished by chance, errors reached a quarter of the face share.
+const FACE_PART: f64 = 1.0 / 3.0;
+/// Rounding alone, in double precision.
+const LEAST: f64 = 1e-13;
 
 /// The least tolerance that `space` can meet.
 pub(crate) fn finest_tolerance(space: &Space) -> f64 {
     8.0 * space.rounding()
+}
+
+/// No estimate is lower, for a mode with this share of the face unknowns.
+pub(super) fn least_error(space: &Space, face_share: f64) -> f64 {
+    LEAST.max(finest_tolerance(space)) + FACE_PART * face_share
 }
 
 /// The widest angle between a vector and its mode that a tolerance allows, for the sake of Q and the written fields.

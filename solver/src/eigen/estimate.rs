@@ -12,7 +12,7 @@ use itertools::Itertools;
 use num_complex::Complex64;
 
 use super::Eigenpair;
-use super::accuracy::finest_tolerance;
+use super::accuracy::least_error;
 use super::filter::{COURANT, Filter};
 use super::geometry::volume_errors;
 use super::local;
@@ -21,10 +21,6 @@ use crate::error::{Poll, Result};
 use crate::parallel;
 use crate::physics::Problem;
 
-/// Where the change vanished by chance, errors reached a quarter of the face share.
-const FACE_PART: f64 = 1.0 / 3.0;
-/// Rounding alone, in double precision.
-const LEAST: f64 = 1e-13;
 /// The change is final once the last third of the steps has moved the estimate by less than this share.
 const SETTLED: f64 = 0.3;
 /// The fewest and the most steps for that, over the ratio of the highest frequency of the mesh to that of the mode.
@@ -32,11 +28,6 @@ const STEPS: [f64; 2] = [0.4, 5.0];
 const FEWEST_STEPS: usize = 9;
 /// The width of the window around a mode, relative to its eigenvalue.
 const WINDOW: f64 = 0.1;
-
-/// No estimate is lower, for a mode with this share of the face unknowns.
-pub(super) fn least_error(space: &Space, face_share: f64) -> f64 {
-    LEAST.max(finest_tolerance(space)) + FACE_PART * face_share
-}
 
 pub(crate) struct Estimator {
     /// At the neighbouring order.

@@ -11,7 +11,6 @@ use super::band::Band;
 use super::hidden::Audit;
 use super::krylov::Krylov;
 use super::ranking::Ranking;
-use super::search::Search;
 use super::space::{Space, Vector};
 use crate::error::{Poll, Result};
 
@@ -38,7 +37,12 @@ pub(super) fn capacity(count: usize) -> usize {
 pub(super) struct Lanczos<'a> {
     pub space: &'a mut Space,
     pub step: f64,
-    pub search: Search,
+    pub count: usize,
+    /// A wavenumber.
+    pub target: f64,
+    pub tolerance: Option<f64>,
+    /// Of the filter.
+    pub most_applications: usize,
     /// The length of a vector, on all ranks together.
     pub unknowns: usize,
     /// Hears how many modes are found, and after how many steps.
@@ -70,7 +74,7 @@ impl Lanczos<'_> {
     pub fn run(&mut self, mut distance: f64) -> Result<Found> {
         let mut may_narrow = true;
         loop {
-            let band = Band::new(self.step, self.search.target, distance, capacity(self.search.count));
+            let band = Band::new(self.step, self.target, distance, capacity(self.count));
             match self.attempt(&band, may_narrow)? {
                 Outcome::Done(found) => return Ok(found),
                 Outcome::Refit(better) => (may_narrow, distance) = (may_narrow && better < distance, better),
@@ -79,7 +83,7 @@ impl Lanczos<'_> {
     }
 
     fn attempt(&mut self, band: &Band, may_narrow: bool) -> Result<Outcome> {
-        let Search { count, tolerance, .. } = self.search;
+        let Self { count, tolerance, .. } = *self;
         let noise = 3.0 * self.space.rounding() * (band.filter.weights.len() as f64).sqrt();
         let (mut krylov, mut audit, mut allowed) = (Krylov::default(), None::<Audit>, Vec::new());
         let first = self.applications;
@@ -89,7 +93,7 @@ impl Lanczos<'_> {
             let wanted = &ranking.pairs[..ranking.wanted];
             let found = wanted.iter().filter(|pair| ranking.angle(pair) < ROUGH).count();
             (self.progress)(found.min(count), self.space.steps);
-            if self.applications >= self.search.applications() {
+            if self.applications >= self.most_applications {
                 // What there is so far, so that the user sees how far off it is.
                 let shown = ranking.wanted.max(count).min(ranking.pairs.len());
                 let errors = self.inspect(&krylov, &ranking, shown).0;
@@ -158,7 +162,7 @@ impl Lanczos<'_> {
         noise: f64,
     ) -> Result<()> {
         let needed = ranking.wanted + ranking.statics.len() + krylov.tips.len();
-        let most = capacity(self.search.count).max(needed + 2 * ROOM);
+        let most = capacity(self.count).max(needed + 2 * ROOM);
         if krylov.vectors.len() >= most {
             let place = krylov.tips.iter().take_while(|&&other| other != tip).count();
             let change = krylov.shrink(self.space, &ranking.kept(noise));
@@ -199,7 +203,7 @@ impl Lanczos<'_> {
     fn inspect(&mut self, krylov: &Krylov, ranking: &Ranking, count: usize) -> (Vec<[f64; 2]>, Vec<f64>) {
         let judge = |pair| {
             let (quality, angle) = (Quality::of(self.space, &krylov.vector(self.space, pair)), ranking.angle(pair));
-            ([quality.wavenumber, quality.error(angle)], quality.excess(self.space, angle, self.search.tolerance))
+            ([quality.wavenumber, quality.error(angle)], quality.excess(self.space, angle, self.tolerance))
         };
         ranking.pairs[..count].iter().map(judge).unzip()
     }

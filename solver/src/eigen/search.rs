@@ -65,11 +65,6 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    /// The most applications of the filter.
-    pub(super) fn applications(&self) -> usize {
-        self.budget.saturating_mul(2)
-    }
-
     /// An estimate of the memory on all ranks together, without the mesh.
     pub fn bytes(&self, problem: &Problem) -> usize {
         let (census, other) = (Census::new(problem), Census::at_order(problem, problem.neighbouring_order()));
@@ -113,7 +108,19 @@ impl Search {
         poll: Poll,
     ) -> Result<(Vec<Eigenpair>, bool)> {
         let (step, unknowns) = (COURANT * limit, 3 * volume_size(problem.order) * problem.elements());
-        let mut lanczos = Lanczos { space, step, search: *self, unknowns, progress, poll, seed: 0, applications: 0 };
+        let mut lanczos = Lanczos {
+            space,
+            step,
+            count: self.count,
+            target: self.target,
+            tolerance: self.tolerance,
+            most_applications: self.budget.saturating_mul(2),
+            unknowns,
+            progress,
+            poll,
+            seed: 0,
+            applications: 0,
+        };
         let Found { vectors, errors, is_complete } = lanczos.run(first_distance(problem, self.target, self.count))?;
         let mut modes = refine(space, vectors, &errors);
         if space.e.is_local() && !modes.is_empty() {

@@ -4,9 +4,7 @@
 //! Spread over the work on the batch before, the two overlap.
 
 use super::Simd;
-
-/// The bytes of a cache line.
-pub(super) const LINE: usize = 64;
+use super::simd::LINE;
 
 /// The addresses of a slice. They are only ever prefetched, so they need not stay valid.
 pub(crate) type Span = std::ops::Range<usize>;

@@ -3,8 +3,8 @@
 //! A kernel calls these functions thousands of times. They are not `inline(always)` and have no branch, so that the
 //! compiler simplifies each once before it inlines it. Otherwise the build takes ten times as long.
 
-use super::ahead::LINE;
 use super::generated::Arithmetic;
+use super::simd::LINE;
 use super::{Pair, Simd, Triple};
 
 pub(super) trait Route<S: Simd>: Copy {

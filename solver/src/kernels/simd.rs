@@ -9,8 +9,10 @@ use std::slice;
 
 use bytemuck::{Pod, must_cast_slice, must_cast_slice_mut};
 
-use super::ahead::{LINE, span};
 use super::{LANES, Vector};
+
+/// The bytes of a cache line.
+pub(super) const LINE: usize = 64;
 
 pub(crate) type Quad<S> = <<S as Simd>::Vector as Vector>::Quad;
 
@@ -70,7 +72,7 @@ pub(crate) trait Simd: Copy + Send + Sync {
 
     #[inline(always)]
     fn prefetch_all<T>(self, items: &[T]) {
-        self.prefetch_bytes(span(items).start, size_of_val(items));
+        self.prefetch_bytes(items.as_ptr().addr(), size_of_val(items));
     }
 
     #[inline(always)]

@@ -153,7 +153,7 @@ fn traces_agree_with_quadrature() {
 
 #[test]
 fn operation_counts_are_pinned() {
-    assert_eq!([1, 2, 4, 10].map(operations), [120, 442, 2182, 24298]);
+    assert_eq!([1, 2, 4, 10].map(operations), [120, 428, 2168, 24272]);
 }
 
 #[test]

@@ -86,9 +86,7 @@ impl<'a, V: Vector> View<'a, V> {
                 }
             }
         }
-        for at in PAIRS * self.size..face_unknowns.len() {
-            flux[at] = face_unknowns[at];
-        }
+        flux[PAIRS * self.size..].copy_from_slice(&face_unknowns[PAIRS * self.size..]);
     }
 
     /// Sets `flux` to the rotated mean of `E`, and `G` to `keep G + scale dG/dt`.

@@ -33,7 +33,7 @@ pub struct Run {
     pub time_step_s: f64,
     /// At the end, in seconds.
     pub time_s: f64,
-    /// The stability limit of leapfrog, as the distance in mesh units that light covers in it.
+    /// The stability limit of leapfrog without local steps, as the distance in mesh units that light covers in it.
     pub c_dt_max: f64,
     /// That which the integrator conserves.
     pub energy: Energies,
@@ -141,7 +141,7 @@ impl Study<'_> {
             findings.text(&case, journal) + &findings.report(&simulation, &plan, &recorder, journal, &reporter)?;
         let (steps, time_step_s, time_s, r#final) =
             (simulation.steps(), simulation.time_step(), simulation.time(), simulation.energy());
-        let Stepper { operator, e, h, limit, energy, .. } = simulation.stepper;
+        let Stepper { operator, e, h, uniform_limit, energy, .. } = simulation.stepper;
         let operator = Arc::new(operator);
         let fields = |(seconds, both)| Fields {
             problem: case.problem.clone(),
@@ -154,7 +154,7 @@ impl Study<'_> {
             steps,
             time_step_s,
             time_s,
-            c_dt_max: limit,
+            c_dt_max: uniform_limit,
             energy: Energies { initial, r#final, peak: case.problem.units.joules(energy.peak) },
             resonances: findings.resonances.found,
             far_field: findings.far_field.unwrap_or_default().peaks,

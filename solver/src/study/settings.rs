@@ -3,12 +3,15 @@
 use std::time::Duration;
 
 use crate::analysis::{Probe, Radiation, Sweep};
+use crate::operator::Wish;
 use crate::output::Plane;
 use crate::physics::Problem;
 use crate::time::Timing;
 
 /// The points per wavelength of a frequency that the mesh resolves well.
 const GUARDED_POINTS: f64 = 16.0;
+/// Of `ω dt` at the limit of the step. Beyond it, the error of leapfrog itself shows in S and in a far field.
+const LONGEST_TURN: f64 = 0.11;
 
 /// Each study ignores those that it does not use.
 #[derive(Clone)]
@@ -38,14 +41,28 @@ impl Settings {
         self.radiation.as_ref().map_or(&[], |radiation| &radiation.wavenumbers)
     }
 
-    /// The highest wavenumber that local steps must keep right. If the case names none, one that the mesh resolves well.
-    pub fn guarded_wavenumber(&self, problem: &Problem) -> f64 {
-        self.highest_wavenumber(problem).unwrap_or_else(|| problem.points_per_wavelength() / GUARDED_POINTS)
+    /// That for local steps, if `timing` allows them.
+    pub fn wish(&self, problem: &Problem, timing @ Timing { step, courant, local_steps, .. }: Timing) -> Option<Wish> {
+        let (asked, insists) = (self.highest_asked(problem), local_steps.is_some());
+        // A pulse is faint at the top of its band, but a frequency that is asked about counts in full.
+        let wavenumber = asked.map(|asked| 2.0 * asked).or_else(|| problem.band_top());
+        timing.allows_local_steps().then(|| Wish {
+            wavenumber: wavenumber.unwrap_or_else(|| problem.points_per_wavelength() / GUARDED_POINTS),
+            longest: asked.filter(|_| !insists).map_or(f64::INFINITY, |asked| LONGEST_TURN / asked),
+            dissipates: true,
+            insists,
+            courant,
+            step,
+        })
+    }
+
+    fn highest_asked(&self, problem: &Problem) -> Option<f64> {
+        let swept = self.sweep.iter().map(|sweep| problem.units.wavenumber(sweep.ends()[1]));
+        swept.chain(self.far_wavenumbers().iter().copied()).reduce(f64::max)
     }
 
     /// The highest wavenumber that is asked about, or else driven.
     pub fn highest_wavenumber(&self, problem: &Problem) -> Option<f64> {
-        let swept = self.sweep.iter().map(|sweep| problem.units.wavenumber(sweep.ends()[1]));
-        swept.chain(self.far_wavenumbers().iter().copied()).reduce(f64::max).or_else(|| problem.band_top())
+        self.highest_asked(problem).or_else(|| problem.band_top())
     }
 }

@@ -59,7 +59,7 @@ impl<'a> Simulation<'a> {
 
     /// For a case that is known to fit. It must be restarted before its steps mean anything.
     pub(super) fn at_rest(case: &'a Case, timing: Timing, poll: Poll) -> Result<Self> {
-        let stepper = Stepper::new(&case.problem, timing, case.settings.guarded_wavenumber(&case.problem), poll)?;
+        let stepper = Stepper::new(&case.problem, timing, case.settings.wish(&case.problem, timing), poll)?;
         let collector = case.settings.radiation.as_ref().map(|radiation| Collector::new(&stepper, radiation));
         Ok(Self { case, probes: Probes::new(&stepper, &case.settings.probes), collector, stepper })
     }

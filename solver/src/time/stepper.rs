@@ -6,7 +6,7 @@ use super::incident::Incident;
 use super::{Integrator, Timing};
 use crate::error::{Poll, Result, refuse};
 use crate::mesh::Point;
-use crate::operator::{Census, Field, Kind, Limits, Load, Operator, Update};
+use crate::operator::{Census, Field, Kind, Limits, Load, Operator, Update, Wish};
 use crate::parallel;
 use crate::physics::{Problem, Waveform};
 use crate::units::IMPEDANCE;
@@ -75,11 +75,9 @@ impl<'a> Stepper<'a> {
         census.operator_bytes() + copies * census.field_bytes() + sources
     }
 
-    /// Sets up the operator and finds the step. The fields are zero, and have yet to [`Self::start`]. Local steps
-    /// keep frequencies right up to `wavenumber`.
-    pub fn new(problem: &'a Problem, timing: Timing, wavenumber: f64, poll: Poll) -> Result<Self> {
-        let (mut operator, Limits { uniform, own: limit }) =
-            Operator::with_limits(problem, timing.wish(wavenumber), poll)?;
+    /// Sets up the operator and finds the step. The fields are zero, and have yet to [`Self::start`].
+    pub fn new(problem: &'a Problem, timing: Timing, wish: Option<Wish>, poll: Poll) -> Result<Self> {
+        let (mut operator, Limits { uniform, own: limit }) = Operator::with_limits(problem, wish, poll)?;
         if !limit.is_normal() {
             refuse!("the mesh and its materials are too extreme in scale to find a time step");
         }

@@ -2,7 +2,6 @@
 
 use super::Integrator;
 use crate::error::{Result, refuse};
-use crate::operator::Wish;
 use crate::units::to_digits;
 
 pub(crate) const MAX_STEPS: i64 = 1_000_000_000_000;
@@ -28,23 +27,9 @@ pub(crate) struct Timing {
 }
 
 impl Timing {
-    fn allows_local_steps(&self) -> bool {
+    pub fn allows_local_steps(&self) -> bool {
         let is_open = self.step.is_none() && !matches!(self.span, Some(Span::Steps(_)));
         self.local_steps.unwrap_or(is_open && self.integrator != Integrator::FourthOrder)
-    }
-
-    /// That for local steps, if they are allowed. Frequencies up to `wavenumber` matter.
-    pub fn wish(&self, wavenumber: f64) -> Option<Wish> {
-        let &Self { step, courant, .. } = self;
-        let insists = self.local_steps.is_some();
-        self.allows_local_steps().then_some(Wish {
-            insists,
-            dissipates: true,
-            courant,
-            step,
-            wavenumber,
-            longest: f64::INFINITY,
-        })
     }
 
     /// The number of steps of the length `other` that span as much as `steps` of the length `step`.

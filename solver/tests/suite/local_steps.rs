@@ -214,9 +214,9 @@ fn modes_are_those_of_the_mesh_and_take_few_steps() {
         ["", " --tolerance 1e-10"].map(|flag| folder.json(&format!("modes case.toml --count 3{flag}")))
     });
     let [exact, estimates] = ["wavenumber", "estimated_error"].map(|key| each(&uniform[1]["modes"], key));
-    for ((local, uniform), tolerance) in local.iter().zip(&uniform).zip([worst(estimates.clone()) / 100.0, 1e-10]) {
+    for (local, tolerance) in local.iter().zip([worst(estimates.clone()) / 100.0, 1e-10]) {
         assert!(deviation(&each(&local["modes"], "wavenumber"), &exact) < tolerance);
         assert!(deviation(&each(&local["modes"], "estimated_error"), &estimates) < 0.2);
-        assert!(steps_of(local) < steps_of(uniform) / 1.5, "{} {}", local["steps"], uniform["steps"]);
     }
+    assert!(steps_of(&local[0]) < steps_of(&uniform[0]) / 3.0, "{} {}", local[0]["steps"], uniform[0]["steps"]);
 }

@@ -30,7 +30,7 @@ fn frequencies_agree() {
         let [double, single] = BOTH.map(|flag| folder.wavenumbers(&format!("--count 3 --order 2 {flag}")));
         assert!(deviation(&single, &double) < 1e-5 && single != double, "{single:?} {double:?}");
     }
-    let folder = Folder::example("sliver/case", &[]);
+    let folder = Folder::example("sliver/case", &[("80 ns", "300 ns")]);
     let [double, single] = BOTH
         .map(|flag| each(&folder.json(&format!("run case.toml --out out --force {flag}"))["resonances"], "wavenumber"));
     assert!(deviation(&single, &double[..3]) < 1e-5, "{single:?} {double:?}");
