@@ -83,10 +83,14 @@ impl Search {
         (band.start.weights.len() * (15 + self.count)) as f64
     }
 
+    /// A guess of the highest wavenumber that is wanted.
+    pub fn highest(&self, problem: &Problem) -> f64 {
+        self.target + first_distance(problem, self.target, self.count)
+    }
+
     /// That for local steps, as far as can be told before the search.
     pub fn wish(&self, problem: &Problem, insists: bool) -> Wish {
-        let highest = self.target + first_distance(problem, self.target, self.count);
-        let longest = local::longest_limit(highest, self.tolerance.unwrap_or(TOLERANCE).min(TOLERANCE));
+        let longest = local::longest_limit(self.highest(problem), self.tolerance.unwrap_or(TOLERANCE).min(TOLERANCE));
         Wish { insists, dissipates: false, courant: COURANT, step: None, wavenumber: 0.0, longest }
     }
 

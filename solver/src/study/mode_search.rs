@@ -8,12 +8,16 @@ use crate::error::{Error, Result, refuse};
 use crate::memory;
 use crate::operator::{Limits, Operator};
 use crate::output::text::about;
-use crate::physics::Problem;
+use crate::physics::{Precision, Problem};
 use crate::units::with_prefix;
 
 pub(crate) const DEFAULT_COUNT: usize = 8;
 /// Those that a search may take by default, and how many more for each mode.
 pub(crate) const ITERATIONS: [usize; 2] = [2000, 100];
+/// In single precision, rounding gives static fields a frequency. The search may not get past them if the highest
+/// frequency of the mesh is this far above the modes, or if it takes more than so many iterations, and so many for each.
+const SINGLE_SPREAD: f64 = 1000.0;
+const SINGLE_ITERATIONS: [usize; 2] = [40, 10];
 const MAX_COUNT: usize = 1000;
 const LOOSEST_TOLERANCE: f64 = 0.01;
 
@@ -74,7 +78,17 @@ impl ModeSearch {
         Search { count: self.count, target: problem.units.wavenumber(self.near), budget, tolerance: self.tolerance }
     }
 
-    pub(super) fn solve(&self, Case { problem, settings, .. }: &Case, reporter: &Reporter) -> Result<Spectrum> {
+    /// After so many steps in single precision.
+    fn solve_in_double(&self, case: &Case, steps: u64, reporter: &Reporter) -> Result<Spectrum> {
+        reporter.note("Note: rounding in single precision blurs the modes of this mesh, so the search takes double.");
+        let mut case = case.clone();
+        case.set_precision(Precision::Double);
+        let mut spectrum = self.solve(&case, reporter)?;
+        spectrum.space.steps += steps;
+        Ok(spectrum)
+    }
+
+    pub(super) fn solve(&self, case @ Case { problem, settings, .. }: &Case, reporter: &Reporter) -> Result<Spectrum> {
         let (search @ Search { count, target, budget, tolerance }, poll) = (self.on(problem), &mut || reporter.poll());
         if !(1..=MAX_COUNT).contains(&count) {
             refuse!("the count must be from 1 to {MAX_COUNT}");
@@ -103,6 +117,14 @@ impl ModeSearch {
             refuse!("the target must be from 0 to {highest}, the highest frequency on this mesh; check `length_unit`");
         }
 
+        let is_single = problem.precision() == Precision::Single;
+        if is_single && search.highest(problem) * uniform < 2.0 / SINGLE_SPREAD {
+            drop(space);
+            return self.solve_in_double(case, 0, reporter);
+        }
+        let trial = SINGLE_ITERATIONS[0] + SINGLE_ITERATIONS[1] * count;
+        let search = Search { budget: if is_single { budget.min(trial) } else { budget }, ..search };
+
         let seconds = search.expected_steps(problem, limit) * space.seconds_per_step();
         reporter.tell(|monitor| monitor.expect(seconds, &format!("the search in {}", about(seconds))));
         let progress = &mut |found: usize, steps: u64| {
@@ -124,6 +146,11 @@ impl ModeSearch {
             (space, limit) = (Space::new(problem, operator.into()), limits.own);
             space.steps = steps;
         };
+        if !has_converged && search.budget < budget {
+            let steps = space.steps;
+            drop((space, pairs));
+            return self.solve_in_double(case, steps, reporter);
+        }
         let (mut estimator, mut modes) = (Estimator::new(problem, &space)?, Vec::new());
         for pair in &pairs {
             pair.load(&mut space);

@@ -37,6 +37,15 @@ fn frequencies_agree() {
 }
 
 #[test]
+fn modes_at_a_sliver_fall_back_on_double() {
+    let folder = Folder::example("sliver/case", &[]);
+    assert_mentions(&folder.fails("modes case.toml --count 1 --precision single", 0), &["the search takes double"]);
+    // That of the box.
+    let exact = std::f64::consts::PI * 1f64.hypot(1.0 / 0.9);
+    assert!(deviation(&folder.wavenumbers("--count 1 --precision single"), &[exact]) < 2e-5);
+}
+
+#[test]
 fn s_agrees() {
     for example in ["waveguide/case", "round_guide/case", "parallel_plate/case"] {
         let folder = Folder::example(example, &[]);
