@@ -93,8 +93,11 @@ impl Operator {
         }
         let [mut e, mut h] = Kind::BOTH.map(|kind| self.field(kind));
         for level in (1..=self.layout.nesting.levels).rev() {
-            let weight = (1.0 - DAMPING) / self.highest_wavenumber(problem, level, &mut e, &mut h, poll)?.powi(2);
-            let weight = to_digits(weight, 3);
+            let stiffness = self
+                .highest_wavenumber(problem, level, &mut e, &mut h, poll)?
+                .powi(2)
+                .max(self.layout.nesting.least_stiffness[level - 1]);
+            let weight = to_digits((1.0 - DAMPING) / stiffness, 3);
             either!(&mut self.constants, |constants| constants.levels[level].weight = weight);
         }
         Ok(())

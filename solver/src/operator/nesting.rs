@@ -11,6 +11,9 @@ pub(crate) struct Nesting {
     pub(super) depths: Vec<u8>,
     /// And the number that change its `E`: the largest depth of it and its neighbours.
     pub(super) reaches: Vec<u8>,
+    /// For each level from the first, the least that its largest eigenvalue is taken to be. A level may turn out softer
+    /// than it looked, as lagging losses add to the mass. Its filter must not grow with that, or it would spoil the low modes.
+    pub(super) least_stiffness: Vec<f64>,
     /// The time by which losses lag where they must.
     pub lag: f64,
     /// All ports do if one must, so that they have one law.

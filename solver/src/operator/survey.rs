@@ -215,7 +215,9 @@ impl<'a> Survey<'a> {
         };
         let [depths, reaches] =
             [&self.own, &self.near].map(|ranking| ranking.by_element.iter().map(levels_of).collect());
-        let mut nesting = Nesting { levels: candidate.levels, depths, reaches, ..Nesting::default() };
+        let planned = |level: usize| (2.0 * COURANT / step).powi(2) * RATIO.powi(level as i32);
+        let least_stiffness = (1..=candidate.levels).map(|level| planned(level) / MARGIN).collect();
+        let mut nesting = Nesting { levels: candidate.levels, depths, reaches, least_stiffness, ..Nesting::default() };
         if !self.dissipates || self.lossiest <= candidate.threshold(1) {
             return nesting;
         }

@@ -146,6 +146,20 @@ fn thin_elements_at_a_port_leave_s_right() {
     }
 }
 
+#[test]
+fn a_thin_conducting_layer_leaves_a_resonance_right() {
+    let lines = [vec![0.0, 0.25, 0.5, 0.503, 0.75, 1.0], steps(0.0, 0.9, 3), steps(0.0, 0.6, 2)];
+    let mesh = Grid::new(lines, |[x, ..]| 1 + i32::from((0.5..0.503).contains(&x))).text();
+    let pulse = PULSE.replace("240 MHz", "300 MHz").replace("200 MHz", "100 MHz").replace("0.61", "0.21");
+    // So much conduction makes a metal of it.
+    let case =
+        format!("order = 2\n[[material]]\nregions = [2]\nconductivity = 3000\n{pulse}[time]\nduration = '200 ns'");
+    let folder = Folder::new(mesh, &case);
+    assert!(gain(&folder) > 10.0);
+    let rung = each(&folder.json("run case.toml --out out")["resonances"], "wavenumber");
+    assert!(deviation(&rung, &folder.wavenumbers("--count 1")[..1]) < 1e-4, "{rung:?}");
+}
+
 /// The largest electric energy in the last tenth of a run, over that in its second tenth.
 fn late_growth(folder: &Folder) -> f64 {
     folder.json("run case.toml --out out");

@@ -86,7 +86,8 @@ fn ending(folder: &Folder) -> [f64; 2] {
 fn a_weakly_coupled_resonance_is_neither_missed_nor_waited_for() {
     // Its Q is 100,000, and it takes 1e-5 of the pulse's energy. At its frequency alone, the line passes everything.
     let line = Line::resonator(3e-3);
-    let folder = line.folder(4, "");
+    // Local steps would shift so narrow a resonance by more than the tolerance sees.
+    let folder = line.folder(4, "[time]\nlocal_steps = false");
     let steps = crate::numbers(&folder.is_silent(SWEEP)["steps"]);
     assert!(line.exact(LIGHT)[1].norm() > 0.999 && line.exact(1.01 * LIGHT)[1].norm() < 1e-3);
     assert!(line.error(&folder) < 1e-3, "{}", line.error(&folder));
