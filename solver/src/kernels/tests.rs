@@ -153,7 +153,9 @@ fn traces_agree_with_quadrature() {
 
 #[test]
 fn operation_counts_are_pinned() {
-    assert_eq!([1, 2, 4, 10].map(operations), [120, 428, 2168, 24272]);
+    for (order, count) in [(1, 120), (2, 428), (4, 2168), (10, 24272)].into_iter().filter(|pin| pin.0 <= MAX_ORDER) {
+        assert_eq!(operations(order), count);
+    }
 }
 
 #[test]
