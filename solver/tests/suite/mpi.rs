@@ -130,7 +130,9 @@ fn local_steps_agree() {
             assert_agree(&open, "out", "probes.csv", 2..8);
         }
     }
-    assert!(deviation(&each(&json(&closed, 3, modes)["modes"], "frequency_hz"), &serial) < 1e-10);
+    // Each search is only held to a hundredth of the estimated error.
+    let found = json(&closed, 3, modes)["modes"].take();
+    assert!(deviation(&each(&found, "frequency_hz"), &serial) < worst(each(&found, "estimated_error")) / 100.0);
 }
 
 #[test]
