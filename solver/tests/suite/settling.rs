@@ -87,14 +87,15 @@ fn a_weakly_coupled_resonance_is_neither_missed_nor_waited_for() {
     // Its Q is 100,000, and it takes 1e-5 of the pulse's energy. At its frequency alone, the line passes everything.
     let line = Line::resonator(3e-3);
     // Local steps would shift so narrow a resonance by more than the tolerance sees.
-    let folder = line.folder(4, "[time]\nlocal_steps = false");
+    let uniform = "[time]\nlocal_steps = false";
+    let folder = line.folder(4, uniform);
     let steps = crate::numbers(&folder.is_silent(SWEEP)["steps"]);
     assert!(line.exact(LIGHT)[1].norm() > 0.999 && line.exact(1.01 * LIGHT)[1].norm() < 1e-3);
     assert!(line.error(&folder) < 1e-3, "{}", line.error(&folder));
     assert!(ending(&folder)[0] < 100.0, "{:?}", ending(&folder));
     // The line is symmetric, but the second run profits from the first.
     assert!(steps[1] < 0.7 * steps[0], "{steps:?}");
-    let loose = line.folder(3, "tolerance = 0.03");
+    let loose = line.folder(3, &format!("tolerance = 0.03\n{uniform}"));
     loose.json(SWEEP);
     assert!(line.error(&loose) < 0.03, "{}", line.error(&loose));
 }
