@@ -1,12 +1,15 @@
 //! Several ranks give what one gives.
 
 use itertools::Itertools;
+use num_complex::Complex64;
 use serde_json::Value;
 
 use crate::checkpoints::{OFTEN, start_until};
 use crate::grid::{Grid, steps};
+use crate::local_steps::{SWEEP, gain, graded_line, pinched_cube};
 use crate::time::PULSE;
 use crate::two_port;
+use crate::validation::lumped;
 use crate::{Folder, answer, assert_mentions, deviation, each, read, worst};
 
 fn command(folder: &Folder, ranks: usize, arguments: &str) -> std::process::Command {
@@ -44,6 +47,11 @@ fn assert_agree(folder: &Folder, out: &str, name: &str, columns: std::ops::Range
     assert!(error < 1e-10, "{out}/{name}: {error}");
 }
 
+/// Those of S, at every frequency.
+fn entries(folder: &Folder) -> Vec<Complex64> {
+    two_port(&read(folder.file("out/sparams.s2p"))).into_iter().flat_map(|row| row.1).collect()
+}
+
 fn scatterer() -> Folder {
     Folder::example(
         "sphere/conducting",
@@ -69,15 +77,14 @@ fn modes_and_sweeps_agree() {
     let (pillbox, guide) = (Folder::example("pillbox/copper", &[]), Folder::example("waveguide/case", &[]));
     let (modes, sweep) =
         ("modes case.toml --count 3 --order 2 --tolerance 1e-13", "sparams case.toml --order 2 --force --out out");
-    let entries = || two_port(&read(guide.file("out/sparams.s2p"))).into_iter().flat_map(|row| row.1).collect_vec();
     guide.json(sweep);
-    let (serial, matrices) = (pillbox.json(modes), entries());
+    let (serial, matrices) = (pillbox.json(modes), entries(&guide));
     for ranks in 1..=4 {
         let found = json(&pillbox, ranks, modes);
         assert!(deviation(&each(&found["modes"], "frequency_hz"), &each(&serial["modes"], "frequency_hz")) < 1e-10);
         assert!(deviation(&each(&found["modes"], "q"), &each(&serial["modes"], "q")) < 1e-6);
         json(&guide, ranks, sweep);
-        assert!(worst(entries().iter().zip_eq(&matrices).map(|(a, b)| (a - b).norm())) < 1e-10);
+        assert!(worst(entries(&guide).iter().zip_eq(&matrices).map(|(a, b)| (a - b).norm())) < 1e-10);
     }
 }
 
@@ -115,13 +122,13 @@ fn sharp_edges_and_estimates_agree() {
 
 #[test]
 fn local_steps_agree() {
-    // Thin cells at a wall with a port, which the ranks must share among them.
+    // Thin cells at an absorbing wall, which the ranks must share among them.
     let lines = [vec![0.0, 0.02, 0.08, 0.25, 0.5, 0.75, 1.0], steps(0.0, 1.0, 4), steps(0.0, 1.0, 4)];
     let mesh = Grid::new(lines, |[x, y, _]| i32::from(x > 0.25 || y > 0.25)).with_surface(5, |[x, ..]| x == 0.0);
     let time = "[time]\nduration = '12 ns'\nlocal_steps = true";
     let open = Folder::new(mesh.text(), &format!("order = 2\n{}{PULSE}{time}", crate::model::wall("absorbing", "5")));
-    assert!(crate::local_steps::gain(&open) > 2.0);
-    let (closed, modes) = (crate::local_steps::pinched_cube(0.02, "order = 2"), "modes case.toml --count 3");
+    assert!(gain(&open) > 2.0);
+    let (closed, modes) = (pinched_cube(0.02, "order = 2"), "modes case.toml --count 3");
     let serial = each(&closed.json(modes)["modes"], "frequency_hz");
     for precision in ["double", "single"] {
         open.json(&format!("run case.toml --out serial --force --precision {precision}"));
@@ -133,6 +140,19 @@ fn local_steps_agree() {
     // Each search is only held to a hundredth of the estimated error.
     let found = json(&closed, 3, modes)["modes"].take();
     assert!(deviation(&each(&found, "frequency_hz"), &serial) < worst(each(&found, "estimated_error")) / 100.0);
+}
+
+#[test]
+fn ports_among_local_steps_agree() {
+    let rest = format!("{}{SWEEP}[time]\nlocal_steps = true", lumped(12, 300.0));
+    let (line, sweep) = (graded_line(8, &rest), "sparams case.toml --order 2 --force --out out");
+    assert!(gain(&line) > 3.0);
+    line.json(sweep);
+    let serial = entries(&line);
+    for ranks in [2, 3] {
+        json(&line, ranks, sweep);
+        assert!(worst(entries(&line).iter().zip_eq(&serial).map(|(a, b)| (a - b).norm())) < 1e-8);
+    }
 }
 
 #[test]
