@@ -23,8 +23,7 @@ impl Sketcher {
 
     pub fn new(Stepper { problem, operator, .. }: &Stepper) -> Self {
         let roots = |element: usize| {
-            let ((centre, jacobian), material) =
-                (problem.mesh.shape(element).map([0.25; 4]), problem.material(element));
+            let ((centre, jacobian), material) = (problem.mesh.shape(element).middle(), problem.material(element));
             let cartesian =
                 jacobian.try_inverse().unwrap_or_default().transpose() * jacobian.determinant().abs().sqrt();
             [&material.permittivity, &material.permeability]

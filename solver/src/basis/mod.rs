@@ -14,6 +14,8 @@ pub(crate) use quadrature::{segment_rule, tetrahedron_rule, triangle_rule};
 /// Barycentric coordinates in a tetrahedron, by its sorted corners.
 pub(crate) type Barycentric = [f64; 4];
 
+pub(crate) const CENTRE: Barycentric = [0.25; 4];
+
 /// The number of polynomials up to this degree on a tetrahedron.
 pub(crate) const fn volume_size(degree: usize) -> usize {
     (degree + 1) * (degree + 2) * (degree + 3) / 6

@@ -9,6 +9,7 @@ use super::value::Datum;
 use crate::analysis::Sweep;
 use crate::error::Result;
 use crate::mesh::{Mesh, Point};
+use crate::operator::USUAL_COURANT;
 use crate::output::Plane;
 use crate::study::Recording;
 use crate::time::{Integrator, MAX_STEPS, Span, Timing};
@@ -30,7 +31,7 @@ pub(super) fn timing(reader: &Reader, table: &schema::Timing) -> Result<Timing> 
     Ok(Timing {
         span: reader.time(&table.duration)?.map(Span::Duration).or(steps),
         step: reader.time(&table.step)?,
-        courant: reader.within(&table.courant, "courant", 1e-6..=10.0)?.unwrap_or(0.9),
+        courant: reader.within(&table.courant, "courant", 1e-6..=10.0)?.unwrap_or(USUAL_COURANT),
         integrator,
         local_steps,
     })

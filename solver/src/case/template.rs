@@ -64,7 +64,7 @@ fn template(mesh: &Mesh, mesh_path: &str, order: usize, precision: Precision) ->
     let [low, high] = mesh.extent;
     let inside = |shares: [f64; 3]| {
         let wanted = low + (high - low).component_mul(&Point::from(shares));
-        let centres = (0..mesh.elements.len()).map(|element| mesh.shape(element).map([0.25; 4]).0);
+        let centres = (0..mesh.elements.len()).map(|element| mesh.shape(element).middle().0);
         let centre = centres.min_by(|a, b| (a - wanted).norm().total_cmp(&(b - wanted).norm())).unwrap_or(wanted);
         let rounded = |digits: usize| centre.map(|value| format!("{value:.digits$e}").parse().unwrap_or(value));
         let point = (2..17).map(rounded).find(|point| !mesh.locate(point).is_empty()).unwrap_or(centre);

@@ -1,6 +1,7 @@
 //! How far the search must take a mode.
 
 use super::space::{self, Space, Vector};
+use crate::physics::Precision;
 
 /// The default for a frequency, and the share of its estimated error if that is less.
 pub(super) const TOLERANCE: f64 = 1e-5;
@@ -12,14 +13,14 @@ const FACE_PART: f64 = 1.0 / 3.0;
 /// Rounding alone, in double precision.
 const LEAST: f64 = 1e-13;
 
-/// The least tolerance that `space` can meet.
-pub(crate) fn finest_tolerance(space: &Space) -> f64 {
-    8.0 * space.rounding()
+/// The least tolerance that rounding allows.
+pub(crate) fn finest_tolerance(precision: Precision) -> f64 {
+    8.0 * precision.epsilon()
 }
 
 /// No estimate is lower, for a mode with this share of the face unknowns.
-pub(super) fn least_error(space: &Space, face_share: f64) -> f64 {
-    LEAST.max(finest_tolerance(space)) + FACE_PART * face_share
+pub(super) fn least_error(precision: Precision, face_share: f64) -> f64 {
+    LEAST.max(finest_tolerance(precision)) + FACE_PART * face_share
 }
 
 /// The widest angle between a vector and its mode that a tolerance allows, for the sake of Q and the written fields.
@@ -28,9 +29,9 @@ pub(super) fn widest_angle(tolerance: Option<f64>) -> f64 {
 }
 
 /// That of the frequency of a mode with this share of the face unknowns.
-pub(super) fn allowed_error(space: &Space, face_share: f64, tolerance: Option<f64>) -> f64 {
-    let deserved = SHARE_OF_ESTIMATE * least_error(space, face_share);
-    tolerance.unwrap_or(deserved.min(TOLERANCE)).max(finest_tolerance(space))
+pub(super) fn allowed_error(precision: Precision, face_share: f64, tolerance: Option<f64>) -> f64 {
+    let deserved = SHARE_OF_ESTIMATE * least_error(precision, face_share);
+    tolerance.unwrap_or(deserved.min(TOLERANCE)).max(finest_tolerance(precision))
 }
 
 /// What the operator says about a vector of unit length.
@@ -57,8 +58,8 @@ impl Quality {
     }
 
     /// The factor by which `angle` is too wide.
-    pub fn excess(&self, space: &Space, angle: f64, tolerance: Option<f64>) -> f64 {
-        let tolerance = allowed_error(space, self.face_share, tolerance);
+    pub fn excess(&self, precision: Precision, angle: f64, tolerance: Option<f64>) -> f64 {
+        let tolerance = allowed_error(precision, self.face_share, tolerance);
         (self.error(angle) / tolerance).sqrt().max(angle / widest_angle(Some(tolerance)))
     }
 }

@@ -54,7 +54,7 @@ impl Estimator {
     /// The relative error of the mode that `own` holds. `highest` is the highest wavenumber of `own`.
     pub fn error(&mut self, problem: &Problem, own: &Space, mode: &Eigenpair, highest: f64, poll: Poll) -> Result<f64> {
         let geometry = parallel::total(self.geometry(problem, own).map(|(_, error)| error).sum());
-        let rest = least_error(own, mode.face_share) + mode.search_error + geometry;
+        let rest = least_error(own.precision, mode.face_share) + mode.search_error + geometry;
         let [fewest, most] = STEPS.map(|share| FEWEST_STEPS.max((share * highest / mode.wavenumber) as usize));
         let wavenumber = mode.wavenumber * self.adopt(own, rest);
         let Space { operator, e, h, steps, .. } = &mut self.space;

@@ -84,7 +84,7 @@ impl Lanczos<'_> {
 
     fn attempt(&mut self, band: &Band, may_narrow: bool) -> Result<Outcome> {
         let Self { count, tolerance, .. } = *self;
-        let noise = 3.0 * self.space.rounding() * (band.filter.weights.len() as f64).sqrt();
+        let noise = 3.0 * self.space.precision.epsilon() * (band.filter.weights.len() as f64).sqrt();
         let (mut krylov, mut audit, mut allowed) = (Krylov::default(), None::<Audit>, Vec::new());
         let first = self.applications;
         self.start(&mut krylov, band, noise)?;
@@ -203,7 +203,7 @@ impl Lanczos<'_> {
     fn inspect(&mut self, krylov: &Krylov, ranking: &Ranking, count: usize) -> (Vec<[f64; 2]>, Vec<f64>) {
         let judge = |pair| {
             let (quality, angle) = (Quality::of(self.space, &krylov.vector(self.space, pair)), ranking.angle(pair));
-            ([quality.wavenumber, quality.error(angle)], quality.excess(self.space, angle, self.tolerance))
+            ([quality.wavenumber, quality.error(angle)], quality.excess(self.space.precision, angle, self.tolerance))
         };
         ranking.pairs[..count].iter().map(judge).unzip()
     }

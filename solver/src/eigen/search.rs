@@ -15,7 +15,7 @@ use crate::basis::volume_size;
 use crate::error::{Poll, Result};
 use crate::operator::{Census, Wish};
 use crate::parallel;
-use crate::physics::Problem;
+use crate::physics::{Precision, Problem};
 
 /// Modes that are closer than this always count as one cluster.
 const TIGHTEST_CLUSTER: f64 = 1e-5;
@@ -95,8 +95,9 @@ impl Search {
     }
 
     /// A shorter limit of the step, if local steps with this one have left any of these modes too far off.
-    pub fn better_limit(&self, space: &Space, modes: &[Eigenpair], limit: f64) -> Option<f64> {
-        let excess = |mode: &Eigenpair| 2.0 * mode.local_error / allowed_error(space, mode.face_share, self.tolerance);
+    pub fn better_limit(&self, precision: Precision, modes: &[Eigenpair], limit: f64) -> Option<f64> {
+        let excess =
+            |mode: &Eigenpair| 2.0 * mode.local_error / allowed_error(precision, mode.face_share, self.tolerance);
         let worst = modes.iter().map(excess).fold(0.0, f64::max);
         (worst > 1.0).then(|| 0.8 * limit / worst.powf(0.25))
     }
@@ -137,7 +138,7 @@ impl Search {
 /// The distance from the target within which Weyl's law expects the wanted modes.
 fn first_distance(problem: &Problem, target: f64, count: usize) -> f64 {
     let optical_volume = |element: usize| {
-        let (centre, jacobian) = problem.mesh.shape(element).map([0.25; 4]);
+        let (centre, jacobian) = problem.mesh.shape(element).middle();
         let material = problem.material(element);
         jacobian.determinant().abs() / 6.0
             * (material.permittivity.at(&centre) * material.permeability.at(&centre)).determinant().sqrt()

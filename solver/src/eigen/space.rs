@@ -11,7 +11,7 @@ use crate::error::{Poll, Result};
 use crate::kernels::{Lanes, Simd, Triple, Vector as _, dispatch};
 use crate::operator::{Field, Kind, Measure, Operator, Update};
 use crate::parallel;
-use crate::physics::Problem;
+use crate::physics::{Precision, Problem};
 
 /// Sums are taken over pieces of this size and then in order, so that they do not depend on the threads.
 const PIECE: usize = 64;
@@ -28,7 +28,7 @@ pub(crate) struct Space {
     /// For each element. Walls part the metals from the rest, so vectors that are zero there stay so.
     is_metal: Vec<bool>,
     is_constrained: bool,
-    rounding: f64,
+    pub precision: Precision,
     /// The number of time steps so far, which is the cost.
     pub steps: u64,
 }
@@ -38,16 +38,7 @@ impl Space {
         let is_metal = (0..problem.elements()).map(|element| problem.material(element).metal.is_some()).collect();
         let [e, h] = Kind::BOTH.map(|kind| operator.field(kind));
         let is_constrained = (0..problem.elements()).any(|element| problem.marks(element).is_some());
-        Self {
-            partner: e.state(),
-            is_metal,
-            is_constrained,
-            rounding: problem.precision().epsilon(),
-            operator,
-            e,
-            h,
-            steps: 0,
-        }
+        Self { partner: e.state(), is_metal, is_constrained, precision: problem.precision(), operator, e, h, steps: 0 }
     }
 
     /// The shortest of a few that leave the fields as they are.
@@ -59,11 +50,6 @@ impl Space {
             start.elapsed().as_secs_f64()
         };
         (0..3).map(step).fold(f64::INFINITY, f64::min)
-    }
-
-    /// The relative error of one operation in a step. Every threshold that depends on rounding comes from this.
-    pub fn rounding(&self) -> f64 {
-        self.rounding
     }
 
     pub fn zero(&self) -> Vector {

@@ -6,10 +6,8 @@ use itertools::{Either, Itertools};
 use nalgebra::{Matrix2, Matrix3, Matrix3x2};
 
 use super::{Mesh, Point, Side};
-use crate::basis::Barycentric;
+use crate::basis::{Barycentric, CENTRE};
 use crate::kernels::ORIENTATION;
-
-const CENTRE: Barycentric = [0.25; 4];
 
 /// The barycentric coordinates, times `order`, of equally spaced nodes, in lexicographic order.
 pub(crate) fn lattice(order: usize) -> impl Iterator<Item = [usize; 4]> {
@@ -157,7 +155,7 @@ impl<'a> Shape<'a> {
 
     /// The sign of the Jacobian determinant.
     pub fn sign(&self) -> f64 {
-        self.map(CENTRE).1.determinant().signum()
+        self.middle().1.determinant().signum()
     }
 
     /// The position, and its derivatives by the first three coordinates.
@@ -178,6 +176,11 @@ impl<'a> Shape<'a> {
                 * Point::new(da * b * c * d, a * db * c * d, a * b * dc * d).add_scalar(-a * b * c * dd).transpose();
         });
         (position, jacobian)
+    }
+
+    /// The map at the centre of the reference element.
+    pub fn middle(&self) -> (Point, Matrix3<f64>) {
+        self.map(CENTRE)
     }
 
     pub fn face_point(&self, face: usize, at: [f64; 3]) -> FacePoint {

@@ -125,7 +125,7 @@ impl Operator {
     /// two may be of different orders. Zero if the element is on another rank.
     pub fn distance(&self, problem: &Problem, element: usize, field: &Field, other: Option<&Field>) -> f64 {
         let Some(place) = self.layout.place(element) else { return 0.0 };
-        let ((position, jacobian), material) = (problem.mesh.shape(element).map([0.25; 4]), problem.material(element));
+        let ((position, jacobian), material) = (problem.mesh.shape(element).middle(), problem.material(element));
         let tensor = [&material.permittivity, &material.permeability][field.kind as usize].at(&position);
         let inverse = jacobian.try_inverse().unwrap_or_default();
         let mass = inverse * tensor * inverse.transpose() * jacobian.determinant().abs();

@@ -20,7 +20,7 @@ use super::scratch::Scratch;
 use super::sheet::{FaceRule, Sheet};
 use super::visit::Visit;
 use super::{Census, Kind, Nesting, Operator};
-use crate::basis::{Barycentric, Collapsed, tetrahedron_rule};
+use crate::basis::{Barycentric, CENTRE, Collapsed, tetrahedron_rule};
 use crate::error::{Error, Poll, Result, refuse};
 use crate::kernels::{Isa, Vector};
 use crate::mesh::{self, Side};
@@ -31,7 +31,6 @@ use crate::physics::{Precision, Problem, Wall};
 const SINGLE_CONDITION: f64 = 2e6;
 /// The range of those eigenvalues in which products of them are safe in single precision.
 const SINGLE_RANGE: std::ops::Range<f64> = 1e-12..1e12;
-const CENTRE: Barycentric = [0.25; 4];
 
 struct Assembler<'a> {
     problem: &'a Problem,
@@ -185,7 +184,7 @@ impl Assembler<'_> {
             };
             face.penalty.set(lane, &(metric * (-sign * penalty)));
 
-            let absorbing = || (wall == Some(Wall::Absorbing)).then(|| material.admittance(&shape.map(CENTRE).0));
+            let absorbing = || (wall == Some(Wall::Absorbing)).then(|| material.admittance(&shape.middle().0));
             if let Some(admittance) = self.ports.get(&side).copied().or_else(absorbing) {
                 let at = batch.sheets.partition_point(|sheet| sheet.face < number);
                 if batch.sheets.get(at).is_none_or(|sheet| sheet.face != number) {
@@ -255,9 +254,8 @@ impl Assembler<'_> {
     /// `α (p + 1)² / (μ h)`, with the larger permeability and the smaller height.
     fn penalty(&self, sides: [Side; 2]) -> f64 {
         let (problem, mesh) = (self.problem, &self.problem.mesh);
-        let [a, b] = sides.map(|side| {
-            problem.material(side.element()).permeability.largest(&mesh.shape(side.element()).map(CENTRE).0)
-        });
+        let [a, b] = sides
+            .map(|side| problem.material(side.element()).permeability.largest(&mesh.shape(side.element()).middle().0));
         problem.penalty * ((self.order + 1) as f64).powi(2)
             / (a.max(b) * mesh.height(sides[0]).min(mesh.height(sides[1])))
     }

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
+use super::visit::own_record;
 use super::{Census, Nesting};
 use crate::error::Result;
 use crate::kernels::LANES;
@@ -140,7 +141,7 @@ impl Layout {
     /// The record of a side of this rank, or of one that faces it.
     pub(super) fn record(&self, side: Side) -> u32 {
         match self.place(side.element()) {
-            Some((batch, lane)) => ((4 * batch + side.face()) * LANES + lane) as u32,
+            Some((batch, lane)) => own_record(batch, side.face(), lane),
             None => self.ghosts[&side],
         }
     }

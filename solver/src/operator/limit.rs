@@ -53,7 +53,7 @@ impl Operator {
     fn stir(&self, problem: &Problem, level: usize, e: &mut Field) {
         let crossing = |element: usize| {
             let height = (0..4).map(|face| problem.mesh.height(Side::new(element, face))).fold(f64::INFINITY, f64::min);
-            height * problem.material(element).index(&problem.mesh.shape(element).map([0.25; 4]).0)
+            height * problem.material(element).index(&problem.mesh.shape(element).middle().0)
         };
         let shortest = (0..problem.elements()).map(crossing).fold(f64::INFINITY, f64::min);
         // Local steps even out the stiffness, so there the highest mode may be anywhere.

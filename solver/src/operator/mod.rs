@@ -54,6 +54,6 @@ pub(crate) use kind::Kind;
 pub(crate) use limit::Limits;
 pub(crate) use load::Load;
 pub(crate) use nesting::Nesting;
-pub(crate) use survey::Wish;
+pub(crate) use survey::{USUAL_COURANT, Wish};
 pub(crate) use unknowns::Measure;
 pub(crate) use update::Update;

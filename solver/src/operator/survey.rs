@@ -31,8 +31,8 @@ const LAGS: [f64; 2] = [0.5, 1.25];
 /// Of the rate of relaxation times the step.
 const WEAK_CONDUCTION: f64 = 0.1;
 
-/// The usual step over its limit.
-const COURANT: f64 = 0.9;
+/// The step over its limit, unless a case says otherwise.
+pub(crate) const USUAL_COURANT: f64 = 0.9;
 
 /// What the steps are for.
 #[derive(Clone, Copy)]
@@ -55,11 +55,12 @@ impl Nesting {
     /// The cheapest for a problem whose uniform step has this `limit`, unless that is the uniform step itself.
     pub(super) fn choose(census: &Census, limit: f64, wish: Wish) -> Option<Self> {
         let survey = Survey::new(census, wish);
-        let uniform = Candidate { left: survey.stiffest, levels: 0, step: COURANT * limit, work: survey.all_work };
+        let uniform =
+            Candidate { left: survey.stiffest, levels: 0, step: USUAL_COURANT * limit, work: survey.all_work };
         let is_accurate = |candidate: &Candidate| {
-            let turn = wish.wavenumber * candidate.step * (COURANT / wish.courant).max(1.0);
+            let turn = wish.wavenumber * candidate.step * (USUAL_COURANT / wish.courant).max(1.0);
             let share = survey.own.count_above(candidate.threshold(1)) as f64 / census.classes.len() as f64;
-            candidate.step <= COURANT * wish.longest
+            candidate.step <= USUAL_COURANT * wish.longest
                 && turn * turn / 24.0 * share <= MAX_SHIFT
                 && (turn <= MAX_TURN || survey.lossiest <= candidate.threshold(1))
         };
@@ -82,7 +83,7 @@ impl Nesting {
 /// In proportion to the largest eigenvalue that `H` and `G` on an element give.
 fn stiffness(problem: &Problem, element: usize) -> f64 {
     let mesh = &problem.mesh;
-    let centre = |element: usize| mesh.shape(element).map([0.25; 4]).0;
+    let centre = |element: usize| mesh.shape(element).middle().0;
     let permeability = |element: usize| problem.material(element).permeability.largest(&centre(element));
     let lightness = |side: Side| {
         let element = side.element();
@@ -215,7 +216,7 @@ impl<'a> Survey<'a> {
         };
         let [depths, reaches] =
             [&self.own, &self.near].map(|ranking| ranking.by_element.iter().map(levels_of).collect());
-        let planned = |level: usize| (2.0 * COURANT / step).powi(2) * RATIO.powi(level as i32);
+        let planned = |level: usize| (2.0 * USUAL_COURANT / step).powi(2) * RATIO.powi(level as i32);
         let least_stiffness = (1..=candidate.levels).map(|level| planned(level) / MARGIN).collect();
         let mut nesting = Nesting { levels: candidate.levels, depths, reaches, least_stiffness, ..Nesting::default() };
         if !self.dissipates || self.lossiest <= candidate.threshold(1) {

@@ -42,7 +42,7 @@ impl<'a> Refinement<'a> {
              file has every element's part of the error, as error_indicator.",
         );
         report.table(&self.rows);
-        let slice = Slice::new(problem, Plane { axis, level: problem.mesh.shape(worst).map([0.25; 4]).0[axis] });
+        let slice = Slice::new(problem, Plane { axis, level: problem.mesh.shape(worst).middle().0[axis] });
         let caption = "Each element's largest part of the error of any mode";
         report.picture(caption, &slice, problem, &slice.fill(&self.largest), |top| format!("{top:.1e}"));
     }

@@ -6,7 +6,7 @@ use crate::analysis::Mode;
 use crate::eigen::{Eigenpair, Estimator, Search, Space, finest_tolerance};
 use crate::error::{Error, Result, refuse};
 use crate::memory;
-use crate::operator::{Limits, Operator};
+use crate::operator::{Limits, Operator, Wish};
 use crate::output::text::about;
 use crate::physics::{Precision, Problem};
 use crate::units::with_prefix;
@@ -88,9 +88,9 @@ impl ModeSearch {
         Ok(spectrum)
     }
 
-    pub(super) fn solve(&self, case @ Case { problem, settings, .. }: &Case, reporter: &Reporter) -> Result<Spectrum> {
-        let (search @ Search { count, target, budget, tolerance }, poll) = (self.on(problem), &mut || reporter.poll());
-        if !(1..=MAX_COUNT).contains(&count) {
+    /// Refuses what is wrong whatever the operator turns out to be.
+    fn checked(&self, problem: &Problem) -> Result<Search> {
+        if !(1..=MAX_COUNT).contains(&self.count) {
             refuse!("the count must be from 1 to {MAX_COUNT}");
         }
         if problem.is_open() {
@@ -99,75 +99,121 @@ impl ModeSearch {
                  resonances of open ones"
             );
         }
-        memory::check(
-            search.bytes(problem),
-            memory::OUTPUT_BYTES,
-            "ask for fewer modes, lower the order, or coarsen the mesh",
-        )?;
-        let local_steps = settings.timing.local_steps;
-        let mut wish = (local_steps != Some(false)).then(|| search.wish(problem, local_steps.is_some()));
-        let (operator, Limits { own: mut limit, uniform }) = Operator::with_limits(problem, wish, poll)?;
-        let mut space = Space::new(problem, operator.into());
-        let finest = finest_tolerance(&space);
-        if tolerance.is_some_and(|tolerance| !(finest..=LOOSEST_TOLERANCE).contains(&tolerance)) {
+        let finest = finest_tolerance(problem.precision());
+        if self.tolerance.is_some_and(|tolerance| !(finest..=LOOSEST_TOLERANCE).contains(&tolerance)) {
             refuse!("the tolerance must be from {finest:.0e}, which rounding allows, to {LOOSEST_TOLERANCE}");
         }
-        if !(0.0..2.0 / uniform).contains(&target) {
-            let highest = with_prefix(problem.units.hertz(2.0 / uniform), 3, "Hz");
+        let (search, remedy) = (self.on(problem), "ask for fewer modes, lower the order, or coarsen the mesh");
+        memory::check(search.bytes(problem), memory::OUTPUT_BYTES, remedy).map(|()| search)
+    }
+
+    pub(super) fn solve(&self, case @ Case { problem, settings, .. }: &Case, reporter: &Reporter) -> Result<Spectrum> {
+        let (search, local_steps) = (self.checked(problem)?, settings.timing.local_steps);
+        let wish = (local_steps != Some(false)).then(|| search.wish(problem, local_steps.is_some()));
+        let mut setup = Setup::new(problem, wish, reporter)?;
+        let highest = 2.0 / setup.limits.uniform;
+        if !(0.0..highest).contains(&search.target) {
+            let highest = with_prefix(problem.units.hertz(highest), 3, "Hz");
             refuse!("the target must be from 0 to {highest}, the highest frequency on this mesh; check `length_unit`");
         }
 
         let is_single = problem.precision() == Precision::Single;
-        if is_single && search.highest(problem) * uniform < 2.0 / SINGLE_SPREAD {
-            drop(space);
+        if is_single && highest > SINGLE_SPREAD * search.highest(problem) {
+            drop(setup);
             return self.solve_in_double(case, 0, reporter);
         }
-        let trial = SINGLE_ITERATIONS[0] + SINGLE_ITERATIONS[1] * count;
-        let search = Search { budget: if is_single { budget.min(trial) } else { budget }, ..search };
+        let patience = if is_single { SINGLE_ITERATIONS[0] + SINGLE_ITERATIONS[1] * search.count } else { usize::MAX };
+        let trial = Search { budget: search.budget.min(patience), ..search };
 
-        let seconds = search.expected_steps(problem, limit) * space.seconds_per_step();
+        let seconds = search.expected_steps(problem, setup.limits.own) * setup.space.seconds_per_step();
         reporter.tell(|monitor| monitor.expect(seconds, &format!("the search in {}", about(seconds))));
+        let (setup, pairs, has_converged) = setup.search(problem, trial, reporter)?;
+        if !has_converged && trial.budget < search.budget {
+            let steps = setup.space.steps;
+            drop((setup, pairs));
+            return self.solve_in_double(case, steps, reporter);
+        }
+        let failure = failure(problem, search, pairs.len(), has_converged);
+        setup.estimate(problem, pairs, failure, reporter)
+    }
+}
+
+/// The operator of a search, with its fields.
+struct Setup {
+    space: Space,
+    limits: Limits,
+    wish: Option<Wish>,
+}
+
+impl Setup {
+    fn new(problem: &Problem, wish: Option<Wish>, reporter: &Reporter) -> Result<Self> {
+        let (operator, limits) = Operator::with_limits(problem, wish, &mut || reporter.poll())?;
+        Ok(Self { space: Space::new(problem, operator.into()), limits, wish })
+    }
+
+    /// The modes, and whether they have converged. It starts again with a shorter step as long as local steps leave them
+    /// too far off.
+    fn search(
+        mut self,
+        problem: &Problem,
+        search: Search,
+        reporter: &Reporter,
+    ) -> Result<(Self, Vec<Eigenpair>, bool)> {
         let progress = &mut |found: usize, steps: u64| {
-            let (done, total) = (found as u64, count as u64);
+            let (done, total) = (found as u64, search.count as u64);
             reporter.tell(|monitor| {
                 monitor.progress(&Progress { counted: Counted::Modes, done, total, steps, energy_left: None })
             });
         };
-        let (pairs, has_converged) = loop {
-            let (pairs, has_converged) = search.run(problem, &mut space, limit, progress, poll)?;
-            let Some(longest) = search.better_limit(&space, &pairs, limit).filter(|_| has_converged) else {
-                break (pairs, has_converged);
+        loop {
+            let (limit, poll) = (self.limits.own, &mut || reporter.poll());
+            let (pairs, has_converged) = search.run(problem, &mut self.space, limit, progress, poll)?;
+            let Some(longest) = search.better_limit(problem.precision(), &pairs, limit).filter(|_| has_converged)
+            else {
+                return Ok((self, pairs, has_converged));
             };
             // The limit that comes out is not quite the one that is asked for, so this must fall by itself.
-            wish.iter_mut().for_each(|wish| wish.longest = longest.min(0.8 * wish.longest));
-            let steps = space.steps;
-            drop((space, pairs));
-            let (operator, limits) = Operator::with_limits(problem, wish, poll)?;
-            (space, limit) = (Space::new(problem, operator.into()), limits.own);
-            space.steps = steps;
-        };
-        if !has_converged && search.budget < budget {
-            let steps = space.steps;
-            drop((space, pairs));
-            return self.solve_in_double(case, steps, reporter);
+            let wish = self.wish.map(|wish| Wish { longest: longest.min(0.8 * wish.longest), ..wish });
+            let steps = self.space.steps;
+            drop((self, pairs));
+            self = Self::new(problem, wish, reporter)?;
+            self.space.steps = steps;
         }
+    }
+
+    fn estimate(
+        self,
+        problem: &Problem,
+        pairs: Vec<Eigenpair>,
+        failure: Option<Error>,
+        reporter: &Reporter,
+    ) -> Result<Spectrum> {
+        let Self { mut space, limits, .. } = self;
         let (mut estimator, mut modes) = (Estimator::new(problem, &space)?, Vec::new());
         for pair in &pairs {
             pair.load(&mut space);
-            let error = estimator.error(problem, &space, pair, 2.0 / limit, poll)?;
+            let error = estimator.error(problem, &space, pair, 2.0 / limits.own, &mut || reporter.poll())?;
             modes.push(Mode::new(problem, &space, pair, error));
         }
-        let failure = match modes.len() {
-            _ if !has_converged => Some(format!(
-                "the search did not converge in {budget} iterations, so modes may be missing or inexact; raise \
-                 --max-iterations"
-            )),
-            found if found < count => Some(format!(
-                "this mesh has only {found} modes at order {}; raise the order, or refine the mesh",
-                problem.order
-            )),
-            _ => None,
-        };
-        Ok(Spectrum { modes, pairs, failure: failure.map(Error::Failed), space, estimator })
+        Ok(Spectrum { modes, pairs, failure, space, estimator })
     }
+}
+
+fn failure(
+    problem: &Problem,
+    Search { count, budget, .. }: Search,
+    found: usize,
+    has_converged: bool,
+) -> Option<Error> {
+    let message = if !has_converged {
+        format!(
+            "the search did not converge in {budget} iterations, so modes may be missing or inexact; raise \
+             --max-iterations"
+        )
+    } else if found < count {
+        format!("this mesh has only {found} modes at order {}; raise the order, or refine the mesh", problem.order)
+    } else {
+        return None;
+    };
+    Some(Error::Failed(message))
 }
