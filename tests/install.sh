@@ -7,13 +7,15 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cp "$checkout/examples/meshes/box_coarse.msh" "$checkout/recurrences/bases/triangle.toml" "$work"
 
-# The checkout's development profile and its folder, so that the dependencies are not built again.
+# The checkout's development profile and its folder, so that the dependencies are not built again. The programs
+# themselves are not optimised, as in the debug build of a user of the libraries.
 export CARGO_TARGET_DIR="$checkout/target"
 # The kernels of high orders take most of a build, and `make test` has covered them.
 export HOLOMAX_MAX_ORDER=4
 install() {
     cargo install --quiet --debug --config profile.dev.opt-level=2 --config profile.dev.debug=false \
-        --config 'profile.dev.package."*".debug-assertions=false' --config 'profile.dev.package."*".overflow-checks=false' "$@"
+        --config 'profile.dev.package."*".debug-assertions=false' --config 'profile.dev.package."*".overflow-checks=false' \
+        --config "profile.dev.package.holomax.opt-level=0" --config "profile.dev.package.holomax-codegen.opt-level=0" "$@"
 }
 
 use() {
