@@ -15,6 +15,7 @@ REFERENCES = Path(__file__).parent
 SPEED_OF_LIGHT = 299_792_458
 # openEMS's grids, in cells for each wavelength.
 GRIDS = (8, 10, 12, 15, 20, 25, 30, 40)
+PRECISIONS = ("double", "single")
 AGAINST_PEER = ["Seconds", "Its seconds", "Its time over ours", "Error", "Its error"]
 
 
@@ -38,14 +39,19 @@ def reentrant() -> str:
     def error(hertz: np.ndarray) -> float:
         return abs(hertz[: len(exact)] / exact - 1).max()
 
-    own = solver("reentrant", "modes", EXAMPLES / "reentrant" / "case.toml", "--count", len(exact), "--order", 2)
+    def own_error(search: Contender) -> float:
+        return error(np.array([mode["frequency_hz"] for mode in search.answer["modes"]]))
+
+    case, options = EXAMPLES / "reentrant" / "case.toml", ["--count", len(exact), "--order", 2]
+    own = {name: solver(f"reentrant_{name}", "modes", case, *options, "--precision", name) for name in PRECISIONS}
     peers = {name: palace.cavity(len(exact), tuned) for name, tuned in [("Palace", False), ("Palace, tuned", True)]}
-    in_turn(own, *peers.values())
-    found = np.array([mode["frequency_hz"] for mode in own.answer["modes"]])
+    in_turn(*own.values(), *peers.values())
     rows = (
-        against(name, own, peer, error(found), error(palace.frequencies(peer.folder))) for name, peer in peers.items()
+        [precision, *against(name, search, peer, own_error(search), error(palace.frequencies(peer.folder)))]
+        for precision, search in own.items()
+        for name, peer in peers.items()
     )
-    return table(["Against", *AGAINST_PEER], rows)
+    return table(["Our precision", "Against", *AGAINST_PEER], rows)
 
 
 def adapter() -> str:
@@ -72,7 +78,7 @@ def patch() -> str:
         return cells, peer
 
     case = EXAMPLES / "patch" / "case.toml"
-    own = {name: solver(f"patch_{name}", "sparams", case, "--precision", name) for name in ("double", "single")}
+    own = {name: solver(f"patch_{name}", "sparams", case, "--precision", name) for name in PRECISIONS}
     for sweep in own.values():
         sweep.run()
     cells, peer = coarsest_grid_within(error(scattering(own["double"])))
