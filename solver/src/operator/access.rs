@@ -81,15 +81,30 @@ impl Operator {
     pub fn noise(&self, seed: u64, amplitude: impl Fn(usize) -> f64 + Sync) -> Vec<Triple> {
         let size = volume_size(self.order);
         let mut state: Vec<Triple> = bytemuck::zeroed_vec(size * self.layout.batches());
-        state.par_chunks_mut(size).enumerate().for_each(|(index, state)| {
-            for (lane, element) in self.layout.lanes(index).into_iter().flatten().enumerate() {
-                let mut random = fastrand::Rng::with_seed(seed << 32 | element as u64).fork();
-                let unit = either!(&self.constants, |constants| constants.batches[index].inverse_mass[0].unit(lane));
-                let scale = amplitude(element) * unit;
-                state.as_flattened_mut().iter_mut().for_each(|lanes| lanes.0[lane] = scale * (random.f64() - 0.5));
-            }
-        });
+        let batches = state.par_chunks_mut(size).enumerate();
+        batches.for_each(|(batch, state)| self.randomize_batch(batch, state.as_flattened_mut(), seed, &amplitude));
         state
+    }
+
+    /// Sets `e` to such noise. It takes no copy of the state, which would set the peak of a run's memory.
+    pub fn randomize(&self, e: &mut Field, seed: u64, amplitude: impl Fn(usize) -> f64 + Sync) {
+        either!(&mut e.unknowns, |own| {
+            let (size, stored) = (own.size(), |element| amplitude(element) / own.unit);
+            own.state.par_chunks_mut(size).zip(&mut own.blocks).enumerate().for_each(|(batch, (state, block))| {
+                let [raw, ..] = block.parts_mut(state);
+                self.randomize_batch(batch, raw, seed, stored);
+            });
+        });
+        self.refresh(e);
+    }
+
+    fn randomize_batch(&self, batch: usize, state: &mut [impl Vector], seed: u64, amplitude: impl Fn(usize) -> f64) {
+        for (lane, element) in self.layout.lanes(batch).into_iter().flatten().enumerate() {
+            let mut random = fastrand::Rng::with_seed(seed << 32 | element as u64).fork();
+            let unit = either!(&self.constants, |constants| constants.batches[batch].inverse_mass[0].unit(lane));
+            let scale = amplitude(element) * unit;
+            state.iter_mut().for_each(|lanes| lanes.set(lane, scale * (random.f64() - 0.5)));
+        }
     }
 
     /// The vector whose plain product with another state of `E` is the product of the two in the mass matrix.

@@ -60,8 +60,7 @@ impl Operator {
         let (nesting, least) = (&self.layout.nesting, if e.is_local() { 1.0 } else { 0.03 });
         let amplitude =
             |element| f64::from(nesting.reach(element) >= level) * (shortest / crossing(element)).powi(4).max(least);
-        e.set_state(&self.noise(0, amplitude));
-        self.refresh(e);
+        self.randomize(e, 0, amplitude);
     }
 
     /// Golub–Kahan bidiagonalisation of the curl, which needs no vector beyond the two fields. Each step gives an entry of

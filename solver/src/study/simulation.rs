@@ -114,8 +114,7 @@ impl<'a> Simulation<'a> {
     /// Steps noise for about so long, and three times at least.
     pub(super) fn time_steps(&mut self, seconds: f64) -> Times {
         let Stepper { operator, e, .. } = &mut self.stepper;
-        e.set_state(&operator.noise(1, |_| 1.0));
-        operator.refresh(e);
+        operator.randomize(e, 1, |_| 1.0);
         let (mut times, start) = (Vec::new(), Instant::now());
         while times.len() < 3 || parallel::total(f64::from(start.elapsed().as_secs_f64() > seconds)) == 0.0 {
             let before = Instant::now();
