@@ -46,7 +46,8 @@ impl Settings {
         let (asked, insists) = (self.highest_asked(problem), local_steps.is_some());
         // A pulse is faint at the top of its band, but a frequency that is asked about counts in full.
         let wavenumber = asked.map(|asked| 2.0 * asked).or_else(|| problem.band_top());
-        timing.allows_local_steps().then(|| Wish {
+        // The phase error of an incident wave leaks into the scattered field. With a long step, that drowns a small body.
+        (timing.allows_local_steps() && (insists || problem.plane_waves.is_empty())).then(|| Wish {
             wavenumber: wavenumber.unwrap_or_else(|| problem.points_per_wavelength() / GUARDED_POINTS),
             longest: asked.filter(|_| !insists).map_or(f64::INFINITY, |asked| LONGEST_TURN / asked),
             dissipates: true,

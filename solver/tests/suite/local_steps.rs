@@ -195,14 +195,15 @@ fn a_plane_wave_passes_tiny_elements_and_leaves_nothing_outside() {
     let mesh =
         itertools::iproduct!(0..3, [0.2, 0.8]).fold(mesh, |mesh, (axis, at)| mesh.with_surface(5, on_plane(axis, at)));
     let mesh = mesh.pinched([0.4; 3], [0.6; 3], 0.05);
-    let peaks = ["false", "true"].map(|local_steps| {
+    // Unasked, the step stays short, or its phase error would drown what a small body scatters.
+    let peaks = ["", ASKED].map(|key| {
         let case = format!(
             "[[source]]\ntype = 'plane-wave'\nsurfaces = [5]\ndirection = [1, 0, 0]\npolarization = [0, 0, 1]\n\
              waveform = {{ type = 'gaussian', width = '1.5 ns' }}\n[[probe]]\nposition = [0.59, 0.58, 0.6]\n\
-             [[probe]]\nposition = [0.9, 0.5, 0.45]\n[time]\nduration = '12 ns'\nlocal_steps = {local_steps}"
+             [[probe]]\nposition = [0.9, 0.5, 0.45]\n[time]\nduration = '12 ns'\n{key}"
         );
         let folder = Folder::new(mesh.text(), &case);
-        assert_eq!(gain(&folder) > 1.5, local_steps == "true");
+        assert_eq!(gain(&folder) > 1.5, key == ASKED);
         folder.json("run case.toml --out out");
         [4, 10].map(|at| worst(column(&folder, "out/probes.csv", at)))
     });
