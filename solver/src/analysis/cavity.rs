@@ -40,15 +40,15 @@ impl Mode {
             residual: pair.residual,
             face_energy_share: pair.face_share,
             resolved: estimated_error < UNRESOLVED,
-            q: quality(problem, space, pair.wavenumber),
+            q: problem.is_lossy().then(|| quality(problem, space, pair.wavenumber)),
             estimated_error,
             is_spurious: pair.is_spurious(),
         }
     }
 }
 
-/// `space` holds the mode, with `E` and `H` of unit norm. `None` if nothing is lossy.
-fn quality(problem: &Problem, space: &Space, wavenumber: f64) -> Option<f64> {
+/// `space` holds the mode, with `E` and `H` of unit norm.
+fn quality(problem: &Problem, space: &Space, wavenumber: f64) -> f64 {
     let walls = problem.walls.iter().filter_map(|(&side, wall)| match *wall {
         Wall::Electric { conductivity } if conductivity.is_finite() => {
             Some((side, (wavenumber / (2.0 * conductivity)).sqrt()))
@@ -56,9 +56,6 @@ fn quality(problem: &Problem, space: &Space, wavenumber: f64) -> Option<f64> {
         _ => None,
     });
     let tangent = |material: &Material| material.loss_tangent + material.relaxation / wavenumber;
-    if walls.clone().next().is_none() && problem.materials.iter().all(|material| tangent(material) == 0.0) {
-        return None;
-    }
     let operator = &space.operator;
     let mut loss: f64 = operator
         .squares(&space.e.filtered_state())
@@ -83,5 +80,5 @@ fn quality(problem: &Problem, space: &Space, wavenumber: f64) -> Option<f64> {
             loss += resistance * weight * point.normal.norm() * field.norm_squared() / wavenumber;
         }
     }
-    Some(parallel::total(loss).recip())
+    parallel::total(loss).recip()
 }

@@ -8,6 +8,11 @@ pub(super) const TOLERANCE: f64 = 1e-5;
 const SHARE_OF_ESTIMATE: f64 = 0.01;
 /// The error of a field, over the root of that of its frequency.
 const FIELD_ERROR: f64 = 3.0;
+/// A mode may keep a millionth of its energy where the losses are, and the next one all of it. Then a trace of that one
+/// changes Q, as does a slight shift of it by local steps. So with losses, these bound the angle between a vector and its
+/// mode, and the error of a frequency for which local steps are chosen.
+pub(super) const LOSSY_ANGLE: f64 = 1e-5;
+pub(super) const LOSSY_TOLERANCE: f64 = 1e-7;
 /// Where the change to the next order vanished by chance, errors reached a quarter of the face share.
 const FACE_PART: f64 = 1.0 / 3.0;
 /// Rounding alone, in double precision.
@@ -23,7 +28,7 @@ pub(super) fn least_error(precision: Precision, face_share: f64) -> f64 {
     LEAST.max(finest_tolerance(precision)) + FACE_PART * face_share
 }
 
-/// The widest angle between a vector and its mode that a tolerance allows, for the sake of Q and the written fields.
+/// The widest angle between a vector and its mode that a tolerance allows, for the sake of the written fields.
 pub(super) fn widest_angle(tolerance: Option<f64>) -> f64 {
     FIELD_ERROR * tolerance.unwrap_or(TOLERANCE).min(TOLERANCE).sqrt()
 }

@@ -6,7 +6,7 @@
 
 use itertools::Itertools;
 
-use super::accuracy::{Quality, widest_angle};
+use super::accuracy::Quality;
 use super::band::Band;
 use super::hidden::Audit;
 use super::krylov::Krylov;
@@ -41,6 +41,8 @@ pub(super) struct Lanczos<'a> {
     /// A wavenumber.
     pub target: f64,
     pub tolerance: Option<f64>,
+    /// Between a vector and its mode, however good its frequency is.
+    pub widest_angle: f64,
     /// Of the filter.
     pub most_applications: usize,
     /// The length of a vector, on all ranks together.
@@ -83,7 +85,7 @@ impl Lanczos<'_> {
     }
 
     fn attempt(&mut self, band: &Band, may_narrow: bool) -> Result<Outcome> {
-        let Self { count, tolerance, .. } = *self;
+        let Self { count, widest_angle, .. } = *self;
         let noise = 3.0 * self.space.precision.epsilon() * (band.filter.weights.len() as f64).sqrt();
         let (mut krylov, mut audit, mut allowed) = (Krylov::default(), None::<Audit>, Vec::new());
         let first = self.applications;
@@ -114,7 +116,7 @@ impl Lanczos<'_> {
             }
 
             if allowed.len() != ranking.wanted {
-                allowed = vec![widest_angle(tolerance); ranking.wanted];
+                allowed = vec![widest_angle; ranking.wanted];
             }
             let tips = &krylov.tips;
             let rough = if is_covered { ranking.lagging(tips, |_| ROUGH, 1.0) } else { tips.last().copied() };

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
-use super::accuracy::{Quality, TOLERANCE, allowed_error};
+use super::accuracy::{LOSSY_ANGLE, LOSSY_TOLERANCE, Quality, TOLERANCE, allowed_error, widest_angle};
 use super::band::{Band, WIDEST_CLUSTER};
 use super::filter::COURANT;
 use super::lanczos::{self, Found, Lanczos};
@@ -90,7 +90,8 @@ impl Search {
 
     /// That for local steps, as far as can be told before the search.
     pub fn wish(&self, problem: &Problem, insists: bool) -> Wish {
-        let longest = local::longest_limit(self.highest(problem), self.tolerance.unwrap_or(TOLERANCE).min(TOLERANCE));
+        let loosest = if problem.is_lossy() { LOSSY_TOLERANCE } else { TOLERANCE };
+        let longest = local::longest_limit(self.highest(problem), self.tolerance.unwrap_or(loosest).min(loosest));
         Wish { insists, dissipates: false, courant: COURANT, step: None, wavenumber: 0.0, longest }
     }
 
@@ -119,6 +120,7 @@ impl Search {
             count: self.count,
             target: self.target,
             tolerance: self.tolerance,
+            widest_angle: widest_angle(self.tolerance).min(if problem.is_lossy() { LOSSY_ANGLE } else { 1.0 }),
             most_applications: self.budget.saturating_mul(2),
             unknowns,
             progress,

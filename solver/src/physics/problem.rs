@@ -135,6 +135,15 @@ impl Problem {
         !self.ports.is_empty() || self.absorbs()
     }
 
+    /// Whether a material or a conducting wall has losses, so that modes have a Q.
+    pub fn is_lossy(&self) -> bool {
+        self.materials.iter().any(|material| material.loss_tangent > 0.0 || material.relaxation > 0.0)
+            || self
+                .walls
+                .values()
+                .any(|wall| matches!(wall, Wall::Electric { conductivity } if conductivity.is_finite()))
+    }
+
     /// Whether all the energy that enters a port comes out of one.
     pub fn loses_only_to_ports(&self) -> bool {
         !self.absorbs() && self.materials.iter().all(|material| material.relaxation == 0.0 || material.metal.is_some())

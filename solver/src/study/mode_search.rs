@@ -58,7 +58,7 @@ impl ModeSearch {
     }
 
     /// How far a frequency may be from the exact one of this mesh and order, relatively. By default that is 1e-5, or a
-    /// hundredth of its estimated error if that is less. The fields and Q are good to about the root of it.
+    /// hundredth of its estimated error if that is less. The fields are good to about the root of it.
     #[must_use]
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance: Some(tolerance), ..self }

@@ -195,6 +195,25 @@ fn a_search_goes_as_far_as_the_mesh_deserves_or_the_tolerance_asks() {
 }
 
 #[test]
+fn a_high_q_takes_no_loss_from_the_next_mode() {
+    // The modes of the box hardly enter the lossy speck, whose own lie above them with a Q near 1000.
+    let lines = [vec![0.0, 0.45, 0.49, 1.0], vec![0.0, 0.4, 0.44, 0.9], vec![0.0, 0.35, 0.39, 0.8]];
+    let is_speck = |[x, y, z]: [f64; 3]| (x - 0.47).abs().max((y - 0.42).abs()).max((z - 0.37).abs()) < 0.02;
+    let mesh = Grid::new(lines, |point| 1 + i32::from(is_speck(point))).text();
+    let speck = "order = 2\n[[material]]\nregions = [2]\npermittivity = 450\nloss_tangent = 1e-3\n[time]\n";
+    let quality = |time: &str, options: &str| {
+        let folder = Folder::new(mesh.clone(), &format!("{speck}{time}"));
+        each(&folder.json(&format!("modes case.toml {options}"))["modes"], "q")
+    };
+    let exact = quality("local_steps = false", "--count 6 --tolerance 1e-12");
+    assert!(exact[..3].iter().all(|&q| q > 1e6), "{exact:?}");
+    for (time, count) in iproduct!(["local_steps = false", "local_steps = true"], [1, 3]) {
+        let found = quality(time, &format!("--count {count}"));
+        assert!(deviation(&found, &exact[..count]) < 1e-3, "{time}: {found:?} {exact:?}");
+    }
+}
+
+#[test]
 fn a_target_at_the_top_of_the_spectrum_gives_its_highest_modes() {
     let folder = Folder::with_mesh("box_coarse.msh", "order = 1");
     let all = each(&folder.json("modes case.toml --count 275")["modes"], "frequency_hz");
