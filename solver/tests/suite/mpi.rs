@@ -140,6 +140,9 @@ fn local_steps_agree() {
     // Each search is only held to a hundredth of the estimated error.
     let found = json(&closed, 3, modes)["modes"].take();
     assert!(deviation(&each(&found, "frequency_hz"), &serial) < worst(each(&found, "estimated_error")) / 100.0);
+    let tight = format!("{modes} --tolerance 5e-11");
+    let [serial, found] = [closed.json(&tight), json(&closed, 3, &tight)];
+    assert!(deviation(&each(&found["modes"], "frequency_hz"), &each(&serial["modes"], "frequency_hz")) < 1e-10);
 }
 
 #[test]
