@@ -25,8 +25,11 @@ mod error;
 mod kernel;
 mod number;
 mod recurrence;
+mod syntax;
+mod tabulate;
 
-pub use emit::{Language, emit};
+pub use emit::{Assembly, Language, Source, emit};
+pub use tabulate::Tabulation;
 pub use error::Error;
 pub use kernel::Kernel;
 pub use recurrence::{Recurrences, read_text};
@@ -39,6 +42,8 @@ mod audit;
 mod derive;
 #[cfg(feature = "exact")]
 mod export;
+#[cfg(feature = "exact")]
+mod form;
 #[cfg(feature = "exact")]
 mod module;
 #[cfg(feature = "exact")]
@@ -55,7 +60,9 @@ mod search;
 #[cfg(feature = "exact")]
 pub use {
     audit::{Audit, KernelAudit, OperatorAudit, RelationAudit, RoundingLoss},
+    derive::Derivation,
     export::Notation,
+    form::{FormAudit, Matrix, MatrixEntry},
     norm::{NormAudit, NormCheck},
     ore::{Function, Operator, OperatorTerm, Query, Staircase},
     search::Search,

@@ -19,6 +19,12 @@ impl Formula {
         Ok(Self { root: Arc::new(parser::parse(text, functions)?), text: text.into() })
     }
 
+    /// A tree that was built from parsed ones. Its spans point into `text`.
+    #[doc(hidden)]
+    pub fn with_root(text: &str, root: Expr) -> Self {
+        Self { text: text.into(), root: Arc::new(root) }
+    }
+
     /// The text as it was typed.
     pub fn text(&self) -> &str {
         &self.text
@@ -88,6 +94,11 @@ pub enum Kind {
 }
 
 impl Expr {
+    #[doc(hidden)]
+    pub fn new(kind: Kind, span: Range<usize>) -> Self {
+        Self { kind, span }
+    }
+
     /// This node and all below it, from left to right.
     pub fn parts(&self) -> impl Iterator<Item = &Expr> {
         let mut pending = vec![self];
@@ -121,6 +132,12 @@ pub struct Decimal {
     pub digits: String,
     /// The power of ten.
     pub exponent: i32,
+}
+
+impl From<u64> for Decimal {
+    fn from(value: u64) -> Self {
+        Self { digits: value.to_string(), exponent: 0 }
+    }
 }
 
 impl Decimal {

@@ -32,6 +32,17 @@ pub(super) fn split_linear(poly: &Poly) -> Vec<Poly> {
     factors
 }
 
+/// False if a linear `divisor` has a zero that `poly` has not.
+pub(super) fn may_divide(divisor: &Poly, poly: &Poly) -> bool {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let mut point: Vec<Residue> = (0..MAX_SYMBOLS).map(|_| PRIME.sample(&mut rng)).collect();
+    let Some(symbol) = (0..MAX_SYMBOLS).find(|&symbol| divisor.contains(symbol)) else { return true };
+    let [offset, slope] = along(divisor, symbol, &point)[..] else { return true };
+    let Some(scale) = slope.inverse() else { return true };
+    point[symbol] = -offset * scale;
+    modular::evaluate(poly, &point, PRIME).is_zero()
+}
+
 /// The polynomial on the line through `point` along the axis of `symbol`.
 fn along(poly: &Poly, symbol: Symbol, point: &[Residue]) -> univariate::Dense {
     let mut line = vec![PRIME.residue(0); poly.degree() + 1];

@@ -26,7 +26,15 @@ impl Monomial {
 
     /// The symbols that occur, with their exponents.
     pub fn powers(self) -> impl Iterator<Item = (Symbol, u16)> {
-        (0..MAX_SYMBOLS).map(move |symbol| (symbol, self.exponent(symbol))).filter(|&(_, exponent)| exponent > 0)
+        let mut rest = self;
+        std::iter::from_fn(move || {
+            let zeros = if rest.0 == 0 { 128 + rest.1.leading_zeros() } else { rest.0.leading_zeros() };
+            let symbol = Some(zeros as usize / 16).filter(|&symbol| symbol < MAX_SYMBOLS)?;
+            let exponent = rest.exponent(symbol);
+            let power = Self::power(symbol, exponent);
+            rest = Self(rest.0 - power.0, rest.1 - power.1);
+            Some((symbol, exponent))
+        })
     }
 
     pub fn degree(self) -> usize {

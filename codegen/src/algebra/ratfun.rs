@@ -99,6 +99,26 @@ impl RatFun {
         split
     }
 
+    /// Takes the factors of the denominator out of those above that they divide. It is quicker than [`Self::factored`].
+    pub fn cancelled(&self) -> Self {
+        let mut result = self.clone();
+        for (above, times) in self.factors().filter(|&(factor, exponent)| exponent > 0 && factor.degree() > 1) {
+            let mut rest = (**above).clone();
+            for (below, _) in self.factors().filter(|&(_, exponent)| exponent < 0) {
+                while result.factors.get(below).is_some_and(|&exponent| exponent < 0)
+                    && factor::may_divide(below, &rest)
+                    && let Some(quotient) = rest.divided_by(below)
+                {
+                    result.multiply(below, times);
+                    rest = quotient;
+                }
+            }
+            result.multiply(above, -times);
+            result = result * Self::from(rest).raised(times);
+        }
+        result
+    }
+
     /// One nonlinear factor, another that divides it, and the quotient.
     fn cancellation(&self) -> Option<(Arc<Poly>, Arc<Poly>, Poly)> {
         let nonlinear = self.factors().filter(|(factor, _)| factor.degree() > 1).collect_vec();

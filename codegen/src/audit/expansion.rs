@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::ops::{Add, Mul, Neg, Sub};
 
+use holomax_formula::Expr;
 use itertools::{EitherOrBoth, Itertools};
 use rug::Rational;
 
-use crate::number::{Analytic, Fraction, Number};
+use crate::number::{Analytic, Fraction, Number, Scope, by_jets};
 
 /// By the exponents of the variables, without trailing zeros. No coefficient is zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -219,5 +220,14 @@ impl Analytic for Expansion {
 
     fn factorial_of_part(part: Fraction) -> Option<Self> {
         Some(Self::weight(Weight::Factorial(part)))
+    }
+
+    /// Where all variables are free, the operand is multiplied out first, which cancels its denominators.
+    fn partial(scope: &Scope<Self>, operand: &Expr, variable: &str) -> Option<Self> {
+        let are_free = scope.values.iter().enumerate().all(|(axis, (_, value))| *value == Self::variable(axis));
+        match scope.values.iter().position(|(name, _)| *name == variable) {
+            Some(axis) if are_free => scope.evaluate(operand)?.derivative(axis),
+            _ => by_jets(scope, operand, variable),
+        }
     }
 }

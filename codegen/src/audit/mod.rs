@@ -12,14 +12,17 @@ use rayon::prelude::*;
 use crate::algebra::{Poly, RatFun, modular};
 use crate::derive::Setting;
 use crate::error::Result;
+use crate::form::FormAudit;
+use crate::module::Defined;
 use crate::kernel::CHECKED_MARGIN;
 use crate::norm::NormAudit;
 use crate::number::{Modular, Prime};
 use crate::ore;
-use crate::recurrence::{Map, Range, Recurrences, Relation, grid};
+use crate::recurrence::{Map, Part, Range, Recurrences, Relation, grid};
 use crate::search::Search;
 use residual::Expander;
 pub use rounding::RoundingLoss;
+pub(crate) use rounding::{TOLERATED, relative_error, wide};
 
 /// How many of its lowest indices each relation is expanded at.
 const EXPANSIONS: usize = 6;
@@ -36,6 +39,8 @@ pub struct Audit {
     pub operators: Vec<OperatorAudit>,
     /// For the basis and for each target, if it has a `norm_squared`.
     pub norms: Vec<NormAudit>,
+    /// In file order.
+    pub forms: Vec<FormAudit>,
 }
 
 /// The part of an [`Audit`] on one operator.
@@ -83,49 +88,57 @@ pub struct KernelAudit {
 }
 
 impl Recurrences {
-    /// Proves every stored relation again, checks it by expanding the polynomials, checks each norm that has a domain,
+    /// Proves every stored relation again, checks it by expanding the polynomials, checks each closed form and norm,
     /// and measures the kernels up to `max_order`. [`Error::Refuted`](crate::Error::Refuted) names the first relation
     /// or norm that fails, and an index.
     pub fn audit(&self, max_order: usize, search: &Search) -> Result<Audit> {
         // The quick checks go first, for all operators.
-        self.maps.iter().try_for_each(|map| self.check_sweep(map))?;
-        for (margin, map) in [1, CHECKED_MARGIN].into_iter().cartesian_product(&self.maps) {
-            if let Some((relation, index)) = self.first_failure(map, &self.corner_indices(map, margin)?)? {
-                return Err(Expander::new(self, map).counterexample(relation, &index));
+        let parts = self.parts().map(|(_, part)| part);
+        parts.clone().try_for_each(Part::check_sweep)?;
+        for (margin, part) in [1, CHECKED_MARGIN].into_iter().cartesian_product(parts) {
+            if let Some((relation, index)) = self.first_failure(part, &part.corner_indices(margin)?)? {
+                return Err(Expander::new(self, part).counterexample(relation, &index));
             }
         }
         let families: Vec<_> = self.families.iter().map(ore::define).try_collect()?;
         let operators = self.maps.par_iter().map(|map| {
-            let setting = Setting::new(self, map, &families)?;
-            let relations: Vec<_> =
-                map.relations.par_iter().map(|relation| self.audit_relation(&setting, relation, search)).collect();
-            let relations = relations.into_iter().try_collect()?;
+            let relations = self.audit_relations(map, &families, search)?;
             search.report(&format!("measuring the kernels of `{}`", map.name))?;
-            let kernel = self.lower(map, max_order, || Ok(()))?;
+            let kernel = self.lower(map, max_order, |_| Ok(()))?;
             let (kernels, losses) = rounding::measure(self, map, &kernel, &kernel.transposed()?)?;
             Ok((OperatorAudit { name: map.name.clone(), relations, kernels, losses }, kernel))
         });
         let (operators, kernels): (Vec<_>, Vec<_>) = operators.collect::<Vec<Result<_>>>().into_iter().try_collect()?;
         let norms = self.check_norms(&kernels, max_order, MAX_NORMS, search)?;
-        Ok(Audit { basis: self.name().into(), operators, norms })
+        Ok(Audit { basis: self.name().into(), operators, norms, forms: self.audit_forms(&families, search)? })
     }
 
-    /// Proves the stored relations of one operator again.
-    pub(crate) fn prove(&self, map: &Map) -> Result<()> {
+    /// Proves the stored relations of one part of an operator again.
+    pub(crate) fn prove(&self, part: &Part) -> Result<()> {
         let families: Vec<_> = self.families.iter().map(ore::define).try_collect()?;
-        let (setting, search) = (Setting::new(self, map, &families)?, Search::new());
-        map.relations.iter().try_for_each(|relation| self.audit_relation(&setting, relation, &search).map(drop))
+        self.audit_part(part, &families, &Search::new()).map(drop)
+    }
+
+    fn audit_relations(&self, map: &Map, families: &[Defined], search: &Search) -> Result<Vec<RelationAudit>> {
+        let parts: Vec<_> = map.parts.par_iter().map(|part| self.audit_part(part, families, search)).collect();
+        parts.into_iter().flatten_ok().collect()
+    }
+
+    pub(crate) fn audit_part(&self, part: &Part, families: &[Defined], search: &Search) -> Result<Vec<RelationAudit>> {
+        let setting = Setting::new(self, part, families, search)?;
+        let audits = part.relations.par_iter().map(|relation| self.audit_relation(&setting, relation, search));
+        audits.collect::<Vec<_>>().into_iter().collect()
     }
 
     fn audit_relation(&self, setting: &Setting, relation: &Relation, search: &Search) -> Result<RelationAudit> {
         search.report(&format!("proving `{}`", relation.name))?;
-        let (basis, map) = (self.basis(), setting.map);
+        let (basis, part) = (&setting.part.source, setting.part);
         let near = |reach: i64| {
             let ranges =
                 relation.valid.iter().map(|range| range.from..=range.from + if range.fixed { 0 } else { reach });
             grid(ranges).into_iter().sorted_by_key(|index| basis.degree_of(index)).collect_vec()
         };
-        let mut expander = Expander::new(self, map);
+        let mut expander = Expander::new(self, part);
         let mut expansions = 0;
         for index in near(EXPANSIONS as i64).iter().take(EXPANSIONS) {
             match expander.holds(relation, index) {
@@ -140,7 +153,7 @@ impl Recurrences {
         let claim = setting.claim(relation)?;
         if let Some(gap) = setting.gaps(&claim)?.iter().min_by_key(|gap| gap.is_away()) {
             let reach = [24, 24, 24, 12, 6][basis.indices.len()];
-            return Err(match self.first_failure(map, &near(reach))? {
+            return Err(match self.first_failure(part, &near(reach))? {
                 Some((relation, index)) => expander.counterexample(relation, &index),
                 None if gap.is_away() => gap.branch_refusal(&format!("`{}`", relation.name), setting.names()),
                 None => relation.refuted(format_args!(
@@ -173,12 +186,12 @@ impl Recurrences {
     }
 
     fn leading_zeros(&self, setting: &Setting, relation: &Relation, lead: &RatFun) -> Result<Vec<String>> {
-        let (basis, map, prime) = (self.basis(), setting.map, Prime::LARGEST);
-        let mut indices = self.corner_indices(map, 1)?;
+        let (basis, part, prime) = (&setting.part.source, setting.part, Prime::LARGEST);
+        let mut indices = part.corner_indices(1)?;
         indices.retain(|index| {
             relation.valid.iter().zip(index).all(|(range, &value)| !range.fixed || value == range.from)
         });
-        let whole = basis.lowest.iter().map(|&from| Range { from, fixed: false }).collect_vec();
+        let whole = basis.whole();
         let count = basis.indices.len();
         let describe = |factor: &Poly| {
             let text = factor.text(setting.names());
@@ -195,7 +208,7 @@ impl Recurrences {
                 modular::evaluate(factor, &index.iter().map(|&i| prime.residue(i)).collect_vec(), prime).is_zero()
             };
             let zeros = indices.iter().filter(is_zero).collect_vec();
-            let mut covering = map
+            let mut covering = part
                 .relations
                 .iter()
                 .filter(|other| zeros.iter().any(|index| other.covers(index)))
@@ -211,8 +224,10 @@ impl Recurrences {
 impl fmt::Display for Audit {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let count: usize = self.operators.iter().map(|operator| operator.relations.len()).sum();
+        let count = count + self.forms.iter().map(|form| form.relations).sum::<usize>();
         writeln!(f, "{}: all {count} relations are proved", self.basis)?;
         self.norms.iter().try_for_each(|norm| writeln!(f, "  {norm}"))?;
+        self.forms.iter().try_for_each(|form| writeln!(f, "  {form}"))?;
         for OperatorAudit { name, relations, kernels, .. } in &self.operators {
             writeln!(f, "\n  {name}")?;
             for RelationAudit { name, valid, terms, expansions, leading_zeros } in relations {

@@ -12,10 +12,10 @@ use crate::error::{Error, Result};
 use crate::kernel::{Kernel, norm};
 use crate::naive::Series;
 use crate::number::Wide;
-use crate::recurrence::{Basis, Map, Recurrences, Term};
+use crate::recurrence::{Map, Member, Part, Recurrences, Term};
 
 /// A kernel that loses more than this, relative to its largest output, gets a warning.
-const TOLERATED: f64 = 1e-10;
+pub(crate) const TOLERATED: f64 = 1e-10;
 
 /// The warning that a kernel loses more than 1e-10 to rounding. It prints as a sentence.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -53,9 +53,9 @@ impl Recurrences {
     }
 }
 
-pub(super) fn measure(
+pub(super) fn measure<'a>(
     all: &Recurrences,
-    map: &Map,
+    map: &'a Map,
     kernel: &Kernel,
     transposed: &Kernel,
 ) -> Result<(Vec<KernelAudit>, Vec<RoundingLoss>)> {
@@ -66,26 +66,35 @@ pub(super) fn measure(
         [bases[0].space(order as i64), outputs.unwrap_or_default()]
     };
     let used = orders.iter().flat_map(|&order| bases[0].space(order as i64)).unique().collect_vec();
-    let rules = used.into_par_iter().map(|own| Some((own.clone(), rule(all, map, &own)?))).collect::<Option<_>>();
+    let sweep = |part: &'a Part| {
+        let own = used.par_iter().filter(|(block, _)| *block == part.block);
+        Some(Sweep { part, rules: own.map(|own| Some((own.clone(), rule(all, part, &own.1)?))).collect::<Option<_>>()? })
+    };
     let irrational = || Error::Input(format!("a coefficient of operator `{}` is not rational", map.name));
-    let sweep = Sweep { basis: bases[0], rules: rules.ok_or_else(irrational)? };
+    let sweeps: Vec<Sweep> = map.parts.iter().map(sweep).collect::<Option<_>>().ok_or_else(irrational)?;
     let errors = orders.par_iter().map(|&order| {
         let (mut rng, spaces) = (fastrand::Rng::with_seed(order as u64), spaces(order));
         let norms = |side: usize| -> Result<Vec<Wide>> {
-            spaces[side].iter().map(|index| norm(all, bases[side], index)).collect()
+            spaces[side].iter().map(|(block, index)| norm(all, &bases[side].blocks[*block], index)).collect()
         };
-        let norms = [norms(0)?, norms(1)?];
-        let [x, y] = spaces.each_ref().map(|space| space.iter().map(|_| 2.0 * rng.f64() - 1.0).collect_vec());
+        let (norms, sizes) = ([norms(0)?, norms(1)?], spaces.each_ref().map(Vec::len));
+        let [x, y] = [sizes[0], map.copies * sizes[1]].map(|size| (0..size).map(|_| 2.0 * rng.f64() - 1.0).collect_vec());
         let exact = |side: usize, values: &[f64], scale: fn(Wide, Wide) -> Wide| -> Coefficients {
             let scaled = values.iter().zip(&norms[side]).map(|(&value, &norm)| rational(scale(value.into(), norm)));
-            spaces[side].iter().map(Vec::as_slice).zip(scaled).collect()
+            spaces[side].iter().zip(scaled).collect()
         };
         let rounded = |side: usize, values: Coefficients, scale: fn(Wide, Wide) -> Wide| {
-            let value = |index: &Vec<i64>| values.get(&index[..]).map_or(0.0.into(), wide);
-            spaces[side].iter().zip(&norms[side]).map(|(index, &norm)| scale(value(index), norm).to_f64()).collect_vec()
+            let value = |member: &Member| values.get(member).map_or(0.0.into(), wide);
+            spaces[side].iter().zip(&norms[side]).map(|(member, &norm)| scale(value(member), norm).to_f64()).collect_vec()
         };
-        let forward = rounded(1, sweep.forward(&spaces[0], exact(0, &x, Wide::over)), |a, b| a * b);
-        let backward = rounded(0, sweep.backward(&spaces[0], &exact(1, &y, |a, b| a * b)), Wide::over);
+        let (mut images, mut adjoint) = (vec![Coefficients::new(); map.copies], Coefficients::new());
+        for sweep in &sweeps {
+            sweep.forward(&spaces[0], exact(0, &x, Wide::over), &mut images[sweep.part.copy]);
+            let weights = exact(1, &y[sweep.part.copy * sizes[1]..], |a, b| a * b);
+            sweep.backward(&spaces[0], &weights).into_iter().for_each(|(at, value)| *adjoint.entry(at).or_default() += value);
+        }
+        let forward = images.into_iter().flat_map(|image| rounded(1, image, |a, b| a * b)).collect_vec();
+        let backward = rounded(0, adjoint, Wide::over);
         Ok([
             relative_error(&kernel.apply(order, &x), &forward),
             relative_error(&transposed.apply(order, &y), &backward),
@@ -110,7 +119,7 @@ pub(super) fn measure(
 }
 
 /// At most 1, which is also the error of a result that overflows.
-fn relative_error(computed: &[f64], expected: &[f64]) -> f64 {
+pub(crate) fn relative_error(computed: &[f64], expected: &[f64]) -> f64 {
     let size = expected.iter().fold(f64::MIN_POSITIVE, |size, value| size.max(value.abs()));
     let errors = computed.iter().zip_eq(expected).map(|(computed, expected)| ((computed - expected) / size).abs());
     errors.map(|error| error.min(1.0)).fold(0.0, f64::max)
@@ -121,7 +130,7 @@ fn rational(value: Wide) -> Rational {
     if mantissa == 0.0 { Rational::new() } else { Rational::from_f64(mantissa).unwrap_or_default() << exponent }
 }
 
-fn wide(value: &Rational) -> Wide {
+pub(crate) fn wide(value: &Rational) -> Wide {
     let wide = |whole: &Integer| {
         let (mantissa, exponent) = whole.to_f64_exp();
         Wide::new(mantissa, exponent as i32)
@@ -129,51 +138,49 @@ fn wide(value: &Rational) -> Wide {
     wide(value.numer()).over(wide(value.denom()))
 }
 
-type Coefficients<'a> = HashMap<&'a [i64], Rational>;
+type Coefficients<'a> = HashMap<&'a Member, Rational>;
 
 /// The weights on lower source functions and on target functions, once a relation is solved for its first term.
-type Rule = [Vec<(Vec<i64>, Rational)>; 2];
+type Rule = [Vec<(Member, Rational)>; 2];
 
-fn rule(all: &Recurrences, map: &Map, own: &[i64]) -> Option<Rule> {
-    let relation = map.relations.iter().find(|relation| relation.covers(own))?;
-    let scope = all.scope::<Series<256>>(all.basis(), own);
+fn rule(all: &Recurrences, part: &Part, own: &[i64]) -> Option<Rule> {
+    let (relation, scope) = (part.relation_at(own)?, all.scope::<Series<256>>(&part.source, own));
     let value = |term: &Term| Some(scope.evaluate(term.coefficient.root())?.value().clone());
     let lead = value(&relation.source[0]).filter(|lead| !lead.is_zero())?;
-    let weights = |terms: &[Term], basis: &Basis, sign: i32| {
-        let inside = terms.iter().filter(|term| basis.contains(&term.index(own)));
-        inside.map(|term| Some((term.index(own), value(term)? * sign / &lead))).collect::<Option<_>>()
+    let weights = |terms: &[Term], sign: i32| {
+        let weight = |(term, at)| Some((part.member(term, at), value(term)? * sign / &lead));
+        part.inside(terms, own).map(weight).collect::<Option<_>>()
     };
-    Some([weights(&relation.source[1..], all.basis(), -1)?, weights(&relation.target, &all.bases[map.target], 1)?])
+    Some([weights(&relation.source[1..], -1)?, weights(&relation.target, 1)?])
 }
 
 struct Sweep<'a> {
-    basis: &'a Basis,
-    rules: HashMap<Vec<i64>, Rule>,
+    part: &'a Part,
+    rules: HashMap<Member, Rule>,
 }
 
 impl Sweep<'_> {
-    fn rising<'s>(&self, space: &'s [Vec<i64>]) -> impl DoubleEndedIterator<Item = &'s [i64]> {
-        space.iter().map(Vec::as_slice).sorted_by_cached_key(|index| self.basis.sweep_key(index))
+    fn rising<'s>(&self, space: &'s [Member]) -> impl DoubleEndedIterator<Item = &'s Member> {
+        let own = space.iter().filter(|(block, _)| *block == self.part.block);
+        own.sorted_by_cached_key(|(_, index)| self.part.source.sweep_key(index))
     }
 
-    fn forward<'s>(&'s self, space: &[Vec<i64>], mut carried: Coefficients<'s>) -> Coefficients<'s> {
-        let mut result = Coefficients::new();
+    fn forward<'s>(&'s self, space: &[Member], mut carried: Coefficients<'s>, result: &mut Coefficients<'s>) {
         for own in self.rising(space).rev() {
             let total = carried.remove(own).unwrap_or_default();
-            for (sums, weights) in [&mut carried, &mut result].into_iter().zip(&self.rules[own]) {
+            for (sums, weights) in [&mut carried, &mut *result].into_iter().zip(&self.rules[own]) {
                 weights.iter().for_each(|(at, weight)| *sums.entry(at).or_default() += weight.clone() * &total);
             }
         }
-        result
     }
 
     /// The transpose.
-    fn backward<'s>(&self, space: &'s [Vec<i64>], targets: &Coefficients) -> Coefficients<'s> {
+    fn backward<'s>(&self, space: &'s [Member], targets: &Coefficients) -> Coefficients<'s> {
         let mut result = Coefficients::new();
         for own in self.rising(space) {
             let sides = [&result, targets].into_iter().zip(&self.rules[own]);
             let terms = sides.flat_map(|(known, weights)| {
-                weights.iter().filter_map(|(at, weight)| Some(weight.clone() * known.get(&at[..])?))
+                weights.iter().filter_map(|(at, weight)| Some(weight.clone() * known.get(at)?))
             });
             let total = terms.sum();
             result.insert(own, total);

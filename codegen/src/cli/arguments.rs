@@ -58,6 +58,13 @@ pub struct Output {
     pub force: bool,
 }
 
+#[derive(Args)]
+pub struct Settings {
+    /// The value of a parameter, such as a=-1/2
+    #[arg(long, value_delimiter = ',', value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+}
+
 #[derive(Subcommand)]
 pub enum Command {
     /// Find and prove relations whose coefficients are free of some names
@@ -98,7 +105,7 @@ pub enum Command {
         #[command(flatten)]
         function: Expression,
     },
-    /// Find and prove every relation that a basis file asks for
+    /// Find and prove every relation that a basis file asks for, and closed forms for its matrices
     Derive {
         /// The basis file
         basis: PathBuf,
@@ -123,7 +130,25 @@ pub enum Command {
         #[arg(long, requires = "out")]
         force: bool,
     },
-    /// Write the kernels of stored relations, and their transposes
+    /// The exact element matrix of a form
+    Matrix {
+        /// A basis file, with or without relations
+        file: PathBuf,
+        /// The name of a `[[form]]` [default: the only one]
+        #[arg(long, value_name = "NAME")]
+        form: Option<String>,
+        /// The order of the space
+        #[arg(long, value_name = "P")]
+        order: usize,
+        /// What to write [default: by the ending of --out, else text]
+        #[arg(long)]
+        format: Option<Format>,
+        #[command(flatten)]
+        settings: Settings,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Write the kernels of stored relations with their transposes, and the assembly of each form
     Emit {
         /// A file of relations
         file: PathBuf,
@@ -133,9 +158,11 @@ pub enum Command {
         /// The language [default: c if --out ends in .c or .h, else rust]
         #[arg(long)]
         lang: Option<Lang>,
-        /// The value of a parameter, such as a=-1/2
-        #[arg(long, value_delimiter = ',', value_name = "NAME=VALUE")]
-        set: Vec<String>,
+        /// Also write a routine for the values and first derivatives of the basis at points
+        #[arg(long)]
+        tabulate: bool,
+        #[command(flatten)]
+        settings: Settings,
         /// Write programs of up to so many terms as straight-line code: faster to run, slower to compile
         #[arg(long, value_name = "TERMS", default_value_t = 120)]
         unroll: usize,
@@ -148,6 +175,18 @@ pub enum Command {
 pub enum Lang {
     Rust,
     C,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    /// A line for each entry
+    Text,
+    /// The indices, and each entry as an exact formula
+    Json,
+    /// Matrix Market, in doubles
+    Mtx,
+    /// A picture of the pattern
+    Svg,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -2,21 +2,33 @@
 
 use std::path::{Path, PathBuf};
 
-use holomax_codegen::{Error, Language, Notation, Recurrences, RoundingLoss, Search};
+use holomax_codegen::{Derivation, Error, Language, Notation, Recurrences, Search, Source};
 use itertools::Itertools;
 use serde_json::json;
 
 use crate::Answer;
-use crate::arguments::{Export, Lang, Output};
+use crate::arguments::{Export, Lang, Output, Settings};
 use crate::destination::{Destination, EXPORT, KERNELS, Product, RELATIONS};
 
 impl Output {
-    fn claim(&self, input: &Path, product: &Product) -> Result<Option<Destination<'_>>, Error> {
+    pub fn claim(&self, input: &Path, product: &Product) -> Result<Option<Destination<'_>>, Error> {
         self.out.as_deref().map(|path| Destination::claim(path, input, product, self.force)).transpose()
     }
 }
 
-fn deliver(text: String, out: Option<Destination>, summary: &str) -> Result<Answer, Error> {
+impl Settings {
+    pub fn read(&self, file: &Path) -> Result<Recurrences, Error> {
+        let mut recurrences = Recurrences::read(file)?;
+        for setting in &self.set {
+            let malformed = || Error::Input(format!("`--set {setting}` must have the form NAME=VALUE"));
+            let (name, value) = setting.split_once('=').ok_or_else(malformed)?;
+            recurrences.set_parameter(name.trim(), value)?;
+        }
+        Ok(recurrences)
+    }
+}
+
+pub fn deliver(text: String, out: Option<Destination>, summary: &str) -> Result<Answer, Error> {
     let Some(out) = out else { return Ok(Answer::yes(text.clone(), json!({ "text": text }))) };
     out.write(&text)?;
     let name = out.path().display().to_string();
@@ -24,46 +36,75 @@ fn deliver(text: String, out: Option<Destination>, summary: &str) -> Result<Answ
 }
 
 /// Prints the warnings, and returns them for the JSON document.
-fn warn<'a>(file: &Path, losses: impl IntoIterator<Item = &'a RoundingLoss>) -> Vec<String> {
-    losses
+fn warn(file: &Path, warnings: impl IntoIterator<Item = impl ToString>) -> Vec<String> {
+    warnings
         .into_iter()
-        .map(ToString::to_string)
+        .map(|warning| warning.to_string())
         .inspect(|text| eprintln!("warning: {}: {text}", file.display()))
         .collect()
 }
 
 pub fn derive(basis: &Path, output: &Output, search: &Search) -> Result<Answer, Error> {
     let out = output.claim(basis, &RELATIONS)?;
-    let derived = Recurrences::read(basis)?.derive(search).map_err(|error| error.within(basis.display()))?;
-    deliver(derived.to_string(), out, &format!("derived and proved {}", derived.operators().join(", ")))
+    let within = |error: Error| error.within(basis.display());
+    let derivation = Recurrences::read(basis)?.derive_partly(search).map_err(within)?;
+    let Derivation { recurrences, failures, notes, .. } = &derivation;
+    let proved = recurrences.operators().chain(recurrences.closed_forms()).join(", ");
+    if proved.is_empty() && !failures.is_empty() {
+        return Err(within(Error::NotFound(failures.join("\n"))));
+    }
+    let summary = if proved.is_empty() { "no closed form was found".into() } else { format!("derived and proved {proved}") };
+    let mut answer = deliver(derivation.to_string(), out, &summary)?;
+    notes.iter().for_each(|note| eprintln!("note: {}: {note}", basis.display()));
+    failures.iter().for_each(|failure| eprintln!("{}: {failure}", basis.display()));
+    (answer.json["notes"], answer.json["failures"], answer.is_yes) = (json!(notes), json!(failures), failures.is_empty());
+    if !failures.is_empty() {
+        answer.json["error"] = json!(format!("{}: {}", basis.display(), failures.join("\n")));
+    }
+    Ok(answer)
+}
+
+pub struct Extras {
+    pub unroll: usize,
+    pub tabulate: bool,
 }
 
 pub fn emit(
     file: &Path,
     max_order: usize,
     lang: Option<Lang>,
-    settings: &[String],
-    unroll: usize,
+    settings: &Settings,
+    Extras { unroll, tabulate }: Extras,
     output: &Output,
+    search: &Search,
 ) -> Result<Answer, Error> {
-    let (mut recurrences, out) = (Recurrences::read(file)?, output.claim(file, &KERNELS)?);
+    let (recurrences, out) = (settings.read(file)?, output.claim(file, &KERNELS)?);
     let extension = output.out.as_deref().and_then(Path::extension);
-    for setting in settings {
-        let malformed = || Error::Input(format!("`--set {setting}` must have the form NAME=VALUE"));
-        let (name, value) = setting.split_once('=').ok_or_else(malformed)?;
-        recurrences.set_parameter(name.trim(), value)?;
-    }
     let language = match lang {
         Some(Lang::C) => Language::C,
         None if extension.is_some_and(|extension| extension == "c" || extension == "h") => Language::C,
         _ => Language::Rust,
     };
-    let (kernels, losses) = recurrences.kernels_with_losses(max_order).map_err(|error| error.within(file.display()))?;
-    let kernels = kernels.into_iter().map(|kernel| kernel.unrolled_up_to(unroll)).collect_vec();
-    let source = holomax_codegen::emit(&kernels, language).map_err(|error| error.within(file.display()))?;
-    let summary = format!("{} and their transposes, up to order {max_order}", recurrences.operators().join(", "));
-    let mut answer = deliver(source, out, &summary)?;
-    answer.json["warnings"] = json!(warn(file, &losses));
+    let within = |error: Error| error.within(file.display());
+    let (kernels, losses) = recurrences.kernels_with_losses(max_order).map_err(within)?;
+    let (mut warnings, mut contents) = (losses.iter().map(ToString::to_string).collect_vec(), Vec::new());
+    let mut source = Source::new().kernels(kernels.into_iter().map(|kernel| kernel.unrolled_up_to(unroll)));
+    if recurrences.operators().next().is_some() {
+        contents.push(format!("{} and their transposes", recurrences.operators().join(", ")));
+    }
+    for form in recurrences.forms() {
+        source = source.assembly(recurrences.assembly(form, max_order, search).map_err(within)?);
+        contents.push(format!("the matrix {form}"));
+    }
+    if tabulate {
+        let tabulation = recurrences.tabulation(max_order, true).map_err(within)?;
+        warnings.extend(recurrences.tabulation_warnings(&tabulation));
+        source = source.tabulation(tabulation);
+        contents.push("values at points".into());
+    }
+    let summary = format!("{}, up to order {max_order}", if contents.is_empty() { "nothing".into() } else { contents.join(", ") });
+    let mut answer = deliver(source.text(language).map_err(within)?, out, &summary)?;
+    answer.json["warnings"] = json!(warn(file, warnings));
     Ok(answer)
 }
 
@@ -115,6 +156,7 @@ pub fn audit(
                     "basis": audit.basis,
                     "operators": audit.operators,
                     "norms": audit.norms,
+                    "forms": audit.forms,
                     "warnings": warn(file, audit.operators.iter().flat_map(|operator| &operator.losses)),
                 }));
             }

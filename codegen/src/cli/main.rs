@@ -4,6 +4,7 @@ mod arguments;
 mod destination;
 mod expressions;
 mod files;
+mod matrix;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -18,6 +19,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
 
 const SECONDS_BETWEEN_LOG_LINES: u64 = 5;
+/// The share of the time limit that `derive` searches for. It needs the rest to check and write what it has.
+const SEARCH_SHARE: f64 = 0.9;
 
 /// What a command has to say, in both forms.
 struct Answer {
@@ -77,6 +80,10 @@ fn supervise(command: Command, seed: u64, timeout: Option<Duration>) -> Result<A
     let shared = stage.clone();
     let search =
         Search::new().seed(seed).on_progress(move |text| drop(shared.lock().map(|mut stage| *stage = text.into())));
+    let search = match timeout {
+        Some(limit) if matches!(command, Command::Derive { .. }) => search.timeout(limit.mul_f64(SEARCH_SHARE)),
+        _ => search,
+    };
     let (sender, receiver) = mpsc::channel();
     rayon::spawn(move || drop(sender.send(run(command, &search))));
     let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}").expect("the template is valid");
@@ -123,8 +130,11 @@ fn run(command: Command, search: &Search) -> Result<Answer, Error> {
         Command::Audit { files, max_order, export, out, force } => {
             files::audit(&files, max_order, export, out.as_deref(), force, search)
         }
-        Command::Emit { file, max_order, lang, set, unroll, output } => {
-            files::emit(&file, max_order, lang, &set, unroll, &output)
+        Command::Matrix { file, form, order, format, settings, output } => {
+            matrix::matrix(&file, form.as_deref(), order, format, &settings, &output, search)
+        }
+        Command::Emit { file, max_order, lang, tabulate, settings, unroll, output } => {
+            files::emit(&file, max_order, lang, &settings, files::Extras { unroll, tabulate }, &output, search)
         }
     }
 }

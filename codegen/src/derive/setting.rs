@@ -1,61 +1,70 @@
-//! One operator of a basis file in exact terms: its source and target functions, and proofs of claims about them.
+//! One part of an operator in exact terms: its source and target functions, and proofs of claims about them.
+
+use std::collections::BTreeSet;
 
 use holomax_formula::{Expr, Formula, Kind};
 use itertools::Itertools;
 
 use crate::algebra::{Affine, RatFun, Symbol};
-use crate::error::{Result, refuse};
-use crate::module::{Closure, Defined, Element};
+use crate::error::Result;
+use crate::module::{self, Closure, Defined, Element};
 use crate::number::Fraction;
-use crate::ore::{Algebra, OrePoly, check_holonomic};
+use crate::ore::{Algebra, check_holonomic};
 use crate::proof::{self, Region, Stop};
-use crate::recurrence::{Index, Map, Range, Recurrences, Relation, Term};
+use crate::recurrence::{Index, Part, Range, Recurrences, Relation, Term};
+use crate::search::Search;
+
+/// The indices `n` that contribute `(-1)^n`.
+pub(crate) type Signs = BTreeSet<Symbol>;
+
+/// A term without its rational coefficient.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Place {
+    /// That of the target, or `None` for the operator applied to the source.
+    pub block: Option<usize>,
+    pub at: Vec<Index>,
+    pub signs: Signs,
+}
 
 /// A relation with exact coefficients.
 pub(crate) struct Claim {
     pub valid: Vec<Range>,
-    pub source: Vec<(Vec<Index>, RatFun)>,
-    pub target: Vec<(Vec<Index>, RatFun)>,
+    pub source: Vec<(Place, RatFun)>,
+    pub target: Vec<(Place, RatFun)>,
 }
 
-/// The symbols are the indices, the parameters and the variables of the basis, in this order.
+/// The symbols are the indices, the parameters and the variables of the source, in this order.
 pub(crate) struct Setting<'a> {
     pub recurrences: &'a Recurrences,
-    pub map: &'a Map,
+    pub part: &'a Part,
     families: &'a [Defined],
     algebra: Algebra,
-    apply: OrePoly,
     /// All indices from zero up. A relation must give each of its terms a value.
     everywhere: Region,
-    /// For the source and for the target: the names in its expression, and the values of those after its indices.
-    bindings: [(Vec<String>, Vec<RatFun>); 2],
+    /// For the source and for each block of the target: the names in its expression.
+    names: Vec<Vec<String>>,
+    /// For the source and for the target: the values of the names after the indices.
+    values: [Vec<RatFun>; 2],
 }
 
 impl<'a> Setting<'a> {
-    pub fn new(recurrences: &'a Recurrences, map: &'a Map, families: &'a [Defined]) -> Result<Self> {
+    pub fn new(recurrences: &'a Recurrences, part: &'a Part, families: &'a [Defined], search: &Search) -> Result<Self> {
         let parameters = recurrences.parameters.iter().map(|parameter| parameter.name.clone()).collect_vec();
-        let [names, target_names] = [0, map.target]
-            .map(|at| &recurrences.bases[at])
-            .map(|basis| [&basis.indices[..], &parameters, &basis.variables].concat());
-        let count = recurrences.basis().indices.len();
-        let algebra = Algebra::new(names.clone(), Vec::new(), (count + parameters.len()..names.len()).collect())?;
-        let apply = algebra.parse(&map.apply)?;
-        let everywhere = Region::orthant((0..names.len()).map(|symbol| symbol < count).collect()).strict();
-        let mut setting = Self { recurrences, map, families, algebra, apply, everywhere, bindings: Default::default() };
-        if setting.apply.keys().any(|monomial| monomial.degree() > 1) || !has_coefficients_on_the_left(&map.apply) {
-            refuse!("`apply` must be of first order, with each derivative last in its term; compose kernels for more");
-        }
+        let blocks = [&part.source].into_iter().chain(&part.target.blocks);
+        let names = blocks.map(|block| [&block.indices[..], &parameters, &block.variables].concat()).collect_vec();
+        let (count, symbols) = (part.source.indices.len(), names[0].len());
+        let algebra = Algebra::new(names[0].clone(), (0..count).collect(), (count + parameters.len()..symbols).collect())?;
+        let everywhere = Region::orthant((0..symbols).map(|symbol| symbol < count).collect()).strict().within(search);
+        let mut setting = Self { recurrences, part, families, algebra, everywhere, names, values: Default::default() };
         let values = |formulas: &[Formula]| -> Result<Vec<RatFun>> {
             let parameters = (count..count + parameters.len()).map(|symbol| Ok(RatFun::symbol(symbol)));
-            parameters.chain(formulas.iter().map(|formula| setting.rational(formula))).collect()
+            parameters.chain(formulas.iter().map(|formula| setting.rational(formula, formula.root()))).collect()
         };
-        setting.bindings = [(names, values(&map.point)?), (target_names, values(&map.arguments)?)];
-        let whole = recurrences.basis().lowest.iter().map(|&from| Range { from, fixed: false }).collect_vec();
-        let own = (0..count).map(|axis| Index { position: Some(axis), offset: 0 }).collect_vec();
-        setting.everywhere = setting.everywhere.at_home(&|region| setting.member(false, &own, region))?;
-        let region = setting.region(&whole).generic();
-        let with_shifts = Algebra { shifts: (0..count).collect(), ..setting.algebra.clone() };
-        check_holonomic(&setting.member(false, &own, &region)?, &with_shifts)?;
+        setting.values = [values(&part.point)?, values(&part.arguments)?];
+        let at = (0..count).map(|axis| Index { position: Some(axis), offset: 0 }).collect();
+        let own = Place { block: None, at, signs: Signs::new() };
+        setting.everywhere = setting.everywhere.at_home(&|region| setting.function(&own, region))?;
+        check_holonomic(&setting.function(&own, &setting.region(&part.source.whole()).generic())?, &setting.algebra)?;
         Ok(setting)
     }
 
@@ -67,80 +76,69 @@ impl<'a> Setting<'a> {
         &self.algebra.derivatives
     }
 
-    fn rational(&self, formula: &Formula) -> Result<RatFun> {
-        self.part(formula, formula.root())
+    /// Works on a formula in the symbols themselves.
+    fn read<T>(&self, formula: &Formula, task: impl Fn(Closure) -> Result<T, Stop>) -> Result<T> {
+        let is_index = |symbol: Symbol| symbol < self.part.source.indices.len();
+        let (values, region) = (self.algebra.symbols(), Region::orthant((0..self.names().len()).map(is_index).collect()));
+        Ok(task(Closure { formula, names: self.names(), values: &values, region: &region, families: &[] })?)
     }
 
-    fn part(&self, formula: &Formula, part: &Expr) -> Result<RatFun> {
-        let (values, region) = (self.algebra.symbols(), Region::orthant(vec![false; self.names().len()]));
-        let closure = Closure { formula, names: self.names(), values: &values, region: &region, families: &[] };
-        Ok(closure.rational(part, "this")?)
+    fn rational(&self, formula: &Formula, part: &Expr) -> Result<RatFun> {
+        self.read(formula, |closure| closure.rational(part, "this"))
     }
 
     pub fn claim(&self, relation: &Relation) -> Result<Claim> {
-        let exact = |terms: &[Term]| {
-            terms.iter().map(|term| Ok((term.at.clone(), self.rational(&term.coefficient)?))).collect::<Result<_>>()
+        let exact = |Term { block, at, coefficient }: &Term| {
+            let mut parts = self.read(coefficient, |closure| closure.whole())?.into_terms().collect_vec();
+            let (term, value) = parts.pop().unwrap_or_default();
+            if !parts.is_empty() || term != (module::Term { signs: term.signs.clone(), ..Default::default() }) {
+                let cause = "a coefficient must be a rational function, times a sign such as `(-1)^n`";
+                return Err(coefficient.blame(coefficient.root(), cause).into());
+            }
+            Ok((Place { block: *block, at: at.clone(), signs: term.signs }, value))
         };
-        Ok(Claim { valid: relation.valid.clone(), source: exact(&relation.source)?, target: exact(&relation.target)? })
+        let side = |terms: &[Term]| terms.iter().map(exact).collect::<Result<_>>();
+        Ok(Claim { valid: relation.valid.clone(), source: side(&relation.source)?, target: side(&relation.target)? })
+    }
+
+    /// A coefficient as it is stored.
+    pub fn text(&self, coefficient: &RatFun, signs: &Signs) -> String {
+        match signs.is_empty() {
+            true => coefficient.text(self.names()),
+            false => Element::single(module::Term { signs: signs.clone(), ..Default::default() }, coefficient.clone()).text(self.names()),
+        }
     }
 
     /// The caller has checked that no range starts below zero.
     pub fn region(&self, cell: &[Range]) -> Region {
-        let borders = cell.iter().enumerate().flat_map(|(axis, range)| {
-            let above = Affine::symbol(axis) + -range.from;
-            [range.fixed.then(|| -above.clone()), Some(above)]
-        });
-        self.everywhere.with_all(borders.flatten()).expect("a box is not empty")
+        self.everywhere.in_box(cell)
     }
 
-    /// A function of the source or target basis, which is zero if its index lies outside.
-    fn member(&self, is_target: bool, at: &[Index], region: &Region) -> Result<Element, Stop> {
-        let basis = &self.recurrences.bases[if is_target { self.map.target } else { 0 }];
-        let (names, rest) = &self.bindings[usize::from(is_target)];
-        let mut values = Vec::new();
-        for (index, lowest) in at.iter().zip(&basis.lowest) {
-            let form = index.position.map(|axis| region.values()[axis].clone()).unwrap_or_default() + index.offset;
-            if !region.is_nonnegative(&(form.clone() + -lowest))? {
-                return Ok(Element::default());
-            }
-            values.push(form.to_ratfun());
-        }
-        values.extend_from_slice(rest);
-        Closure { formula: &basis.expression, names, values: &values, region, families: self.families }.whole()
-    }
-
-    /// A function of the target basis, or the operator applied to one of the source basis.
-    pub fn function(&self, is_target: bool, at: &[Index], region: &Region) -> Result<Element, Stop> {
-        let member = self.member(is_target, at, region)?;
-        if is_target {
-            return Ok(member);
-        }
-        self.apply.iter().try_fold(Element::default(), |sum, (monomial, coefficient)| {
-            let term = match monomial.0.iter().position(|&order| order > 0) {
-                Some(axis) => member.derivative(self.variables()[axis], region)?.scaled(coefficient),
-                None => member.scaled(coefficient),
-            };
-            Ok(sum + term)
-        })
+    /// A function of the target, or the operator applied to one of the source. It is zero if its index lies outside.
+    pub fn function(&self, Place { block, at, signs }: &Place, region: &Region) -> Result<Element, Stop> {
+        let own = self.part.side(*block).0;
+        let Some(mut values) = region.index_within(at, &own.lowest)? else { return Ok(Element::default()) };
+        values.extend_from_slice(&self.values[usize::from(block.is_some())]);
+        let names = &self.names[block.map_or(0, |block| block + 1)];
+        let member = Closure { formula: own.expression(), names, values: &values, region, families: self.families }.whole()?;
+        let exponent = signs.iter().map(|&axis| region.values()[axis].clone()).reduce(|sum: Affine, index| sum + index);
+        Ok(exponent.into_iter().fold(member, |member, exponent| member * Element::sign(&exponent, region)))
     }
 
     /// The parts of its box on which a claim could not be proved.
     pub fn gaps(&self, claim: &Claim) -> Result<Vec<Region>> {
         proof::gaps(&self.region(&claim.valid), &|region| {
             let values = region.point();
-            let mut terms =
-                claim.source.iter().map(|term| (false, term)).chain(claim.target.iter().map(|term| (true, term)));
-            terms.try_fold(Element::default(), |sum, (is_target, (at, coefficient))| {
+            claim.source.iter().chain(&claim.target).try_fold(Element::default(), |sum, (place, coefficient)| {
                 let coefficient = coefficient.substitute(&values).ok_or(Stop::Singular)?;
-                Ok(sum
-                    + self.function(is_target, at, region)?.scaled(&if is_target { -coefficient } else { coefficient }))
+                Ok(sum + self.function(place, region)?.scaled(&if place.block.is_some() { -coefficient } else { coefficient }))
             })
         })
     }
 
     /// Whether a coefficient is zero at every index for the values of the parameters that kernels use.
     pub fn vanishes_at_given_parameters(&self, coefficient: &RatFun) -> bool {
-        let (mut values, indices) = (self.algebra.symbols(), self.recurrences.basis().indices.len());
+        let (mut values, indices) = (self.algebra.symbols(), self.part.source.indices.len());
         for (value, parameter) in values[indices..].iter_mut().zip(&self.recurrences.parameters) {
             *value = fraction(parameter.value);
         }
@@ -153,10 +151,10 @@ impl<'a> Setting<'a> {
             for part in formula.root().parts() {
                 let divisor = match &part.kind {
                     Kind::Reciprocal(divisor) => divisor,
-                    Kind::Power(base, exponent) if self.part(formula, exponent)?.unit().is_negative() => base,
+                    Kind::Power(base, exponent) if self.rational(formula, exponent)?.unit().is_negative() => base,
                     _ => continue,
                 };
-                let divisor = self.part(formula, divisor)?;
+                let divisor = self.rational(formula, divisor)?;
                 if !self.has_no_zero(&divisor, &relation.valid) {
                     return Ok(Some(divisor.text(self.names())));
                 }
@@ -194,17 +192,4 @@ impl<'a> Setting<'a> {
 
 fn fraction(value: Fraction) -> RatFun {
     RatFun::constant((*value.numer(), *value.denom()))
-}
-
-/// Whether no derivative stands to the left of another factor, so that reading it as a number does no harm.
-fn has_coefficients_on_the_left(apply: &Formula) -> bool {
-    apply.root().parts().all(|part| match &part.kind {
-        Kind::Product(factors) => {
-            let mut after =
-                factors.iter().skip_while(|factor| !factor.names().into_iter().any(crate::recurrence::is_generator));
-            after.next();
-            after.all(|factor| factor.names().is_empty())
-        }
-        _ => true,
-    })
 }

@@ -117,9 +117,13 @@ fn support(buffer: usize) -> TokenStream {
     }
 }
 
+pub(super) fn identifier(name: &str) -> Result<syn::Ident> {
+    let keyword = || Error::Input(format!("`{name}` is a keyword of Rust; give the operator or form another name"));
+    syn::parse_str(name).ok().filter(|_| name != "gen").ok_or_else(keyword)
+}
+
 fn module(kernel: &Kernel) -> Result<TokenStream> {
-    let keyword = || Error::Input(format!("`{}` is a keyword of Rust; give the operator another name", kernel.name));
-    let name: syn::Ident = syn::parse_str(&kernel.name).ok().filter(|_| kernel.name != "gen").ok_or_else(keyword)?;
+    let name = identifier(&kernel.name)?;
     let (summary, orders) = (format!(" `{}`", kernel.summary.replace('`', "")), number(kernel.schedules.len()));
     let constants = COUNTS.map(|(label, count)| {
         let (name, values) = (format_ident!("{}", label.to_uppercase()), counts(kernel, count).map(number));

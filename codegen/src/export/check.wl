@@ -14,8 +14,6 @@ finiteChebyshevU[n_, x_] := If[n < 0, 0, ChebyshevU[n, x]];
 recur[n_, initial_, coefficients_] := If[n < 0, 0, Fold[
   Append[#1, -Most[coefficients[#2]] . Take[#1, -Length[initial]]/Last[coefficients[#2]]] &,
   initial, Range[0, n - Length[initial]]][[n + 1]]];
-firstOrder[operator_, derivatives_, variables_, f_] := With[{g = Together[f]},
-  (operator /. Thread[derivatives -> 0]) g + Total[MapThread[D[operator, #1] D[g, #2] &, {derivatives, variables}]]];
 
 (* DATA *)
 

@@ -4,16 +4,14 @@ use itertools::Itertools;
 
 use super::Notation::Mathematica;
 use super::escape::mathematica_string;
-use crate::recurrence::{Basis, Definition, Map, Range, Recurrences, Relation, Term};
+use crate::recurrence::{Block, Definition, Part, Range, Recurrences, Relation, Term};
 
 pub(super) fn script(all: &Recurrences) -> String {
     let families = all.families.iter().map(family).join("");
-    let bases = all.bases.iter().map(basis).join("");
-    let operators = all.maps.iter().map(|map| operator(all, map)).join("");
-    let relations =
-        all.maps.iter().flat_map(|map| map.relations.iter().map(|own| relation(all.basis(), map, own))).join(",\n");
+    let operators = all.named_parts().map(|(name, _, part)| operator(&name, part)).join("");
+    let relations = all.named_parts().flat_map(|(name, _, part)| part.relations.iter().map(move |own| relation(&part.source, &name, own))).join(",\n");
     let data = format!(
-        "{families}{bases}{operators}\n\
+        "{families}{operators}\n\
          (* Each: its name, the range of each index, and its two sides. *)\nrelations = {{\n{relations}\n}};"
     );
     include_str!("check.wl").replace("(* DATA *)", &data)
@@ -34,34 +32,33 @@ fn family(family: &Definition) -> String {
     )
 }
 
-fn basis(basis: &Basis) -> String {
-    let bound = |(name, lowest): (&String, &i64)| format!("{} >= {lowest}", Mathematica.name(name));
-    let inside = basis.indices.iter().zip(&basis.lowest).map(bound).join(", ");
-    let (indices, variables) = (patterns(&basis.indices).join(", "), patterns(&basis.variables).join(", "));
-    let (name, value) = (mathematica_string(&basis.name), Mathematica.formula(basis.expression.root()));
-    format!("basis[{name}][{indices}][{variables}] := If[And[{inside}], {value}, 0];\n")
+/// Such as `source["dx"]`, or `target["dx", 1]` for the first block.
+fn head(operator: &str, side: Option<usize>) -> String {
+    let name = mathematica_string(operator);
+    side.map_or(format!("source[{name}]"), |block| format!("target[{name}, {}]", block + 1))
 }
 
-fn operator(all: &Recurrences, map: &Map) -> String {
-    let member = |basis: &Basis, point| {
-        format!("basis[{}][$at][{}]", mathematica_string(&basis.name), Mathematica.formulas(point))
+fn operator(name: &str, part: &Part) -> String {
+    let definition = |side: Option<usize>| {
+        let ((basis, point), head) = (part.side(side), head(name, side));
+        let bound = |(name, lowest): (&String, &i64)| format!("{} >= {lowest}", Mathematica.name(name));
+        let inside = basis.indices.iter().zip(&basis.lowest).map(bound).join(", ");
+        let (indices, variables) = (patterns(&basis.indices).join(", "), patterns(&basis.variables).join(", "));
+        let (value, point) = (Mathematica.formula(&part.exported(side)), Mathematica.formulas(point));
+        format!(
+            "basis[{head}][{indices}][{variables}] := If[And[{inside}], {value}, 0];\n\
+             {head}[$at___] := basis[{head}][$at][{point}];\n"
+        )
     };
-    let (source, target) = (member(all.basis(), &map.point), member(&all.bases[map.target], &map.arguments));
-    let derivatives = all.basis().variables.iter().map(|name| Mathematica.name(&format!("D_{name}"))).join(", ");
-    let variables = Mathematica.names(&all.basis().variables).join(", ");
-    let (name, apply) = (mathematica_string(&map.name), Mathematica.formula(map.apply.root()));
-    format!(
-        "source[{name}][$at___] := firstOrder[{apply}, {{{derivatives}}}, {{{variables}}}, {source}];\n\
-         target[{name}][$at___] := {target};\n"
-    )
+    [None].into_iter().chain((0..part.target.blocks.len()).map(Some)).map(definition).join("")
 }
 
-fn relation(basis: &Basis, map: &Map, relation: &Relation) -> String {
-    let side = |side: &str, terms: &[Term]| {
+fn relation(basis: &Block, operator: &str, relation: &Relation) -> String {
+    let side = |terms: &[Term]| {
         let term = |term: &Term| {
             let (coefficient, at) =
                 (Mathematica.formula(term.coefficient.root()), Mathematica.indices(basis, &term.at));
-            format!("({coefficient})*{side}[{}][{at}]", mathematica_string(&map.name))
+            format!("({coefficient})*{}[{at}]", head(operator, term.block))
         };
         if terms.is_empty() { "0".into() } else { terms.iter().map(term).join("\n    + ") }
     };
@@ -70,6 +67,6 @@ fn relation(basis: &Basis, map: &Map, relation: &Relation) -> String {
     };
     let (name, valid) = (mathematica_string(&relation.name), relation.valid.iter().map(range).join(", "));
     let indices = Mathematica.names(&basis.indices).join(", ");
-    let (source, target) = (side("source", &relation.source), side("target", &relation.target));
+    let (source, target) = (side(&relation.source), side(&relation.target));
     format!("  {{{name}, {{{valid}}}, Function[{{{indices}}}, {{\n    {source},\n    {target}}}]}}")
 }

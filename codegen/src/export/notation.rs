@@ -5,7 +5,8 @@ use itertools::Itertools;
 
 use super::escape::{latex_name, mathematica_name, python_name};
 use crate::number::FUNCTIONS;
-use crate::recurrence::{Basis, Index};
+use crate::recurrence::{Block, Index};
+use crate::syntax::{CASE, DERIVATIVE};
 
 /// A system that relations can be exported to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +42,7 @@ impl Notation {
     }
 
     /// The indices of a term, with commas between them.
-    pub(super) fn indices(self, basis: &Basis, at: &[Index]) -> String {
+    pub(super) fn indices(self, basis: &Block, at: &[Index]) -> String {
         Index::text_of_all(at, &self.names(&basis.indices))
     }
 
@@ -104,6 +105,16 @@ impl Notation {
     pub(super) fn call(self, name: &str, arguments: &[String]) -> String {
         let is_built_in = FUNCTIONS.iter().any(|(known, _)| *known == name);
         match (self, name, arguments) {
+            (Self::Sympy, DERIVATIVE, _) => format!("_derivative({})", arguments.join(", ")),
+            (Self::Sympy, CASE, _) => format!("_case({})", arguments.join(", ")),
+            (Self::Mathematica, DERIVATIVE, [operand, x]) => format!("D[Together[{operand}], {x}]"),
+            (Self::Mathematica, CASE, [special, other, conditions @ ..]) => {
+                format!("If[And[{} === 0], {special}, {other}]", conditions.join(" === 0, "))
+            }
+            (_, DERIVATIVE, [operand, x]) => format!("\\partial_{{{x}}}[{operand}]"),
+            (_, CASE, [special, other, conditions @ ..]) => {
+                format!("[{special}\\text{{ if }}{} = 0,\\text{{ else }}{other}]", conditions.join(" = "))
+            }
             (Self::Sympy, ..) => format!("{}({})", self.name(name), arguments.join(", ")),
             (Self::Mathematica, "exp", [x]) => format!("Exp[{x}]"),
             (Self::Mathematica, "sqrt", [x]) => format!("Sqrt[{x}]"),

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::Notation::Sympy;
 use super::escape::python_string;
 use super::hints::hints;
-use crate::recurrence::{Basis, Definition, Map, Parameter, Range, Recurrences, Relation, Term};
+use crate::recurrence::{Block, Definition, Parameter, Part, Range, Recurrences, Relation, Term};
 
 /// Each module follows those that it imports. They share one namespace in the script.
 const PROVER: [&str; 18] = [
@@ -37,16 +37,12 @@ pub(super) fn script(all: &Recurrences) -> String {
 }
 
 fn claims(all: &Recurrences) -> String {
-    let bases = block("[", all.bases.iter().map(basis), "]");
     let fields = [
         format!("parameters={{{}}}", all.parameters.iter().map(parameter).join(", ")),
         block("families=[", all.families.iter().map(family), "]"),
-        "basis=BASES[0]".into(),
-        format!("degree_slopes=[{}]", all.basis().degree.iter().map(|(slopes, _)| tuple(slopes)).join(", ")),
-        format!("hierarchical={}", boolean(all.basis().hierarchical)),
-        block("operators=[", all.maps.iter().map(|map| operator(all.basis(), map)), "]"),
+        block("operators=[", all.named_parts().map(|(name, _, part)| operator(&name, part)), "]"),
     ];
-    format!("BASES = {bases}\n\n{}", block("CLAIMS = Claims(", fields, ")"))
+    block("CLAIMS = Claims(", fields, ")")
 }
 
 fn parameter(parameter: &Parameter) -> String {
@@ -67,33 +63,36 @@ fn family(definition: &Definition) -> String {
     block("Definition(", fields, ")")
 }
 
-fn basis(basis: &Basis) -> String {
+fn basis(part: &Part, side: Option<usize>) -> String {
+    let (basis, point) = part.side(side);
     let fields = [
         format!("indices={}", names(&basis.indices)),
         format!("lowest={}", tuple(&basis.lowest)),
         format!("variables={}", names(&basis.variables)),
-        format!("expression={}", formula(&basis.expression)),
+        format!("expression={}", python_string(&Sympy.formula(&part.exported(side)))),
+        format!("point={}", formulas(point)),
     ];
     block("Basis(", fields, ")")
 }
 
-fn operator(basis: &Basis, map: &Map) -> String {
+fn operator(name: &str, part: &Part) -> String {
     let fields = [
-        python_string(&map.name),
-        format!("apply={}", formula(&map.apply)),
-        format!("point={}", formulas(&map.point)),
-        format!("target=BASES[{}]", map.target),
-        format!("arguments={}", formulas(&map.arguments)),
-        block("relations=[", map.relations.iter().map(|own| relation(basis, own)), "]"),
+        python_string(name),
+        format!("source={}", basis(part, None)),
+        format!("degree_slopes=[{}]", part.source.degree.iter().map(|(slopes, _)| tuple(slopes)).join(", ")),
+        format!("hierarchical={}", boolean(part.source.hierarchical)),
+        block("target=[", (0..part.target.blocks.len()).map(|block| basis(part, Some(block))), "]"),
+        block("relations=[", part.relations.iter().map(|own| relation(&part.source, own)), "]"),
     ];
     block("Operator(", fields, ")")
 }
 
-fn relation(basis: &Basis, relation: &Relation) -> String {
+fn relation(basis: &Block, relation: &Relation) -> String {
     let range = |range: &Range| format!("Range({}, fixed={})", range.from, boolean(range.fixed));
     let term = |term: &Term| {
         let at = term.at.iter().map(|&index| python_string(&Sympy.indices(basis, &[index]))).join(", ");
-        format!("Term([{at}], {})", formula(&term.coefficient))
+        let block = term.block.filter(|&block| block > 0).map(|block| format!(", block={block}")).unwrap_or_default();
+        format!("Term([{at}], {}{block})", formula(&term.coefficient))
     };
     let fields = [
         python_string(&relation.name),

@@ -6,14 +6,13 @@ mod order;
 mod program;
 mod schedule;
 
-#[cfg(feature = "exact")]
 pub(crate) use lower::norm;
 pub(crate) use schedule::{Schedule, Step};
 
 use itertools::Itertools;
 
 use crate::error::{Result, refuse};
-use crate::recurrence::{Map, Recurrences};
+use crate::recurrence::{Map, Member, Part, Recurrences};
 use program::Program;
 
 /// The highest order of a kernel.
@@ -26,8 +25,8 @@ const DEFAULT_UNROLL: usize = 120;
 
 /// One operator, as a program for each order from 0 up.
 ///
-/// It maps coefficients in the basis to coefficients in the target basis. Both are ordered by degree, then
-/// lexicographically by index, and are those of the normalised functions if the file gives `norm_squared`.
+/// It maps coefficients in the basis to coefficients in the target basis. Both are ordered by degree, then by block,
+/// then lexicographically by index, and are those of the normalised functions if the file gives `norm_squared`.
 #[derive(Clone, Debug)]
 pub struct Kernel {
     pub(crate) name: String,
@@ -55,27 +54,17 @@ impl Recurrences {
     /// ```
     pub fn kernel(&self, operator: &str, max_order: usize) -> Result<Kernel> {
         let map = self.map(operator)?;
-        self.lower(map, max_order, || {
+        self.lower(map, max_order, |_part| {
             #[cfg(feature = "exact")]
-            self.prove(map)?;
+            self.prove(_part)?;
             Ok(())
         })
     }
 
     /// `prove` is called if a random point cannot settle the relations.
-    pub(crate) fn lower(&self, map: &Map, max_order: usize, prove: impl FnOnce() -> Result<()>) -> Result<Kernel> {
-        let (operator, basis) = (&map.name, self.basis());
-        if max_order > MAX_ORDER {
-            refuse!("the order may be at most {MAX_ORDER}");
-        }
-        let mut used = Vec::new();
-        for order in 0..=max_order {
-            used.extend(basis.members(order as i64).take(MAX_INPUTS + 1));
-            if used.len() > MAX_INPUTS {
-                refuse!("the kernels of `{}` must stay below order {order}, or they would be too large", basis.name);
-            }
-        }
-        self.check_relations(map, used, prove)?;
+    pub(crate) fn lower(&self, map: &Map, max_order: usize, prove: impl Fn(&Part) -> Result<()>) -> Result<Kernel> {
+        let (operator, basis, used) = (&map.name, self.basis(), self.all_spaces(max_order)?.concat());
+        map.parts.iter().try_for_each(|part| self.check_relations(part, &used, &prove))?;
         let sweeps =
             lower::sweeps(self, map, max_order).map_err(|error| error.within(format_args!("operator `{operator}`")))?;
         // A sum of the transpose holds the terms of one relation, so that is where its factors show.
@@ -86,22 +75,48 @@ impl Recurrences {
         Ok(Kernel { output_orders, ..Kernel::new(operator.into(), basis.name.clone(), self.summary(map), programs)? })
     }
 
-    fn check_relations(&self, map: &Map, used: Vec<Vec<i64>>, prove: impl FnOnce() -> Result<()>) -> Result<()> {
-        self.check_sweep(map)?;
-        let indices = self.corner_indices(map, CHECKED_MARGIN)?.into_iter().chain(used).unique().collect_vec();
-        if self.families.is_empty() && self.first_modular_failure(map, &indices)?.is_none() {
+    /// The space of each order from 0 up, if they are within the limits.
+    pub(crate) fn all_spaces(&self, max_order: usize) -> Result<Vec<Vec<Member>>> {
+        let (basis, mut count) = (self.basis(), 0);
+        if max_order > MAX_ORDER {
+            refuse!("the order may be at most {MAX_ORDER}");
+        }
+        let space = |order: i64| {
+            count += basis.members(order).take(MAX_INPUTS + 1).count();
+            if count > MAX_INPUTS {
+                refuse!("the kernels of `{}` must stay below order {order}, or they would be too large", basis.name);
+            }
+            Ok(basis.space(order))
+        };
+        (0..=max_order as i64).map(space).collect()
+    }
+
+    fn check_relations(&self, part: &Part, used: &[Member], prove: impl Fn(&Part) -> Result<()>) -> Result<()> {
+        part.check_sweep()?;
+        let used = used.iter().filter(|(block, _)| *block == part.block).map(|(_, index)| index.clone());
+        let indices = part.corner_indices(CHECKED_MARGIN)?.into_iter().chain(used).unique().collect_vec();
+        if self.families.is_empty() && self.first_modular_failure(part, &indices)?.is_none() {
             return Ok(());
         }
-        if let Some((relation, index)) = self.first_failure(map, &indices)? {
-            return Err(relation.refuted(format_args!("does not hold at {}", self.basis().describe(&index))));
+        if let Some((relation, index)) = self.first_failure(part, &indices)? {
+            return Err(relation.refuted(format_args!("does not hold at {}", part.source.describe(&index))));
         }
         // One point shows neither the other branches of a root, nor whether the operators of a family agree.
-        prove()
+        prove(part)
     }
 
     /// The indices of the coefficients that a kernel of this order takes, in their order. Empty beyond order 100.
     pub fn indices(&self, order: usize) -> Vec<Vec<i64>> {
-        if order > MAX_ORDER { Vec::new() } else { self.basis().space(order as i64) }
+        self.listed(order).map(|(_, index)| index).collect()
+    }
+
+    /// The name of the block of each of those coefficients. Empty for a basis that is not written in blocks.
+    pub fn blocks(&self, order: usize) -> Vec<&str> {
+        self.listed(order).filter_map(|(block, _)| self.basis().blocks[block].label.as_deref()).collect()
+    }
+
+    fn listed(&self, order: usize) -> impl Iterator<Item = Member> {
+        (order <= MAX_ORDER).then(|| self.basis().space(order as i64)).into_iter().flatten()
     }
 }
 

@@ -13,6 +13,7 @@ use super::family::{Family, GEGENBAUER, HERMITE, JACOBI, LAGUERRE};
 use crate::algebra::{Affine, RatFun};
 use crate::number::{MAX_DEGREE, Number};
 use crate::proof::Stop;
+use crate::syntax::{CASE, DERIVATIVE};
 
 /// The most terms of a polynomial that is written out for a symbolic degree, less one.
 const SHORT_SUM: i64 = 16;
@@ -27,6 +28,16 @@ impl Closure<'_> {
             return defined.call(self, expr, arguments);
         }
         match (name, arguments) {
+            (DERIVATIVE, [operand, variable]) => self.derivative(expr, operand, variable),
+            (CASE, [special, other, conditions @ ..]) => {
+                for condition in conditions {
+                    let form = self.affine(condition, "a case")?;
+                    if !self.region.meets_integers(&form) || self.region.is_positive(&form)? || self.region.is_positive(&-form)? {
+                        return self.element(other);
+                    }
+                }
+                self.element(special)
+            }
             ("exp", [x]) => {
                 let exponential = self.rational(x, "the argument of `exp`")?.factored();
                 Ok(Term { exponential, ..Term::default() }.into())
@@ -100,6 +111,9 @@ impl Closure<'_> {
             ("GegenbauerC", [lambda]) if self.is_regular(&(lambda.clone() + half(1)))? => {
                 scaled_jacobi(lambda.clone() * &2.into(), lambda.clone() + half(-1))
             }
+            ("GegenbauerC", [lambda]) if steps_to_legendre(lambda).is_some() && !n.is_constant() => {
+                self.gegenbauer_by_legendre(expr, &n, lambda, &x)
+            }
             ("GegenbauerC", [lambda]) if x.as_constant().is_some_and(|x| *x.as_abs() == 1) => {
                 let at_one = self.binomial(expr, n.clone() + lambda.clone() * &2.into() + -1, n.clone())?;
                 Ok(if x.unit().is_negative() { at_one * self.sign(&n) } else { at_one })
@@ -111,6 +125,23 @@ impl Closure<'_> {
             ("HermiteH", []) => Ok(classical(&HERMITE, &[&n], x)),
             _ => Err(self.invalid(expr, format!("`{name}` cannot stand here"))),
         }
+    }
+
+    /// For λ = -1/2, -3/2, …, where Jacobi's polynomials are no multiples of Gegenbauer's. Each step raises λ by
+    /// `(n + λ) C_n^λ = λ (C_n^(λ+1) - C_(n-2)^(λ+1))`.
+    fn gegenbauer_by_legendre(&self, expr: &Expr, n: &Affine, lambda: &Affine, x: &RatFun) -> Result<Element, Stop> {
+        let (steps, degree) = (steps_to_legendre(lambda).unwrap_or(0), |k: usize| n.clone() + -2 * k as i64);
+        let legendre = |k: usize| self.polynomial(expr, "LegendreP", degree(k), &[], x.clone());
+        let mut members: Vec<Element> = (0..=steps as usize).map(legendre).collect::<Result<_, _>>()?;
+        for lambda in (0..steps).rev().map(|step| lambda.clone() + step) {
+            let lowered = |(k, pair): (usize, &[Element])| {
+                let divisor = (degree(k) + lambda.clone()).to_ratfun();
+                let scale = lambda.to_ratfun() * divisor.reciprocal().expect("half an odd number is not zero");
+                pair[0].scaled(&scale) + pair[1].scaled(&-scale)
+            };
+            members = members.windows(2).enumerate().map(lowered).collect();
+        }
+        Ok(members.swap_remove(0).factored())
     }
 
     fn jacobi(&self, expr: &Expr, n: &Affine, a: &Affine, b: &Affine, x: RatFun) -> Result<Element, Stop> {
@@ -192,6 +223,10 @@ impl Closure<'_> {
 /// the rules of the family are singular.
 fn last_term(n: &Affine, parameter: &Affine) -> Option<i64> {
     (n.clone() + parameter.clone()).as_integer().filter(|last| !n.is_constant() && (0..=SHORT_SUM).contains(last))
+}
+
+fn steps_to_legendre(lambda: &Affine) -> Option<i64> {
+    (half(1) - lambda.clone()).as_integer().filter(|steps| (1..=SHORT_SUM).contains(steps))
 }
 
 /// `Γ(at)^exponent`, for an argument that is no pole.

@@ -6,9 +6,10 @@ use rug::{Integer, Rational};
 
 use super::Defined;
 use super::element::{Element, Term};
-use crate::algebra::{Affine, RatFun};
+use crate::algebra::{Affine, RatFun, Symbol};
 use crate::number::{MAX_DEGREE, Number};
 use crate::proof::{Region, Stop};
+use crate::syntax;
 
 /// The most products of special functions in one expression, once it is multiplied out.
 const MAX_TERMS: usize = 2000;
@@ -57,6 +58,25 @@ impl Closure<'_> {
             Kind::Call(name, arguments) => self.call(expr, name, arguments)?,
         };
         self.bounded(expr, element)
+    }
+
+    /// By the rules of the families if the variable has a symbol of its own. Else, as in a trace, the derivative is
+    /// taken in the formula, before the variable gets its value.
+    pub(super) fn derivative(&self, expr: &Expr, operand: &Expr, variable: &Expr) -> Result<Element, Stop> {
+        let (value, used, own) = (self.rational(variable, "a variable")?, operand.names(), variable.names());
+        let others = self.names.iter().zip(self.values);
+        let others = others.filter(|(name, _)| used.contains(&name.as_str()) && !own.contains(&name.as_str()));
+        let rate = |symbol: Symbol| {
+            let is_own = !self.region.is_discrete(symbol) && others.clone().all(|(_, other)| !other.contains(symbol));
+            Some((symbol, is_own.then(|| value.derivative(symbol).factored().reciprocal())??))
+        };
+        if let Some((symbol, scale)) = (0..self.region.values().len()).filter(|&symbol| value.contains(symbol)).find_map(rate) {
+            let element = self.element(operand)?;
+            if !element.terms().any(|(term, _)| term.counts_with(symbol)) {
+                return Ok(element.derivative(symbol, self.region)?.scaled(&scale));
+            }
+        }
+        self.element(&syntax::worked_out(expr, true).map_err(|(part, cause)| self.invalid(&part, cause))?)
     }
 
     pub(super) fn invalid(&self, expr: &Expr, message: impl Into<String>) -> Stop {

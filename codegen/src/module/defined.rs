@@ -74,7 +74,7 @@ impl Defined {
                 .and_then(|mut all| Some((-all.pop()?.reciprocal()?, all)))
                 .ok_or_else(|| outer.undefined(expr))?;
             let terms = members[low as usize..].iter().zip(&lower).map(|(member, c)| member.scaled(&(c * &scale)));
-            let next = terms.fold(Element::default(), |sum, term| sum + term);
+            let next = terms.fold(Element::default(), |sum, term| sum + term).factored();
             outer.check_expandable(expr, next.terms().map(|(_, coefficient)| coefficient))?;
             members.push(next);
         }

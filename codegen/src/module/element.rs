@@ -1,7 +1,7 @@
 //! Sums of products of transcendental pieces, with rational functions as coefficients.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::{Add, Mul};
+use std::ops::{Add, Mul, Sub};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -111,6 +111,11 @@ impl Element {
         Self(terms.map(|(term, coefficient)| (term.clone(), coefficient * scale)).collect())
     }
 
+    /// The same function, with its coefficients in lowest terms.
+    pub fn factored(self) -> Self {
+        Self(self.into_terms().map(|(term, coefficient)| (term, coefficient.factored())).collect())
+    }
+
     /// A sufficient test that no value but zero is real, if all bases are positive: the element is one phase times a
     /// real function, or the negative of its conjugate.
     pub fn is_real_only_at_zeros(&self) -> bool {
@@ -162,6 +167,13 @@ impl Term {
         self.powers.remove(&Poly::constant(-1)).unwrap_or_default()
     }
 
+    /// Whether the symbol stands in an exponent, a factorial, a degree or a parameter.
+    pub fn counts_with(&self, symbol: Symbol) -> bool {
+        let exponents = self.powers.values().chain(self.windings.keys()).chain(self.windings.values());
+        let mut forms = exponents.chain(self.gammas.keys()).chain(self.atoms.iter().flat_map(|atom| &atom.class.indices));
+        self.signs.contains(&symbol) || forms.any(|form| !form.slope(symbol).is_zero())
+    }
+
     pub fn is_free_of_phases(&self) -> bool {
         self.windings.is_empty() && !self.powers.contains_key(&Poly::constant(-1))
     }
@@ -210,6 +222,13 @@ impl Add for Element {
     fn add(mut self, other: Self) -> Self {
         other.into_terms().for_each(|(term, coefficient)| self.add_term(term, coefficient));
         self
+    }
+}
+
+impl Sub for Element {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        self + other.scaled(&RatFun::integer(-1))
     }
 }
 

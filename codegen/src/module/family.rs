@@ -15,6 +15,8 @@ pub(crate) struct Family {
     pub name: String,
     /// The effect of raising each index by one, where it is known.
     pub steps: Vec<Option<Matrix>>,
+    /// Their inverses, for the classical families alone.
+    pub steps_back: Vec<Matrix>,
     pub derivative: Option<Matrix>,
 }
 
@@ -78,11 +80,19 @@ impl Family {
         let [u, v] = row(second);
         let steps = raised.map(row).map(|[p, q]| {
             let slope = [p.derivative(N) + &q * &u, &p + &q.derivative(N) + &q * &v];
-            Some(vec![vec![p, q], slope.iter().map(RatFun::factored).collect()])
+            vec![vec![p, q], slope.iter().map(RatFun::factored).collect()]
         });
+        let steps_back = steps.iter().map(inverse).collect();
         let derivative = vec![vec![integer(0), integer(1)], vec![u, v]];
-        Arc::new(Self { name: name.into(), steps: steps.into(), derivative: Some(derivative) })
+        Arc::new(Self { name: name.into(), steps: steps.map(Some).into(), steps_back, derivative: Some(derivative) })
     }
+}
+
+/// Of a 2 x 2 matrix.
+fn inverse(matrix: &Matrix) -> Matrix {
+    let [a, b, c, d] = [0, 1, 2, 3].map(|at| &matrix[at / 2][at % 2]);
+    let scale = (a * d - b * c).factored().reciprocal().expect("no step is singular at every index");
+    vec![vec![d * &scale, -(b * &scale)], vec![-(c * &scale), a * &scale]]
 }
 
 impl Ord for Family {

@@ -6,15 +6,17 @@
 
 mod calls;
 mod closure;
+mod coordinates;
 mod defined;
 mod element;
 mod explicit;
 mod family;
 mod power;
+mod print;
 mod rewrite;
 
 pub(crate) use closure::Closure;
 pub(crate) use defined::Defined;
 pub(crate) use element::{Atom, Class, Element, Term};
 pub(crate) use family::{Family, Matrix};
-pub(crate) use rewrite::{Corners, normal_form};
+pub(crate) use rewrite::{Anchors, normal_form};

@@ -14,7 +14,7 @@ use super::closure::Closure;
 use super::element::{Element, Term, add_exponent};
 use crate::algebra::{Affine, Poly, RatFun};
 use crate::number::Number;
-use crate::proof::Stop;
+use crate::proof::{Region, Stop};
 
 /// Numbers are split by trial division up to here.
 const LARGEST_DIVISOR: u32 = 1 << 16;
@@ -119,10 +119,16 @@ impl Closure<'_> {
         Term { windings: [(phase, exponent.clone())].into(), ..Term::default() }.into()
     }
 
-    /// `(-1)^exponent`.
     pub(super) fn sign(&self, exponent: &Affine) -> Element {
+        Element::sign(exponent, self.region)
+    }
+}
+
+impl Element {
+    /// `(-1)^exponent`.
+    pub fn sign(exponent: &Affine, region: &Region) -> Self {
         let (mut term, mut phase) = (Term::default(), exponent.clone());
-        for (index, slope) in exponent.slopes().filter(|&(symbol, _)| self.region.is_discrete(symbol)) {
+        for (index, slope) in exponent.slopes().filter(|&(symbol, _)| region.is_discrete(symbol)) {
             let whole = Rational::from(slope.floor_ref());
             term.signs.extend(whole.numer().is_odd().then_some(index));
             phase = phase - Affine::symbol(index) * &whole;

@@ -10,28 +10,30 @@ use crate::error::{Error, Result, refuse};
 use crate::module::{Closure, Defined};
 use crate::number::{Fraction, Number};
 use crate::proof::{Region, Stop};
-use crate::recurrence::{Basis, Domain, Limits, PI_NAMES, Parameter};
+use crate::recurrence::{Block, Domain, Limits, PI_NAMES, Parameter};
 
 /// How many points are tried for one at which the bounds of a variable cross.
 const MAX_SAMPLES: usize = 1000;
 
 /// What a coordinate runs over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Extent {
+pub(crate) enum Extent {
     UnitInterval,
     HalfLine,
     Line,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Coordinate {
+pub(crate) struct Coordinate {
     pub symbol: Symbol,
     pub extent: Extent,
 }
 
 /// The symbols are the indices, the parameters, a coordinate in place of each variable, and π, in this order.
-pub(super) struct Chart<'a> {
-    pub basis: &'a Basis,
+#[derive(Clone)]
+pub(crate) struct Chart<'a> {
+    pub block: Block,
+    pub domain: &'a Domain,
     pub families: &'a [Defined],
     pub names: Vec<String>,
     /// The value of each name.
@@ -53,15 +55,15 @@ impl<'a> Chart<'a> {
     /// `value` gives those parameters a value that are not to stay symbolic. [`Error::NotFound`] says why a domain
     /// that may well be valid has no chart.
     pub fn new(
-        basis: &'a Basis,
-        domain: &Domain,
+        block: &Block,
+        domain: &'a Domain,
         families: &'a [Defined],
         parameters: &[Parameter],
         value: impl Fn(usize) -> Option<Fraction>,
     ) -> Result<Self> {
-        let mut names = basis.indices.clone();
+        let mut names = block.indices.clone();
         names.extend(parameters.iter().map(|parameter| parameter.name.clone()));
-        names.extend(basis.variables.iter().cloned());
+        names.extend(block.variables.iter().cloned());
         let pi = names.len();
         if pi >= MAX_SYMBOLS {
             return Err(Error::NotFound(format!("with π there are more than {MAX_SYMBOLS} names")));
@@ -69,22 +71,22 @@ impl<'a> Chart<'a> {
         names.extend(PI_NAMES.map(String::from));
         let mut values = (0..names.len()).map(|at| RatFun::symbol(at.min(pi))).collect_vec();
         let (mut from_positive, mut fixed) = (vec![None; pi + 1], Vec::new());
-        let lowest = basis.lowest.iter().map(|&lowest| Some(lowest.into()));
+        let lowest = block.lowest.iter().map(|&lowest| Some(lowest.into()));
         for (symbol, bound) in lowest.chain(parameters.iter().map(|parameter| parameter.above)).enumerate() {
             from_positive[symbol] = bound.map(|bound| RatFun::symbol(symbol) + fraction(bound));
         }
         from_positive[pi] = Some(RatFun::symbol(pi) + RatFun::integer(3));
         for (position, parameter) in parameters.iter().enumerate() {
             if let Some(value) = value(position) {
-                values[basis.indices.len() + position] = fraction(value);
+                values[block.indices.len() + position] = fraction(value);
                 fixed.push(format!("{} = {value}", parameter.name));
             }
         }
         let (coordinates, jacobian) = (Vec::new(), RatFun::integer(1));
-        let mut chart = Self { basis, families, names, values, coordinates, jacobian, fixed, from_positive };
+        let mut chart = Self { block: block.clone(), domain, families, names, values, coordinates, jacobian, fixed, from_positive };
         // A family may hide an exponential in its initial values.
         let may_decay = |part: &Expr| matches!(&part.kind, Kind::Call(name, _) if name == "exp" || families.iter().any(|own| own.family.name == *name));
-        let is_algebraic = ![&basis.expression, &domain.weight].iter().any(|own| own.root().parts().any(may_decay));
+        let is_algebraic = !block.components.iter().chain([&domain.weight]).any(|own| own.root().parts().any(may_decay));
         domain.limits.iter().try_for_each(|limits| chart.add_coordinate(limits, is_algebraic))?;
         Ok(chart)
     }
@@ -93,10 +95,21 @@ impl<'a> Chart<'a> {
         self.names.len() - PI_NAMES.len()
     }
 
+    pub fn variables(&self) -> std::ops::Range<Symbol> {
+        self.pi() - self.block.variables.len()..self.pi()
+    }
+
+    /// The same names, with each variable as itself.
+    pub fn cartesian(&self) -> Self {
+        let mut plain = self.clone();
+        self.variables().for_each(|symbol| (plain.values[symbol], plain.from_positive[symbol]) = (RatFun::symbol(symbol), None));
+        plain
+    }
+
     /// The whole index set, on all of which a formula must have a value.
     pub fn region(&self) -> Region {
-        let whole = Region::orthant((0..=self.pi()).map(|symbol| symbol < self.basis.indices.len()).collect()).strict();
-        let mut borders = self.basis.lowest.iter().enumerate();
+        let whole = Region::orthant((0..=self.pi()).map(|symbol| symbol < self.block.indices.len()).collect()).strict();
+        let mut borders = self.block.lowest.iter().enumerate();
         borders
             .try_fold(whole, |region, (index, lowest)| region.with(Affine::symbol(index) + -lowest))
             .expect("a box is not empty")
@@ -110,7 +123,7 @@ impl<'a> Chart<'a> {
     }
 
     fn add_coordinate(&mut self, limits: &Limits, is_algebraic: bool) -> Result<()> {
-        let symbol = self.pi() - self.basis.variables.len() + limits.variable;
+        let symbol = self.variables().start + limits.variable;
         let [lower, upper] = [&limits.lower, &limits.upper].map(|bound| bound.as_ref().map(|own| self.bound(own)));
         let own = RatFun::symbol(symbol);
         let (extent, value) = match (lower.transpose()?, upper.transpose()?) {
@@ -153,7 +166,7 @@ impl<'a> Chart<'a> {
         (Extent::UnitInterval, distance)
     }
 
-    fn bound(&self, formula: &Formula) -> Result<RatFun> {
+    pub(super) fn bound(&self, formula: &Formula) -> Result<RatFun> {
         let not_rational = || Error::NotFound(format!("the bound `{formula}` is not a rational function"));
         let region = self.region();
         let closure =
@@ -201,7 +214,7 @@ impl<'a> Chart<'a> {
         let is_nonnegative =
             |monomial: Monomial| monomial.powers().all(|(symbol, power)| power % 2 == 0 || !is_unbounded(symbol));
         let is_positive = |monomial: Monomial| {
-            monomial.powers().all(|(symbol, _)| symbol >= self.basis.indices.len() && !is_unbounded(symbol))
+            monomial.powers().all(|(symbol, _)| symbol >= self.block.indices.len() && !is_unbounded(symbol))
         };
         let definite = moved.factors().all(|(factor, _)| {
             factor.terms().iter().all(|(monomial, scale)| scale.is_positive() && is_nonnegative(*monomial))

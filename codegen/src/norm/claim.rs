@@ -12,7 +12,6 @@ use crate::proof::{self, Region, Stop};
 
 pub(super) struct Claim<'a> {
     pub chart: Chart<'a>,
-    pub weight: &'a Formula,
     pub norm_squared: &'a Formula,
 }
 
@@ -27,25 +26,31 @@ pub(super) enum Finding {
     Undecided(String),
 }
 
+impl Chart<'_> {
+    /// The integral of the weight times the square of the function.
+    pub fn norm_squared(&self, index: &[RatFun], region: &Region) -> Result<Element, Stop> {
+        let mut square = Element::default();
+        for component in &self.block.components {
+            let value = self.evaluate(component, index, region)?;
+            square = square + value.clone() * value;
+        }
+        let integrand = self.evaluate(&self.domain.weight, index, region)? * square;
+        self.canonical(self.integrate(integrand, region)?, region)
+    }
+}
+
 impl Claim<'_> {
     fn stated(&self, index: &[RatFun], region: &Region) -> Result<Element, Stop> {
         self.chart.canonical(self.chart.evaluate(self.norm_squared, index, region)?, region)
     }
 
-    fn integral(&self, index: &[RatFun], region: &Region) -> Result<Element, Stop> {
-        let chart = &self.chart;
-        let function = chart.evaluate(&chart.basis.expression, index, region)?;
-        let integrand = chart.evaluate(self.weight, index, region)? * function.clone() * function;
-        chart.canonical(chart.integrate(integrand, region)?, region)
-    }
-
     /// The parts of the index set on which it is not proved, with the indices symbolic. None is the proof.
     pub fn gaps(&self) -> Vec<Region> {
         let residual = |region: &Region| {
-            let index = &region.point()[..self.chart.basis.indices.len()];
+            let index = &region.point()[..self.chart.block.indices.len()];
             // The stated side goes first, so that its cuts show even where the integral is not known.
             let stated = self.stated(index, region)?;
-            Ok(difference(stated, &self.integral(index, region)?))
+            Ok(stated - self.chart.norm_squared(index, region)?)
         };
         // What fails for a symbolic index may well work for each single one.
         let lenient = |region: &Region| match residual(region) {
@@ -58,9 +63,9 @@ impl Claim<'_> {
 
     pub fn at(&self, index: &[i64]) -> Finding {
         let (chart, region) = (&self.chart, self.chart.region());
-        let place = [chart.basis.describe(index)].iter().chain(&chart.fixed).filter(|own| !own.is_empty()).join(", ");
+        let place = [chart.block.describe(index)].iter().chain(&chart.fixed).filter(|own| !own.is_empty()).join(", ");
         let place = if place.is_empty() { place } else { format!(" at {place}") };
-        let refuted = |cause: String| Error::Refuted(format!("`norm_squared` of `{}` {cause}", chart.basis.name));
+        let refuted = |cause: String| Error::Refuted(format!("`norm_squared` of `{}` {cause}", chart.block.name));
         let undecided = |stop: Stop| {
             // Further lines only point into the formula.
             let cause = Error::from(stop).to_string();
@@ -73,26 +78,22 @@ impl Claim<'_> {
             Err(Stop::Undefined(_)) => return Finding::Singular(refuted(format!("has no value{place}"))),
             Err(stop) => return undecided(stop),
         };
-        let wrong = |truth: &str| refuted(format!("is {}{place}, but {truth}", chart.text(&stated)));
-        let integral = match self.integral(&index, &region) {
+        let wrong = |truth: &str| refuted(format!("is {}{place}, but {truth}", stated.text(&chart.names)));
+        let integral = match self.chart.norm_squared(&index, &region) {
             Ok(integral) => integral,
             Err(Stop::Failed(Error::Refuted(cause))) => return Finding::Singular(wrong(&cause)),
             Err(Stop::Undefined(_)) => return Finding::Singular(wrong("the function or the weight has no value")),
             Err(stop) => return undecided(stop),
         };
-        match difference(stated.clone(), &integral) {
+        match stated.clone() - integral.clone() {
             residual if residual.is_zero() => Finding::Holds,
             residual if chart.is_nonzero(&residual) => {
-                Finding::Differs(wrong(&format!("the integral is {}", chart.text(&integral))))
+                Finding::Differs(wrong(&format!("the integral is {}", integral.text(&chart.names))))
             }
             _ => Finding::Undecided(format!(
                 "it is neither proved equal to the integral {}{place}, nor told from it in double precision",
-                chart.text(&integral)
+                integral.text(&chart.names)
             )),
         }
     }
-}
-
-fn difference(first: Element, second: &Element) -> Element {
-    first + second.scaled(&RatFun::integer(-1))
 }

@@ -1,6 +1,5 @@
 //! The values of integrals: products of powers and of gamma functions, free of the coordinates.
 
-use itertools::Itertools;
 use rug::Rational;
 
 use super::chart::Chart;
@@ -40,15 +39,17 @@ impl Chart<'_> {
         if number.terms().len() == 1 {
             return true;
         }
-        // Dividing by this keeps factorials within the range of doubles.
-        let Some(largest) = number.terms().map(|(_, coefficient)| coefficient.unit().clone().abs()).max() else {
-            return false;
-        };
-        let scaled = number.scaled(&RatFun::constant(largest.recip()));
+        self.enclosure(number).is_some_and(|(ball, _)| ball.excludes_zero())
+    }
+
+    /// A number as a ball times an exact scale, which keeps factorials within the range of doubles.
+    pub fn enclosure(&self, number: &Element) -> Option<(Ball, Rational)> {
+        let largest = number.terms().map(|(_, coefficient)| coefficient.unit().clone().abs()).max()?;
+        let scaled = number.scaled(&RatFun::constant(largest.clone().recip()));
         let sum = scaled.terms().try_fold(Ball::integer(0), |sum, (term, coefficient)| {
             Some(sum + self.enclose_term(term)? * self.enclose(coefficient)?)
         });
-        sum.is_some_and(Ball::excludes_zero)
+        Some((sum?, largest))
     }
 
     fn enclose_term(&self, term: &Term) -> Option<Ball> {
@@ -76,30 +77,6 @@ impl Chart<'_> {
             let power = rounded(std::f64::consts::PI).power(degree.into())?;
             (monomial.degree() == usize::from(degree)).then(|| sum + power * rounded(scale.to_f64()))
         })
-    }
-
-    /// Such as `3/4*pi^(1/2)`.
-    pub fn text(&self, number: &Element) -> String {
-        let names = &self.names;
-        let terms = number.terms().map(|(term, coefficient)| {
-            let powers = term.powers.iter().map(|(base, exponent)| {
-                let brackets = if base.terms().len() > 1 { ["(", ")"] } else { [""; 2] };
-                format!("{}^({})", brackets.join(&base.text(names)), exponent.text(names))
-            });
-            let gammas = term.gammas.iter().map(|(at, count)| match count {
-                1 => format!("Gamma({})", at.text(names)),
-                _ => format!("Gamma({})^({count})", at.text(names)),
-            });
-            let exponential = (!term.exponential.is_zero()).then(|| format!("exp({})", term.exponential.text(names)));
-            let product = [coefficient.text_as_factor(names)]
-                .into_iter()
-                .chain(powers)
-                .chain(gammas)
-                .chain(exponential)
-                .join("*");
-            product.strip_prefix("1*").unwrap_or(&product).to_string()
-        });
-        if number.is_zero() { "0".into() } else { terms.format(" + ").to_string().replace("+ -", "- ") }
     }
 }
 

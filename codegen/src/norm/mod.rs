@@ -8,11 +8,13 @@
 
 mod chart;
 mod claim;
+mod collapse;
 mod constant;
 mod integral;
 mod moments;
 mod orthogonality;
 mod real;
+mod system;
 mod report;
 
 use itertools::Itertools;
@@ -26,9 +28,11 @@ use crate::kernel::Kernel;
 use crate::number::{Fraction, MAX_DEGREE};
 use crate::ore;
 use crate::proof::{Region, Stop};
-use crate::recurrence::{Basis, Recurrences, grid};
+use crate::recurrence::{Block, Recurrences, grid};
 use crate::search::Search;
-use chart::Chart;
+pub(crate) use chart::Chart;
+pub(crate) use collapse::Collapse;
+pub(crate) use system::Orthogonal;
 use claim::{Claim, Finding};
 
 /// So many orders, from the lowest, are always integrated index by index. That also checks the symbolic proof.
@@ -53,35 +57,37 @@ impl Recurrences {
         max_functions: usize,
         search: &Search,
     ) -> Result<Vec<NormAudit>> {
-        let check = |(position, basis): (usize, &Basis)| {
+        let check = |(position, block): (usize, &Block)| {
             let onto = self.maps.iter().zip(kernels).filter(|(map, _)| map.target == position);
             let outputs = onto.flat_map(|(_, kernel)| kernel.output_orders.iter().flatten().copied());
             let inputs = (position == 0).then(|| max_order.try_into().unwrap_or(i64::MAX));
             let used = outputs.chain(inputs).max().unwrap_or(0).min(MAX_DEGREE);
             let affordable =
-                (0..=used).take_while(|&order| hierarchical(basis).members(order).nth(max_functions).is_none());
-            self.check_norm(basis, affordable.last().unwrap_or(0), search).transpose()
+                (0..=used).take_while(|&order| hierarchical(block).members(order).nth(max_functions).is_none());
+            self.check_norm(block, affordable.last().unwrap_or(0), search).transpose()
         };
-        self.bases.iter().enumerate().filter_map(check).collect()
+        // The orthogonal functions of closed forms are checked with those.
+        let bases = self.bases.iter().enumerate().take(1 + self.file.target.len());
+        bases.flat_map(|(position, basis)| basis.blocks.iter().map(move |block| (position, block))).filter_map(check).collect()
     }
 
-    fn check_norm(&self, basis: &Basis, order: i64, search: &Search) -> Result<Option<NormAudit>> {
-        let Some(norm_squared) = &basis.norm_squared else { return Ok(None) };
-        let report = |check, parameters| Ok(Some(NormAudit { basis: basis.name.clone(), check, parameters }));
+    fn check_norm(&self, block: &Block, order: i64, search: &Search) -> Result<Option<NormAudit>> {
+        let Some(norm_squared) = &block.norm_squared else { return Ok(None) };
+        let report = |check, parameters| Ok(Some(NormAudit { basis: block.name.clone(), check, parameters }));
         let unchecked = |reason| report(NormCheck::Unchecked { reason }, Vec::new());
-        let Some(domain) = &basis.domain else { return unchecked("the file states no `domain` for it".into()) };
-        search.report(&format!("checking the norm of `{}`", basis.name))?;
+        let Some(domain) = &block.domain else { return unchecked("the file states no `domain` for it".into()) };
+        search.report(&format!("checking the norm of `{}`", block.name))?;
         let families: Vec<_> = self.families.iter().map(ore::define).try_collect()?;
         let claim = |value: &dyn Fn(usize) -> Option<Fraction>| -> Result<Claim> {
-            let chart = Chart::new(basis, domain, &families, &self.parameters, value)?;
-            Ok(Claim { chart, weight: &domain.weight, norm_squared })
+            let chart = Chart::new(block, domain, &families, &self.parameters, value)?;
+            Ok(Claim { chart, norm_squared })
         };
         let given = match claim(&|at| Some(self.parameters[at].value)) {
             Err(Error::NotFound(reason)) => return unchecked(reason),
-            other => other.map_err(|error| error.within(format_args!("basis `{}`", basis.name)))?,
+            other => other.map_err(|error| error.within(format_args!("basis `{}`", block.name)))?,
         };
-        let lowest_order = basis.degree_of(&basis.lowest);
-        let first = hierarchical(basis).space(lowest_order + FIRST_ORDERS - 1);
+        let lowest_order = block.degree_of(&block.lowest);
+        let first = hierarchical(block).space(lowest_order + FIRST_ORDERS - 1);
         let first_undecided = scan(&given, &first, search)?;
 
         let general_gaps = claim(&|_| None).ok().map(|general| general.gaps());
@@ -95,7 +101,7 @@ impl Recurrences {
         // The file claims its norm for all parameters above their bounds.
         let moved = |at: usize| self.parameters[at].value.checked_add(&Fraction::new(5, 7 + 10 * at as i64));
         if let Some(other) = claim(&moved).ok().filter(|_| !self.parameters.is_empty()) {
-            let indices = first.iter().cloned().chain(probes(basis, &general_gaps.unwrap_or_default())).collect_vec();
+            let indices = first.iter().cloned().chain(probes(block, &general_gaps.unwrap_or_default())).collect_vec();
             for finding in findings(&other, &indices, search)? {
                 if let Finding::Differs(error) = finding {
                     return Err(error);
@@ -108,10 +114,10 @@ impl Recurrences {
 
         let order = order.max(lowest_order + FIRST_ORDERS - 1);
         let undecided = match first_undecided {
-            None => scan(&given, &hierarchical(basis).space(order)[first.len()..], search)?,
+            None => scan(&given, &hierarchical(block).space(order)[first.len()..], search)?,
             early => early,
         };
-        scan(&given, &probes(basis, &gaps), search)?;
+        scan(&given, &probes(block, &gaps), search)?;
         match undecided {
             Some((degree, reason)) if degree == lowest_order => unchecked(reason),
             Some((degree, _)) => report(NormCheck::UpToOrder { order: degree - 1 }, given.chart.fixed),
@@ -121,8 +127,8 @@ impl Recurrences {
 }
 
 /// The same functions, with each space holding those of lower orders too.
-fn hierarchical(basis: &Basis) -> Basis {
-    Basis { hierarchical: true, ..basis.clone() }
+fn hierarchical(block: &Block) -> Block {
+    Block { hierarchical: true, ..block.clone() }
 }
 
 fn findings(claim: &Claim, indices: &[Vec<i64>], search: &Search) -> Result<Vec<Finding>> {
@@ -136,22 +142,22 @@ fn scan(claim: &Claim, indices: &[Vec<i64>], search: &Search) -> Result<Option<(
         match finding {
             Finding::Holds => {}
             Finding::Differs(error) | Finding::Singular(error) => return Err(error),
-            Finding::Undecided(reason) => undecided = undecided.or(Some((claim.chart.basis.degree_of(index), reason))),
+            Finding::Undecided(reason) => undecided = undecided.or(Some((claim.chart.block.degree_of(index), reason))),
         }
     }
     Ok(undecided)
 }
 
 /// Indices at which a norm that is right at first may go wrong: at the corners of the gaps in its proof, and far out.
-fn probes(basis: &Basis, gaps: &[Region]) -> Vec<Vec<i64>> {
-    let count = basis.indices.len();
+fn probes(block: &Block, gaps: &[Region]) -> Vec<Vec<i64>> {
+    let count = block.indices.len();
     let corners = gaps.iter().take(MAX_GAPS).filter_map(|gap| corner(gap, count));
     let near = corners.flat_map(|corner| grid(corner.iter().map(|&from| from..=from + 1)));
     let far = FAR_STEPS.into_iter().cartesian_product(0..count).map(|(step, axis)| {
-        let raised = basis.lowest.iter().enumerate();
+        let raised = block.lowest.iter().enumerate();
         raised.map(|(own, lowest)| lowest + if own == axis { step } else { 1 }).collect_vec()
     });
-    near.chain(far).unique().sorted_by_key(|index| basis.degree_of(index)).collect()
+    near.chain(far).unique().sorted_by_key(|index| block.degree_of(index)).collect()
 }
 
 /// The lexicographically first index of a region, unless it is beyond the degrees that can be multiplied out.

@@ -14,8 +14,14 @@ use crate::proof::{Region, Stop};
 impl Chart<'_> {
     /// A formula of the basis file at `index`, in the coordinates.
     pub fn evaluate(&self, formula: &Formula, index: &[RatFun], region: &Region) -> Result<Element, Stop> {
-        let values = [index, &self.values[index.len()..]].concat();
-        self.real_value(Closure { formula, names: &self.names, values: &values, region, families: self.families })
+        self.evaluate_in(&self.block.indices, formula, index, region)
+    }
+
+    /// The same for a formula in other indices.
+    pub fn evaluate_in(&self, indices: &[String], formula: &Formula, index: &[RatFun], region: &Region) -> Result<Element, Stop> {
+        let own = self.block.indices.len();
+        let (names, values) = ([indices, &self.names[own..]].concat(), [index, &self.values[own..]].concat());
+        self.real_value(Closure { formula, names: &names, values: &values, region, families: self.families })
     }
 
     /// A formula from a table of integrals, with a value for each of its names.

@@ -4,8 +4,9 @@ use holomax_formula::{Decimal, Expr, Kind};
 use num_rational::Ratio;
 use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub, One, Zero, checked_pow};
 
-use super::{MAX_DEGREE, Number, sums};
+use super::{MAX_DEGREE, Number, jet, sums};
 use crate::recurrence::Definition;
+use crate::syntax::{CASE, DERIVATIVE};
 
 pub(crate) type Fraction = Ratio<i64>;
 
@@ -22,6 +23,16 @@ pub(crate) trait Analytic: Number {
     /// The sum of a power series that has come to this, if a term like `rest` is too small to matter.
     fn cut_off(&self, _rest: &Self) -> Option<Self> {
         None
+    }
+
+    /// The derivative of `operand` by the name `variable`.
+    fn partial(scope: &Scope<Self>, operand: &Expr, variable: &str) -> Option<Self> {
+        jet::partial(scope, operand, variable)
+    }
+
+    /// A classical polynomial; `rest` holds its parameters and then its argument.
+    fn polynomial(name: &str, degree: i64, rest: &[Self]) -> Option<Self> {
+        sums::polynomial(name, degree, rest)
     }
 
     fn fraction(value: Fraction) -> Option<Self> {
@@ -66,6 +77,11 @@ impl<N: Analytic> Scope<'_, N> {
 
     fn call(&self, name: &str, arguments: &[Expr]) -> Option<N> {
         match (name, arguments) {
+            (DERIVATIVE, [operand, Expr { kind: Kind::Name(variable), .. }]) => N::partial(self, operand, variable),
+            (CASE, [special, other, conditions @ ..]) => {
+                let is_special = conditions.iter().all(|own| self.fraction(own).is_some_and(|value| value.is_zero()));
+                self.evaluate(if is_special { special } else { other })
+            }
             ("exp", [x]) => self.evaluate(x)?.exp(),
             ("sqrt", [x]) => self.evaluate(x)?.root(Fraction::new(1, 2)),
             ("Pochhammer", [a, count]) => sums::pochhammer(&self.evaluate(a)?, self.integer(count)?),
@@ -78,7 +94,7 @@ impl<N: Analytic> Scope<'_, N> {
                 Some(family) => family.value(self, arguments),
                 None => {
                     let rest: Option<Vec<N>> = rest.iter().map(|argument| self.evaluate(argument)).collect();
-                    sums::polynomial(name, self.integer(degree)?, &rest?)
+                    N::polynomial(name, self.integer(degree)?, &rest?)
                 }
             },
             _ => None,

@@ -6,14 +6,15 @@ mod jet;
 mod modular;
 pub(crate) mod power_series;
 mod residue;
-mod sums;
+pub(crate) mod sums;
 mod wide;
 
 use std::ops::{Add, Mul, Neg, Sub};
 
 pub(crate) use ball::Ball;
 pub(crate) use evaluate::{Analytic, Fraction, Scope};
-pub(crate) use jet::Jet;
+#[cfg(feature = "exact")]
+pub(crate) use jet::partial as by_jets;
 pub(crate) use modular::Modular;
 pub(crate) use residue::{Prime, Residue};
 pub(crate) use wide::Wide;

@@ -12,6 +12,10 @@ impl Modular {
         Self(Prime::LARGEST.sample(rng))
     }
 
+    pub fn residue(self) -> Residue {
+        self.0
+    }
+
     pub fn is_zero(self) -> bool {
         self.0.is_zero()
     }

@@ -30,7 +30,18 @@ impl Prime {
     }
 
     pub fn residue(self, value: i64) -> Residue {
-        Residue { value: value.rem_euclid(self.get() as i64) as u64, prime: self }
+        let reduced = u64::try_from(value).ok().filter(|&value| value < self.get());
+        Residue { value: reduced.unwrap_or_else(|| value.rem_euclid(self.get() as i64) as u64), prime: self }
+    }
+
+    /// The sum of the products of two lists of residues. Sixteen products fit into 128 bits.
+    #[cfg(feature = "exact")]
+    #[inline]
+    pub fn dot(self, first: &[u64], second: &[u64]) -> Residue {
+        let fold = |wide: u128| (wide >> BITS) * u128::from(self.gap) + (wide & MASK);
+        let products = |(a, b): (&[u64], &[u64])| a.iter().zip(b).map(|(&a, &b)| u128::from(a) * u128::from(b)).sum();
+        let sum = first.chunks(16).zip(second.chunks(16)).map(products).map(fold).sum();
+        self.residue(0).wrapped(fold(fold(sum)) as u64)
     }
 
     pub fn sample(self, rng: &mut fastrand::Rng) -> Residue {
@@ -151,6 +162,7 @@ mod tests {
             for (&a, &b) in itertools::iproduct!(&values, &values) {
                 let expected = u128::from(a.get()) * u128::from(b.get()) % u128::from(prime.get());
                 assert_eq!(u128::from((a * b).get()), expected);
+                assert_eq!(prime.dot(&[a.get(); 40], &[b.get(); 40]), a * b * prime.residue(40));
                 assert_eq!((a * b - a) * a.inverse().unwrap() + prime.residue(1), b);
             }
         }

@@ -42,7 +42,8 @@ fn build(definition: &Definition) -> Result<Defined> {
     let matrix = |generator| matrix(&basis, &staircase, generator);
     let step = |index| algebra.shifts.iter().position(|&shift| shift == index).map(matrix).transpose();
     let derivative = algebra.derivatives.first().map(|_| matrix(algebra.shifts.len())).transpose()?;
-    let family = Family { name: name.clone(), steps: (0..variable).map(step).try_collect()?, derivative };
+    let steps = (0..variable).map(step).try_collect()?;
+    let family = Family { name: name.clone(), steps, steps_back: Vec::new(), derivative };
 
     // The first operator gives the values, by recursion or as a power series.
     let generator = if definition.has_recurrence() { 0 } else { algebra.one().0.len() - 1 };

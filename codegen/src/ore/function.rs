@@ -12,6 +12,7 @@ use crate::number::{FUNCTIONS, Number};
 use crate::proof::{self, Region, Stop};
 use crate::recurrence::{self, Definition};
 use crate::search::{Ansatz, Search};
+use crate::syntax::{DERIVATIVE, Vocabulary};
 
 /// An expression, and the shifts and derivatives that act on it. Its other names are free parameters.
 ///
@@ -35,7 +36,7 @@ impl Function {
     /// Like [`Self::new`], with the functions that the `[[family]]` tables of a TOML text define.
     pub fn with_families(expression: &str, shifts: &[&str], derivatives: &[&str], toml: &str) -> Result<Self> {
         let definitions = recurrence::read_families(toml)?;
-        let formula = Formula::parse(expression, &Definition::functions(&definitions))?;
+        let formula = parse(expression, &Definition::functions(&definitions))?;
         Self::assemble(formula, shifts, derivatives, definitions.iter().map(define).try_collect()?)
     }
 
@@ -200,6 +201,17 @@ impl Function {
     }
 }
 
+/// An expression may take derivatives with `D`, unless it uses that name for something else.
+fn parse(text: &str, functions: &[(&str, usize)]) -> Result<Formula> {
+    let formula = Formula::parse(text, functions).or_else(|error| {
+        let takes_derivatives = error.message().contains("`D`") && functions.iter().all(|(name, _)| *name != "D");
+        if takes_derivatives { Formula::parse(text, &[functions, &[("D", 2)]].concat()) } else { Err(error) }
+    })?;
+    let variables = formula.root().names().into_iter().map(String::from).collect_vec();
+    let formula = Vocabulary { functions, helpers: &[], variables: &variables, bound: &[] }.expand(&formula.into())?.remove(0);
+    recurrence::check_derivatives(&formula).map(|()| formula)
+}
+
 /// The names in a degree, in the length of a product, or in an argument that a family counts with.
 pub(super) fn counted_names<'a>(expr: &'a Expr, families: &[Defined]) -> Vec<&'a str> {
     let counts = expr.parts().flat_map(|part| {
@@ -207,7 +219,7 @@ pub(super) fn counted_names<'a>(expr: &'a Expr, families: &[Defined]) -> Vec<&'a
         let by_equation = families.iter().find(|own| own.family.name == *name && own.recurrence.is_empty());
         match (name.as_str(), by_equation) {
             ("Binomial" | "Pochhammer", _) => arguments.last().into_iter().collect(),
-            ("Factorial" | "exp" | "sqrt", _) => Vec::new(),
+            ("Factorial" | "exp" | "sqrt" | DERIVATIVE, _) => Vec::new(),
             (_, Some(own)) => own.counted.iter().filter_map(|&at| arguments.get(at)).collect(),
             (_, None) => arguments.first().into_iter().collect(),
         }
@@ -221,7 +233,7 @@ fn exponent_names(expr: &Expr) -> Vec<&str> {
     for part in expr.parts() {
         match &part.kind {
             Kind::Power(_, exponent) => exponents.extend(exponent.names()),
-            Kind::Call(name, _) if !["sqrt", "Factorial"].contains(&name.as_str()) => arguments.extend(part.names()),
+            Kind::Call(name, _) if !["sqrt", "Factorial", DERIVATIVE].contains(&name.as_str()) => arguments.extend(part.names()),
             _ => {}
         }
     }
@@ -254,12 +266,8 @@ pub(crate) fn check_holonomic(element: &Element, algebra: &Algebra) -> Result<()
                 }
             }
         }
-        for &symbol in &algebra.derivatives {
-            let exponents = term.powers.values().chain(term.windings.keys()).chain(term.windings.values());
-            let mut forms = exponents.chain(term.gammas.keys()).chain(classes().flat_map(|class| &class.indices));
-            if term.signs.contains(&symbol) || forms.any(|form| !form.slope(symbol).is_zero()) {
-                return Err(not_differentiable(&algebra.names[symbol]));
-            }
+        if let Some(&symbol) = algebra.derivatives.iter().find(|&&symbol| term.counts_with(symbol)) {
+            return Err(not_differentiable(&algebra.names[symbol]));
         }
     }
     Ok(())

@@ -9,6 +9,8 @@ use super::Stop;
 use super::branch::{Cell, Home};
 use crate::algebra::{Affine, MAX_SYMBOLS, RatFun, Symbol};
 use crate::number::MAX_DEGREE;
+use crate::recurrence::{Index, Range};
+use crate::search::Search;
 
 /// A form that can reach this value counts as unbounded.
 const FAR: i64 = 1 << 40;
@@ -24,7 +26,7 @@ enum Guesses {
     IndicesAndSigns,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Region {
     discrete: Vec<bool>,
     /// Each symbol in terms of those that are still free.
@@ -34,7 +36,11 @@ pub(crate) struct Region {
     pub(super) cell: Cell,
     pub(super) home: Option<Arc<Home>>,
     guesses: Guesses,
+    /// Whether a guess takes each count as positive that can be, so that a function of finite support is not zero.
+    formal: bool,
     strict: bool,
+    /// Whose time limit a proof on this region obeys.
+    search: Search,
     depth: usize,
 }
 
@@ -48,7 +54,9 @@ impl Region {
             cell: Cell::default(),
             home: None,
             guesses: Guesses::Nothing,
+            formal: false,
             strict: false,
+            search: Search::new(),
             depth: 0,
         }
     }
@@ -57,6 +65,11 @@ impl Region {
     pub fn generic(&self) -> Self {
         let cell = self.home.as_ref().filter(|_| self.cell.is_everywhere()).map_or(&self.cell, |home| &home.cell);
         Self { guesses: Guesses::IndicesAndSigns, cell: cell.clone(), ..self.clone() }
+    }
+
+    /// The same region, whose typical point lies within the support of a function that is zero far out.
+    pub fn formal(&self) -> Self {
+        Self { formal: true, ..self.clone() }
     }
 
     pub(super) fn generic_in_indices(&self) -> Self {
@@ -74,6 +87,15 @@ impl Region {
     /// The same region, on which a claim also says that each of its terms has a value.
     pub fn strict(&self) -> Self {
         Self { strict: true, ..self.clone() }
+    }
+
+    /// The same region, on which proofs give up when the time of `search` is over.
+    pub fn within(&self, search: &Search) -> Self {
+        Self { search: search.clone(), ..self.clone() }
+    }
+
+    pub fn check_time(&self) -> Result<(), Stop> {
+        self.search.check_time().map_err(Stop::Failed)
     }
 
     pub fn is_strict(&self) -> bool {
@@ -143,6 +165,34 @@ impl Region {
         Some(Self { depth: self.depth, ..part })
     }
 
+    /// The part in a box of the first symbols. The caller has checked that it is not empty.
+    pub fn in_box(&self, cell: &[Range]) -> Self {
+        self.with_all(sides(cell, Affine::symbol)).expect("a box is not empty")
+    }
+
+    /// Decides whether the region is inside a box or outside, or asks for a cut.
+    pub fn lies_in(&self, cell: &[Range]) -> Result<bool, Stop> {
+        let sides = sides(cell, |axis| self.values[axis].clone());
+        sides.iter().try_fold(self.admits(sides.clone()), |inside, side| Ok(inside && self.is_nonnegative(side)?))
+    }
+
+    pub fn index(&self, index: Index) -> Affine {
+        index.position.map(|axis| self.values[axis].clone()).unwrap_or_default() + index.offset
+    }
+
+    /// The values of some indices of a term, unless one is below its `lowest`.
+    pub fn index_within(&self, at: &[Index], lowest: &[i64]) -> Result<Option<Vec<RatFun>>, Stop> {
+        let mut values = Vec::new();
+        for (&index, lowest) in at.iter().zip(lowest) {
+            let form = self.index(index);
+            if !self.is_nonnegative(&(form.clone() + -lowest))? {
+                return Ok(None);
+            }
+            values.push(form.to_ratfun());
+        }
+        Ok(Some(values))
+    }
+
     /// The part where `form` is zero.
     pub fn on(&self, form: Affine) -> Option<Self> {
         self.with_all([form.clone(), -form])
@@ -206,7 +256,7 @@ impl Region {
     pub fn is_nonnegative(&self, form: &Affine) -> Result<bool, Stop> {
         let form = tightened(form.clone());
         match (self.admits([form.clone()]), self.admits([-form.clone() + -1])) {
-            (true, true) if self.is_generic() => Ok(self.admits([form + -FAR])),
+            (true, true) if self.is_generic() => Ok(self.formal || self.admits([form + -FAR])),
             (true, true) => Err(Stop::Split(form)),
             (nonnegative, _) => Ok(nonnegative),
         }
@@ -214,7 +264,7 @@ impl Region {
 
     /// Like [`Self::is_nonnegative`], a generic region says yes if it can.
     pub fn is_positive(&self, form: &Affine) -> Result<bool, Stop> {
-        Ok(self.is_generic() && self.admits([form.clone() + -FAR]) || !self.is_nonnegative(&-form.clone())?)
+        Ok(self.is_generic() && self.admits([form.clone() + if self.formal { -1 } else { -FAR }]) || !self.is_nonnegative(&-form.clone())?)
     }
 
     /// The cut that takes the lowest value off an index with few values.
@@ -258,6 +308,15 @@ impl Region {
             self.equations().map(|form| relation(&form, "=")).chain(tightest.map(|form| relation(form, ">=")));
         of_indices.chain(self.cell.conditions(names)).join(", ")
     }
+}
+
+/// Forms that are all non-negative in a box, and nowhere else.
+fn sides(cell: &[Range], index: impl Fn(usize) -> Affine) -> Vec<Affine> {
+    let pairs = cell.iter().enumerate().flat_map(|(axis, range)| {
+        let above = index(axis) + -range.from;
+        [range.fixed.then(|| -above.clone()), Some(above)]
+    });
+    pairs.flatten().collect()
 }
 
 /// The strongest form that is non-negative at the same integer points.

@@ -4,35 +4,34 @@ mod basis;
 mod check;
 mod definition;
 mod domain;
-mod format;
+mod form;
+pub(crate) mod format;
+mod map;
 mod read;
 mod relation;
 mod sample;
 
 use std::path::Path;
 
-pub(crate) use basis::Basis;
-#[cfg(feature = "exact")]
-pub(crate) use basis::grid;
+pub(crate) use basis::{Basis, Block, Member};
 pub(crate) use definition::Definition;
 pub(crate) use domain::PI_NAMES;
-#[cfg(feature = "exact")]
-pub(crate) use domain::{Domain, Limits};
-#[cfg(feature = "exact")]
-pub(crate) use format::{RelationEntry, TermEntry};
-use holomax_formula::{Formula, suggestion};
-#[cfg(feature = "exact")]
-pub(crate) use read::check_distinct_names;
-#[cfg(feature = "exact")]
-pub(crate) use read::is_generator;
-#[cfg(feature = "exact")]
-pub(crate) use read::read_families;
-#[cfg(feature = "exact")]
-pub(crate) use relation::{Index, Range};
+pub(crate) use form::Form;
+use holomax_formula::suggestion;
+pub(crate) use map::{Map, Part};
 pub(crate) use relation::{Relation, Term};
+#[cfg(feature = "exact")]
+pub(crate) use {
+    basis::grid,
+    domain::{Domain, Limits},
+    form::{Band, Entry, Pair},
+    read::{applied, check_derivatives, check_distinct_names, is_generator, read_families},
+    relation::{Index, Range},
+    sample::{Sample, sum},
+};
 
 use crate::error::{Error, Result, refuse};
-use crate::number::{Analytic, Fraction, Scope};
+use crate::number::{Fraction, Scope};
 
 /// The largest file that is read.
 const MAX_BYTES: u64 = 16 << 20;
@@ -41,11 +40,14 @@ const MAX_BYTES: u64 = 16 << 20;
 #[derive(Clone, Debug)]
 pub struct Recurrences {
     pub(crate) file: format::File,
-    /// The basis itself, then the targets.
+    /// The basis itself, then the targets, then the orthogonal functions of closed forms.
     pub(crate) bases: Vec<Basis>,
     pub(crate) parameters: Vec<Parameter>,
     pub(crate) families: Vec<Definition>,
     pub(crate) maps: Vec<Map>,
+    pub(crate) forms: Vec<Form>,
+    /// The operators that closed forms are made of.
+    pub(crate) factors: Vec<Map>,
 }
 
 #[derive(Clone, Debug)]
@@ -53,20 +55,6 @@ pub(crate) struct Parameter {
     pub name: String,
     pub above: Option<Fraction>,
     pub value: Fraction,
-}
-
-/// An operator of a basis file: a linear map from the basis into the span of a target basis.
-#[derive(Clone, Debug)]
-pub(crate) struct Map {
-    pub name: String,
-    /// Of first order in the derivatives.
-    pub apply: Formula,
-    /// The value of each variable of the basis.
-    pub point: Vec<Formula>,
-    pub target: usize,
-    /// The value of each variable of the target.
-    pub arguments: Vec<Formula>,
-    pub relations: Vec<Relation>,
 }
 
 impl Recurrences {
@@ -91,6 +79,16 @@ impl Recurrences {
         self.maps.iter().map(|map| map.name.as_str())
     }
 
+    /// The names of the forms, in file order.
+    pub fn forms(&self) -> impl Iterator<Item = &str> {
+        self.forms.iter().map(|form| form.name.as_str())
+    }
+
+    /// The names of those forms for which the file has a closed form.
+    pub fn closed_forms(&self) -> impl Iterator<Item = &str> {
+        self.forms.iter().filter(|form| !form.pairs.is_empty()).map(|form| form.name.as_str())
+    }
+
     /// Gives a parameter the value, such as `-1/2`, for which kernels are made.
     pub fn set_parameter(&mut self, name: &str, value: &str) -> Result<()> {
         let hint = suggestion(name, self.parameters.iter().map(|parameter| parameter.name.as_str()));
@@ -99,6 +97,21 @@ impl Recurrences {
         };
         *parameter = Parameter::new(name, parameter.above, read::constant(value)?)?;
         Ok(())
+    }
+
+    /// The same from tables that were made here.
+    #[cfg(feature = "exact")]
+    pub(crate) fn from_file(file: format::File) -> Result<Self> {
+        read::checked(file, "")
+    }
+
+    /// The parts of all operators, and those of factors that have relations.
+    #[cfg(feature = "exact")]
+    pub(crate) fn parts(&self) -> impl Iterator<Item = (&Map, &Part)> + Clone {
+        fn of(map: &Map) -> impl Iterator<Item = (&Map, &Part)> + Clone {
+            map.parts.iter().map(move |part| (map, part))
+        }
+        self.maps.iter().flat_map(of).chain(self.factors.iter().flat_map(of).filter(|(_, own)| !own.relations.is_empty()))
     }
 
     pub(crate) fn basis(&self) -> &Basis {
@@ -112,30 +125,25 @@ impl Recurrences {
         }
     }
 
-    /// The parameters at their values, and the indices of `basis` at `index`.
-    pub(crate) fn scope<'a, N>(&'a self, basis: &'a Basis, index: &[i64]) -> Scope<'a, N> {
-        let indices = basis.indices.iter().zip(index).map(|(name, &value)| (name.as_str(), value.into()));
+    #[cfg(feature = "exact")]
+    pub(crate) fn form(&self, name: &str) -> Result<&Form> {
+        match self.forms.iter().find(|form| form.name == name) {
+            Some(form) => Ok(form),
+            None if self.forms.is_empty() => refuse!("the file has no `[[form]]`"),
+            None => refuse!("unknown form `{name}`; {}", suggestion(name, self.forms())),
+        }
+    }
+
+    /// Such as `, a = 1/2, b = 0`.
+    pub(crate) fn settings(&self) -> String {
+        self.parameters.iter().map(|own| format!(", {} = {}", own.name, own.value)).collect()
+    }
+
+    /// The parameters at their values, and the indices of `block` at `index`.
+    pub(crate) fn scope<'a, N>(&'a self, block: &'a Block, index: &[i64]) -> Scope<'a, N> {
+        let indices = block.indices.iter().zip(index).map(|(name, &value)| (name.as_str(), value.into()));
         let parameters = self.parameters.iter().map(|parameter| (parameter.name.as_str(), parameter.value));
         Scope { exact: indices.chain(parameters).collect(), values: Vec::new(), families: &self.families }
-    }
-}
-
-impl Recurrences {
-    /// The multiplier of an operator, and the coefficient of each derivative. Setting one derivative to 1 and the
-    /// others to 0 reads it off.
-    pub(crate) fn first_order_parts<N: Analytic>(&self, map: &Map, scope: &Scope<N>) -> Option<(N, Vec<N>)> {
-        let derivatives: Vec<String> = self.basis().variables.iter().map(|name| format!("D_{name}")).collect();
-        let symbol = |chosen: Option<usize>| {
-            let mut scope = scope.clone();
-            let units = derivatives
-                .iter()
-                .enumerate()
-                .map(|(axis, name)| (name.as_str(), N::integer((Some(axis) == chosen).into())));
-            scope.values.extend(units);
-            scope.evaluate(map.apply.root())
-        };
-        let slopes = (0..derivatives.len()).map(|axis| Some(symbol(Some(axis))? - symbol(None)?));
-        Some((symbol(None)?, slopes.collect::<Option<_>>()?))
     }
 }
 

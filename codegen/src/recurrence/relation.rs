@@ -19,6 +19,8 @@ pub(crate) struct Relation {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Term {
+    /// That of the target, or `None` for a source term.
+    pub block: Option<usize>,
     pub at: Vec<Index>,
     pub coefficient: Formula,
 }
@@ -31,7 +33,7 @@ pub(crate) struct Range {
 }
 
 /// A constant, or one of the relation's indices plus a constant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Index {
     pub position: Option<usize>,
     pub offset: i64,
@@ -39,13 +41,13 @@ pub(crate) struct Index {
 
 impl Relation {
     pub fn covers(&self, index: &[i64]) -> bool {
-        self.valid.iter().zip(index).all(|(range, &value)| value == range.from || !range.fixed && value > range.from)
+        Range::all_hold(&self.valid, index)
     }
 }
 
 impl Term {
     pub fn index(&self, own: &[i64]) -> Vec<i64> {
-        self.at.iter().map(|index| index.position.map_or(0, |position| own[position]) + index.offset).collect()
+        Index::all_at(&self.at, own)
     }
 }
 
@@ -59,6 +61,10 @@ fn entries(text: &str, count: usize) -> Option<Vec<String>> {
 }
 
 impl Range {
+    pub fn all_hold(ranges: &[Self], index: &[i64]) -> bool {
+        ranges.iter().zip(index).all(|(range, &value)| value == range.from || !range.fixed && value > range.from)
+    }
+
     pub fn parse_all(text: &str, names: &[String]) -> Result<Vec<Self>> {
         let range = |(entry, name): (&String, &String)| {
             let rest = entry.strip_prefix(name.as_str())?;
@@ -84,6 +90,10 @@ impl Range {
 }
 
 impl Index {
+    pub fn all_at(indices: &[Self], own: &[i64]) -> Vec<i64> {
+        indices.iter().map(|index| index.position.map_or(0, |position| own[position]) + index.offset).collect()
+    }
+
     pub fn parse_all(text: &str, count: usize, names: &[String]) -> Result<Vec<Self>> {
         let index = |entry: &String| {
             let (name, offset) = entry.split_at(entry.find(['+', '-']).unwrap_or(entry.len()));

@@ -1,4 +1,4 @@
-//! Gauss–Jordan elimination modulo a prime.
+//! Elimination modulo a prime.
 
 use crate::number::Residue;
 
@@ -10,18 +10,37 @@ pub(crate) struct Echelon {
 }
 
 impl Echelon {
-    pub(super) fn new(rows: Vec<Vec<Residue>>) -> Self {
-        let width = rows.first().map_or(0, Vec::len);
-        let mut echelon = Self { pivots: Vec::new(), rows };
+    /// By Crout's factorisation, column by column. Its sums are dot products, which need few reductions.
+    pub fn new(mut matrix: Vec<Vec<Residue>>) -> Self {
+        let Some(prime) = matrix.iter().flatten().next().map(|entry| entry.prime()) else {
+            return Self { pivots: Vec::new(), rows: Vec::new() };
+        };
+        let width = matrix[0].len();
+        let (mut lower, mut upper) = (vec![Vec::new(); matrix.len()], Vec::<(Residue, Vec<u64>)>::new());
+        let mut echelon = Self { pivots: Vec::new(), rows: Vec::new() };
         for column in 0..width {
-            let rank = echelon.pivots.len();
-            if let Some(row) = (rank..echelon.rows.len()).find(|&row| !echelon.rows[row][column].is_zero()) {
-                echelon.rows.swap(rank, row);
-                echelon.pivots.push(column);
-                echelon.pivot(rank, column);
+            let (rank, mut solved) = (upper.len(), Vec::new());
+            let mut reduced = matrix.iter().zip(&lower);
+            for (row, lower) in reduced.by_ref().take(rank) {
+                solved.push((row[column] - prime.dot(lower, &solved)).get());
             }
+            let mut rest: Vec<_> = reduced.map(|(row, lower)| row[column] - prime.dot(lower, &solved)).collect();
+            let Some((row, scale)) = rest.iter().enumerate().find_map(|(row, entry)| Some((row, entry.inverse()?))) else {
+                for (at, (scale, right)) in upper.iter().enumerate().rev() {
+                    let entry = (prime.residue(solved[at] as i64) - prime.dot(right, &solved[at + 1..])) * *scale;
+                    (echelon.rows[at][column], solved[at]) = (entry, entry.get());
+                }
+                continue;
+            };
+            matrix.swap(rank, rank + row);
+            lower.swap(rank, rank + row);
+            rest.swap(0, row);
+            lower[rank..].iter_mut().zip(rest).skip(1).for_each(|(lower, entry)| lower.push((entry * scale).get()));
+            upper.iter_mut().zip(solved).for_each(|((_, right), entry)| right.push(entry));
+            upper.push((scale, Vec::new()));
+            echelon.pivots.push(column);
+            echelon.rows.push((0..width).map(|own| prime.residue((own == column).into())).collect());
         }
-        echelon.rows.truncate(echelon.pivots.len());
         echelon
     }
 

@@ -27,7 +27,7 @@ const MAX_PRIMES: usize = 400;
 
 type Listener = Arc<dyn Fn(&str) + Send + Sync>;
 
-/// The seed, the time limit and the progress reports of a search. The result depends on none of them.
+/// The seed, the time limit and the progress reports of a search. A result depends on none of them.
 #[derive(Clone, Default)]
 pub struct Search {
     seed: u64,
@@ -59,6 +59,10 @@ impl Search {
     pub(crate) fn report(&self, stage: &str) -> Result<()> {
         self.listener.iter().for_each(|listener| listener(stage));
         self.check_time().map_err(|error| error.within(stage))
+    }
+
+    pub(crate) fn has_time_limit(&self) -> bool {
+        self.limit.is_some()
     }
 
     pub(crate) fn check_time(&self) -> Result<()> {

@@ -1,6 +1,6 @@
 //! Elements at a random point modulo a prime, with no symbolic swell.
 //!
-//! Atoms at the corners and distinct power products are linearly independent, so each gets a random value. All other
+//! Atoms at the anchors and distinct power products are linearly independent, so each gets a random value. All other
 //! atoms follow by the steps of their families. A sample is then one linear equation that every relation satisfies.
 
 use std::collections::BTreeMap;
@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rug::Rational;
 
 use crate::algebra::{Poly, RatFun, Symbol, modular};
-use crate::module::{Atom, Corners, Element, Term};
+use crate::module::{Atom, Anchors, Element, Term};
 use crate::number::{Prime, Residue};
 use crate::proof::{Region, Stop};
 
@@ -34,7 +34,7 @@ pub(super) struct Sampler {
 
 struct Compiler<'a> {
     sampler: Sampler,
-    corners: Corners,
+    anchors: Anchors,
     region: &'a Region,
     polys: BTreeMap<Arc<Poly>, usize>,
     atoms: BTreeMap<Atom, usize>,
@@ -70,7 +70,7 @@ impl Compiler<'_> {
             }
             let step: Option<Vec<(RatFun, Atom)>> = match known_step {
                 Some(step) => Some(step),
-                None => self.corners.step_down(&next, self.region)?,
+                None => self.anchors.step(&next, self.region)?,
             };
             if let Some((_, missing)) = step.iter().flatten().find(|(_, lower)| !self.atoms.contains_key(lower)) {
                 let missing = missing.clone();
@@ -99,7 +99,7 @@ impl Sampler {
     pub fn new(columns: &[&Element], eliminated: &[Symbol], region: &Region) -> Result<Self, Stop> {
         let mut compiler = Compiler {
             sampler: Self { symbols: region.values().len(), eliminated: eliminated.to_vec(), ..Self::default() },
-            corners: Corners::below(columns.iter().flat_map(|column| column.atoms())),
+            anchors: Anchors::below(columns.iter().flat_map(|column| column.atoms())),
             region,
             polys: BTreeMap::new(),
             atoms: BTreeMap::new(),

@@ -5,7 +5,8 @@ relation is first multiplied out at its COUNT lowest indices (4 by default), whi
 no part of the proof.
 
 It is proved that each relation holds on its whole range and can be solved for its first term there, that its other
-source terms come later in a sweep, and that the ranges of each operator hold every index once. Norms are not checked.
+source terms come later in a sweep, and that the ranges of each operator hold every index once. Norms and bands are
+not checked.
 
 The proof keeps indices, parameters and variables symbolic. It rewrites the difference of the two sides by
 recurrences, which it proves first, until each polynomial occurs at neighbouring degrees only. What remains must be

@@ -25,6 +25,8 @@ class Basis:
     lowest: Point
     variables: Sequence[str]
     expression: str
+    # The value of each variable, in those of the source.
+    point: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ class Range:
 class Term:
     at: Sequence[str]
     coefficient: str
+    # That of the target.
+    block: int = 0
 
 
 @dataclass(frozen=True)
@@ -62,13 +66,15 @@ class Relation:
 
 @dataclass(frozen=True)
 class Operator:
-    """A source term is `apply` acting on the basis at `point`. A target term is the target at `arguments`."""
+    """The source is the image of one block of the basis. A vector is one scalar, with a variable for each component."""
 
     name: str
-    apply: str
-    point: Sequence[str]
-    target: Basis
-    arguments: Sequence[str]
+    source: Basis
+    # The slopes of the linear forms whose largest is the degree of a function.
+    degree_slopes: Sequence[Point]
+    # Whether a space holds the functions of lower degree too.
+    hierarchical: bool
+    target: Sequence[Basis]
     relations: Sequence[Relation]
 
 
@@ -77,9 +83,4 @@ class Claims:
     # For each parameter, the bound that it stays above, if there is one.
     parameters: Mapping[str, str | None]
     families: Sequence[Definition]
-    basis: Basis
-    # The slopes of the linear forms whose largest is the degree of a function.
-    degree_slopes: Sequence[Point]
-    # Whether a space holds the functions of lower degree too.
-    hierarchical: bool
     operators: Sequence[Operator]

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cache
 
 from .element import Element
-from .elementary import checked_count, raised
+from .elementary import checked_count, is_natural, raised
 from .outcome import Undecided
 from .ratio import Ratio
 
@@ -55,6 +55,12 @@ class Scope:
     def shifted(self, word: Word, direction: int = 1) -> "Scope":
         return self.bind(self.values, (v + direction * word.count(f"S_{name}") for name, v in self.values.items()))
 
+    def is_free(self, name: str) -> bool:
+        """Whether the name stands for a symbol of its own, which no other name depends on."""
+        own = self.values[name]
+        is_symbol = own.unit == 1 and [(factor.is_generator, power) for factor, power in own.factors.items()] == [(True, 1)]
+        return is_symbol and not any(value.derivative(own) for other, value in self.values.items() if other != name)
+
     def element(self, formula: str) -> Element:
         return self.evaluate(parse(formula))
 
@@ -84,6 +90,11 @@ class Scope:
                 return raised(self.evaluate(left), self.evaluate(right).rational())
             case ast.Call(ast.Name("sqrt"), [argument]):
                 return raised(self.evaluate(argument), Ratio(Fraction(1, 2)))
+            case ast.Call(ast.Name("_derivative"), [operand, ast.Name(name)]) if self.is_free(name):
+                return self.evaluate(operand).derivative(self.values[name])
+            case ast.Call(ast.Name("_case"), [special, other, *conditions]):
+                forms = (self.evaluate(condition).rational() for condition in conditions)
+                return self.evaluate(special if all(is_natural(form) and is_natural(-form) for form in forms) else other)
             case ast.Call(ast.Name(name), arguments) if name in self.functions:
                 return self.functions[name](*(self.evaluate(a).rational().factored() for a in arguments))
         raise Undecided(f"`{ast.unparse(node)}` has no meaning here")

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from .claims import Claims, Relation
 from .identity import expand_lowest, prove_identity
 from .outcome import Refuted, Undecided
-from .setting import Setting, Sides
+from .setting import Setting, Sides, all_functions
 from .sweep import check_bounded_parameters, check_coverage, check_order, check_solvable
 
 # A sum of so many terms is as deep a tree.
@@ -36,7 +36,7 @@ def passes(name: str, check: Callable[..., None], *arguments: object) -> bool:
 
 
 def screen(sides: Sides, relation: Relation, count: int) -> None:
-    check_order(sides.setting, relation)
+    check_order(sides.setting, sides.operator, relation)
     expand_lowest(sides, relation, count)
 
 
@@ -52,10 +52,10 @@ def verify(claims: Claims, count: int) -> bool:
     if not claims.operators:
         say("the file has no operators")
         return False
-    setting = Setting(claims)
-    all_sides = [Sides(setting, operator) for operator in claims.operators]
+    functions = all_functions(claims)
+    all_sides = [Sides(Setting(claims, functions, operator.source), operator) for operator in claims.operators]
     relations = [(sides, relation) for sides in all_sides for relation in sides.operator.relations]
-    quick = [passes(operator.name, check_coverage, claims, operator) for operator in claims.operators]
+    quick = [passes(operator.name, check_coverage, operator) for operator in claims.operators]
     quick += [passes(relation.name, screen, sides, relation, count) for sides, relation in relations]
     return all(quick) and all([passes(relation.name, prove, sides, relation) for sides, relation in relations])
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from sympy.polys.rings import PolyElement
 
 from .cell import Cell, Point
-from .claims import Claims, Operator, Relation
+from .claims import Operator, Relation
 from .formula import Scope, parse
 from .outcome import Refuted, Undecided
 from .ratio import Ratio
@@ -15,9 +15,9 @@ from .setting import Setting
 from .signs import is_nonzero
 
 
-def check_coverage(claims: Claims, operator: Operator) -> None:
+def check_coverage(operator: Operator) -> None:
     """Exactly one relation holds each index. Between two borders of ranges, all indices are alike."""
-    basis = claims.basis
+    basis = operator.source
     borders = [
         {lowest} | {max(lowest, r.valid[axis].start + beyond) for r in operator.relations for beyond in (0, 1)}
         for axis, lowest in enumerate(basis.lowest)
@@ -29,7 +29,7 @@ def check_coverage(claims: Claims, operator: Operator) -> None:
             raise Refuted(f"{Cell.box(basis.indices, index, [False] * len(index))}: {fault}")
 
 
-def check_order(setting: Setting, relation: Relation) -> None:
+def check_order(setting: Setting, operator: Operator, relation: Relation) -> None:
     """The first source term is at the relation's own index, and the others are where the sweep comes later."""
     cell = relation.cell(setting.basis)
     if any(start < lowest for start, lowest in zip(cell.corner, setting.basis.lowest, strict=True)):
@@ -42,14 +42,14 @@ def check_order(setting: Setting, relation: Relation) -> None:
             raise Refuted(f"{cell}: source term {position} is not at a constant shift")
         if position == 1 and any(step):
             raise Refuted(f"{cell}: the first source term is not at the relation's own index")
-        if position > 1 and not is_step_down(setting.claims, step):
+        if position > 1 and not is_step_down(operator, step):
             raise Refuted(f"{cell}: source term {position} is not at an index that a sweep visits later")
 
 
-def is_step_down(claims: Claims, step: Point) -> bool:
+def is_step_down(operator: Operator, step: Point) -> bool:
     """A sweep goes by falling degree, then lexicographically, and may not leave its space."""
-    rises = [sum(a * b for a, b in zip(slopes, step, strict=True)) for slopes in claims.degree_slopes]
-    stays_inside = all(rise == 0 or (claims.hierarchical and rise < 0) for rise in rises)
+    rises = [sum(a * b for a, b in zip(slopes, step, strict=True)) for slopes in operator.degree_slopes]
+    stays_inside = all(rise == 0 or (operator.hierarchical and rise < 0) for rise in rises)
     return stays_inside and (sum(rises), step) < (0, (0,) * len(step))
 
 
