@@ -1,9 +1,10 @@
-//! Emits the solver's kernels from the stored relations. It never searches for any.
+//! Emits the solver's kernels, and the values of its basis, from the stored relations. It never searches for any.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use holomax_codegen::{Kernel, Language, Recurrences};
+use holomax_codegen::{Kernel, Language, Recurrences, Source};
+use holomax_recurrences::{INTERVAL, TETRAHEDRON, TRIANGLE};
 
 const LIMIT_VARIABLE: &str = "HOLOMAX_MAX_ORDER";
 const DEFAULT_LIMIT: usize = 10;
@@ -24,6 +25,15 @@ fn unrolled_orders(kernels: &[Kernel]) -> String {
     format!("#[allow(dead_code, non_upper_case_globals)]\npub mod unrolled_orders {{\n{constants}}}\n")
 }
 
+/// A module for each cell, with the values of its basis at points.
+fn tabulations(max_order: usize) -> Result<String, holomax_codegen::Error> {
+    let module = |(name, text)| {
+        let source = Source::new().tabulation(Recurrences::parse(text)?.tabulation(max_order, false)?);
+        Ok(format!("pub mod {name} {{\n{}}}\n", source.text(Language::Rust)?))
+    };
+    [("interval", INTERVAL), ("triangle", TRIANGLE), ("tetrahedron", TETRAHEDRON)].into_iter().map(module).collect()
+}
+
 fn generate() -> Result<(), Box<dyn std::error::Error>> {
     let max_order = match std::env::var(LIMIT_VARIABLE) {
         Err(_) => DEFAULT_LIMIT,
@@ -36,7 +46,7 @@ fn generate() -> Result<(), Box<dyn std::error::Error>> {
         let check = |all: Recurrences| all.operators().try_for_each(|operator| all.kernel(operator, 3).map(drop));
         Recurrences::parse(text).and_then(check).map_err(|error| in_file(name, error))?;
     }
-    let tetrahedron = Recurrences::parse(holomax_recurrences::TETRAHEDRON)?;
+    let tetrahedron = Recurrences::parse(TETRAHEDRON)?;
     let mut kernels: Vec<Kernel> = Vec::new();
     for operator in OPERATORS {
         let kernel = tetrahedron.kernel(operator, max_order).map_err(|error| in_file("tetrahedron", error))?;
@@ -44,8 +54,9 @@ fn generate() -> Result<(), Box<dyn std::error::Error>> {
         kernels.extend([kernel.transposed()?, kernel]);
     }
     let source = holomax_codegen::emit(&kernels, Language::Rust)? + &unrolled_orders(&kernels);
-    let out = PathBuf::from(std::env::var("OUT_DIR")?).join("kernels.rs");
-    Ok(std::fs::write(out, source)?)
+    let out = PathBuf::from(std::env::var("OUT_DIR")?);
+    std::fs::write(out.join("kernels.rs"), source)?;
+    Ok(std::fs::write(out.join("values.rs"), tabulations(max_order)?)?)
 }
 
 fn main() -> ExitCode {

@@ -3,9 +3,8 @@
 //! The points are visited line by line, so that no more than one plane of them is ever held. Along a line the rule is
 //! symmetric and the factors are even or odd, which halves the work there.
 
-use super::jacobi::factors;
 use super::quadrature::gauss_jacobi;
-use super::{face_size, indices, volume_size};
+use super::{face_size, interval, tetrahedron, triangle, volume_size};
 use crate::kernels::{Simd, Triple, Vector};
 
 /// The factors of the basis of one degree, at the points of `tetrahedron_rule(points)`.
@@ -73,23 +72,38 @@ fn combine<'a, V: Vector, S: Simd<Vector = V>>(
     sum
 }
 
+/// Coefficients are ordered by degree, then lexicographically.
+fn face_place(i: usize, j: usize) -> usize {
+    face_size(i + j) - (j + 1)
+}
+
+fn place([i, j, k]: [usize; 3]) -> usize {
+    volume_size(i + j + k) - face_size(j + k) + j
+}
+
 impl Collapsed {
     pub fn new(degree: usize, points: usize) -> Self {
         let modes = degree + 1;
         let nodes = |alpha| gauss_jacobi(points, alpha).into_iter().map(|(t, _)| t);
-        let level = |below: usize, alpha: usize, t: f64| {
-            factors(modes - below, alpha, t, 1.0).into_iter().map(move |value| value * (1.0 - t).powi(below as i32))
+        // A function is its last factor times a function of the cell below, and none of those is zero at this corner.
+        let (at_end, at_corner) = (interval(degree, 1.0), triangle(degree, [0.0, 1.0, 0.0]));
+        let pairs = || (0..modes).flat_map(|i| (0..modes - i).map(move |j| (i, j)));
+        let triples = || pairs().flat_map(|(i, j)| (0..modes - i - j).map(move |k| [i, j, k]));
+        let second = |t: f64| {
+            let values = triangle(degree, [0.0, 1.0 - t, t]);
+            pairs().map(|(i, j)| values[face_place(i, j)] / at_end[i]).collect::<Vec<_>>()
         };
-        let sums = || (0..modes).flat_map(|i| i..modes);
-        let mut places: Vec<_> = indices(degree).zip(0..).collect();
-        places.sort();
+        let third = |t: f64| {
+            let values = tetrahedron(degree, [0.0, 1.0 - t, 0.0, t]);
+            triples().map(|at| values[place(at)] / at_corner[face_place(at[0], at[1])]).collect::<Vec<_>>()
+        };
         Self {
             modes,
             points,
-            first: nodes(0).flat_map(|t| level(0, 0, t)).collect(),
-            second: nodes(1).flat_map(|t| (0..modes).flat_map(move |i| level(i, 2 * i + 1, t))).collect(),
-            third: nodes(2).flat_map(|t| sums().flat_map(move |sum| level(sum, 2 * sum + 2, t))).collect(),
-            places: places.into_iter().map(|(_, place)| place).collect(),
+            first: nodes(0).flat_map(|t| interval(degree, t)).collect(),
+            second: nodes(1).flat_map(second).collect(),
+            third: nodes(2).flat_map(third).collect(),
+            places: triples().map(place).collect(),
         }
     }
 
@@ -224,10 +238,10 @@ impl Collapsed {
 #[cfg(test)]
 #[test]
 fn agrees_with_the_plain_sum_over_points() {
-    use crate::kernels::{Isa, Lanes, dispatch};
+    use crate::kernels::{Isa, Lanes, MAX_ORDER, dispatch};
 
     let mut random = fastrand::Rng::with_seed(1);
-    for (isa, degree, extra) in itertools::iproduct!(Isa::available(), 0..=11, [1, 2]) {
+    for (isa, degree, extra) in itertools::iproduct!(Isa::available(), 0..=MAX_ORDER, [1, 2]) {
         let (rule, quadrature) = (super::tetrahedron_rule(degree + extra), Collapsed::new(degree, degree + extra));
         let field: Vec<Triple> =
             (0..volume_size(degree)).map(|_| [0; 3].map(|_| Lanes::from_fn(|_| random.f64() - 0.5))).collect();

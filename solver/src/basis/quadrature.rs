@@ -4,24 +4,42 @@ use itertools::iproduct;
 use nalgebra::DMatrix;
 
 use super::Barycentric;
-use super::jacobi::{factors, recurrence};
+
+/// The diagonal entry `n` of the Jacobi matrix for the weight `(1-t)^alpha` on `[0, 1]`, and the entry beside it.
+fn jacobi_matrix(n: usize, alpha: usize) -> (f64, f64) {
+    let (n, alpha) = (n as f64, alpha as f64);
+    let c = 2.0 * n + alpha;
+    let centre = if c == 0.0 { 0.5 } else { 0.5 - 0.5 * alpha * alpha / (c * (c + 2.0)) };
+    (centre, (n + 1.0) * (n + alpha + 1.0) / ((c + 2.0) * ((c + 1.0) * (c + 3.0)).sqrt()))
+}
+
+/// The weight at an eigenvalue. Solving the rows in turn for its eigenvector keeps even the smallest weights accurate.
+fn weight_at(point: f64, count: usize, alpha: usize) -> f64 {
+    let (mut below, mut current, mut coupling) = (0.0, (alpha as f64 + 1.0).sqrt(), 0.0);
+    let squares = (0..count).map(|row| {
+        let (centre, next_coupling) = jacobi_matrix(row, alpha);
+        let next = ((point - centre) * current - coupling * below) / next_coupling;
+        (below, current, coupling) = (current, next, next_coupling);
+        below * below
+    });
+    1.0 / squares.sum::<f64>()
+}
 
 /// Points and weights on `[0, 1]` for the weight `(1-t)^alpha`, by Golub and Welsch.
 pub(super) fn gauss_jacobi(count: usize, alpha: usize) -> Vec<(f64, f64)> {
     let matrix = DMatrix::from_fn(count, count, |row, column| match row.abs_diff(column) {
-        0 => recurrence(row, alpha).0,
-        1 => recurrence(row.min(column), alpha).1,
+        0 => jacobi_matrix(row, alpha).0,
+        1 => jacobi_matrix(row.min(column), alpha).1,
         _ => 0.0,
     });
     let mut points: Vec<f64> = matrix.symmetric_eigenvalues().iter().copied().collect();
     points.sort_by(f64::total_cmp);
-    let christoffel = |t: f64| 1.0 / factors(count, alpha, t, 1.0).iter().map(|value| value * value).sum::<f64>();
-    points.into_iter().map(|t| (t, christoffel(t))).collect()
+    points.into_iter().map(|t| (t, weight_at(t, count, alpha))).collect()
 }
 
-/// `count` points on `[0, 1]`, each with its weight and the first `count` orthonormal polynomials.
-pub(crate) fn segment_rule(count: usize) -> impl Iterator<Item = (f64, f64, Vec<f64>)> {
-    gauss_jacobi(count, 0).into_iter().map(move |(at, weight)| (at, weight, factors(count, 0, at, 1.0)))
+/// `count` points on `[0, 1]`, exact below degree `2 count`.
+pub(crate) fn segment_rule(count: usize) -> Vec<(f64, f64)> {
+    gauss_jacobi(count, 0)
 }
 
 /// `count^2` points, exact below degree `2 count`. The weights add up to 1/2.

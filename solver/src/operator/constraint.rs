@@ -11,7 +11,7 @@ use itertools::Itertools;
 use nalgebra::DMatrix;
 
 use super::mass::quotient;
-use crate::basis::{face_size, segment_rule, triangle, volume_size};
+use crate::basis::{face_size, interval, segment_rule, triangle, volume_size};
 use crate::kernels::{Buffer, LANES, Lanes, Pair, Simd, Triple, Vector, add_lift, trace};
 use crate::physics::Marks;
 
@@ -30,15 +30,15 @@ pub(super) fn host(ends: [usize; 2]) -> usize {
 pub(super) fn edge_moments(order: usize, face: usize, ends: [usize; 2]) -> DMatrix<f64> {
     let [from, to] = ends.map(|corner| corner - usize::from(corner > face));
     let along = [0, 1].map(|part| f64::from(part == to) - f64::from(part == from));
-    let at_point = |(at, weight, legendre): (f64, f64, Vec<f64>)| {
+    let at_point = |(at, weight): (f64, f64)| {
         let mut point = [0.0; 3];
         (point[from], point[to]) = (1.0 - at, at);
-        let functions = triangle(order, point);
+        let (legendre, functions) = (interval(order, at), triangle(order, point));
         DMatrix::from_fn(order + 1, 2 * functions.len(), |row, at| {
             weight * legendre[row] * functions[at / 2] * along[at % 2]
         })
     };
-    segment_rule(order + 1).map(at_point).sum()
+    segment_rule(order + 1).into_iter().map(at_point).sum()
 }
 
 /// The rows of `B` for one element, as weights on the traces of its four faces.
