@@ -1,6 +1,7 @@
 GENERATOR := target/release/holomax-codegen
 SOLVER := target/release/holomax
 PYTHON_ENV := target/python
+CLASSICAL := codegen/src/tabulate/classical.toml
 
 .PHONY: demo test test-long recurrences validate bench figures test-python test-mpi lint m4 openems
 
@@ -28,6 +29,7 @@ test-long: m4
 recurrences: m4
 	cargo build --release -p holomax-codegen
 	for basis in recurrences/bases/*.toml; do $(GENERATOR) derive $$basis --out recurrences/$${basis##*/} || exit; done
+	$(GENERATOR) derive $(CLASSICAL) --out out/classical.toml && cp out/classical.toml $(CLASSICAL)
 
 # The tables in docs/validation.md.
 validate:

@@ -6,7 +6,6 @@
 
 mod calls;
 mod closure;
-mod coordinates;
 mod defined;
 mod element;
 mod explicit;

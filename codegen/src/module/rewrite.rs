@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::coordinates::in_own_coordinates;
 use super::element::{Atom, Class, Element};
 use crate::algebra::RatFun;
 use crate::proof::{Region, Stop};
@@ -84,12 +83,8 @@ impl Anchors {
     }
 }
 
-/// The function with every atom at its anchor, in variables of its own. If that is zero, so is the function on all of
-/// `region`.
-pub(crate) fn normal_form(element: Element, region: &Region) -> Result<Element, Stop> {
-    let mode: u32 = std::env::var("M").unwrap().parse().unwrap();
-    let t0 = std::time::Instant::now();
-    let mut element = if mode & 1 == 1 {in_own_coordinates(element, region)} else {element};
+/// The function with every atom at its anchor. If that is zero, so is the function on all of `region`.
+pub(crate) fn normal_form(mut element: Element, region: &Region) -> Result<Element, Stop> {
     // The steps are gathered first: a cut of the region should come before the expensive part.
     let with_steps = |anchors: Anchors| anchors.steps(&element, region).map(|steps| (anchors, steps));
     let (anchors, steps) =
@@ -102,22 +97,20 @@ pub(crate) fn normal_form(element: Element, region: &Region) -> Result<Element, 
         for (atom, nearer) in own.sorted_by_key(|(atom, _)| Reverse(anchors.distance(atom))) {
             while element.atoms().contains(atom) {
                 region.check_time()?;
-                element = replace_once(element, atom, nearer, mode & 4 != 0);
+                element = replace_once(element, atom, nearer);
             }
         }
-        if mode & 2 != 0 { element = element.into_terms().fold(Element::default(), |mut e, (t, c)| { e.add_term(t, c.cancelled()); e }); }
     }
-    if t0.elapsed().as_millis() > 200 { eprintln!("nf {:?} {}", t0.elapsed(), steps.len()); }
     Ok(element)
 }
 
-fn replace_once(element: Element, atom: &Atom, nearer: &[(RatFun, Atom)], cancel: bool) -> Element {
+fn replace_once(element: Element, atom: &Atom, nearer: &[(RatFun, Atom)]) -> Element {
     let mut result = Element::default();
     for (term, coefficient) in element.into_terms() {
         match term.atoms.iter().position(|other| other == atom) {
             None => result.add_term(term, coefficient),
             Some(position) => {
-                let coefficient = if cancel { coefficient.cancelled() } else { coefficient };
+                let coefficient = coefficient.cancelled();
                 for (scale, atom) in nearer {
                     result.add_term(term.replacing(position, atom.clone()), &coefficient * scale);
                 }

@@ -2,6 +2,8 @@
 
 use std::sync::LazyLock;
 
+use itertools::Itertools;
+
 use super::constant::Constant;
 use super::traced::Traced;
 use crate::number::{Number, Scope};
@@ -13,8 +15,9 @@ static RELATIONS: LazyLock<Recurrences> =
 
 /// The member of this degree, from those below it. `None` at degree zero, and where the recurrence does not hold it.
 pub(super) fn member(name: &str, parameters: &[Constant], x: &Traced, degree: i64, lower: impl Fn(i64) -> Traced) -> Option<Traced> {
-    let part = RELATIONS.maps[0].parts.iter().find(|part| part.source.label == Some(name.to_lowercase()))?;
-    let (own, relation) = ([degree - 1], part.relation_at(&[degree - 1])?);
+    let (block, part) = RELATIONS.maps[0].parts.iter().find_position(|part| part.source.label == Some(name.to_lowercase()))?;
+    let own = [degree - 1];
+    let relation = part.relation_at(&own).filter(|relation| relation.target.iter().all(|term| term.block == Some(block)))?;
     let values = ["a", "b"].into_iter().zip(parameters.iter().copied()).collect();
     let scope = Scope { exact: vec![("n", own[0].into())], values, families: &[] };
     let coefficient = |term: &Term| scope.evaluate(term.coefficient.root());
