@@ -29,10 +29,10 @@ mod syntax;
 mod tabulate;
 
 pub use emit::{Assembly, Language, Source, emit};
-pub use tabulate::Tabulation;
 pub use error::Error;
 pub use kernel::Kernel;
 pub use recurrence::{Recurrences, read_text};
+pub use tabulate::Tabulation;
 
 #[cfg(feature = "exact")]
 mod algebra;

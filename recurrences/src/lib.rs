@@ -41,6 +41,21 @@ pub const BERNSTEIN: &str = include_str!("../bernstein.toml");
 /// The radial Zernike polynomials.
 pub const ZERNIKE: &str = include_str!("../zernike.toml");
 
+/// A hierarchical basis of H1 on the triangle, with the forms `mass` and `stiffness`.
+pub const H1_TRIANGLE: &str = include_str!("../h1_triangle.toml");
+
+/// A hierarchical basis of H1 on the tetrahedron, with the forms `mass` and `stiffness`.
+pub const H1_TETRAHEDRON: &str = include_str!("../h1_tetrahedron.toml");
+
+/// A hierarchical basis of H(curl) on the triangle, with the forms `mass` and `curl_curl`.
+pub const HCURL_TRIANGLE: &str = include_str!("../hcurl_triangle.toml");
+
+/// The cell functions of H(curl) on the tetrahedron, with the forms `mass` and `curl_curl`.
+pub const HCURL_TETRAHEDRON: &str = include_str!("../hcurl_tetrahedron.toml");
+
+/// A hierarchical basis of H(div) on the triangle, with the forms `mass` and `div_div`.
+pub const HDIV_TRIANGLE: &str = include_str!("../hdiv_triangle.toml");
+
 /// Every file, by the name of its basis.
 pub const ALL: &[(&str, &str)] = &[
     ("interval", INTERVAL),
@@ -56,4 +71,9 @@ pub const ALL: &[(&str, &str)] = &[
     ("laguerre", LAGUERRE),
     ("bernstein", BERNSTEIN),
     ("zernike", ZERNIKE),
+    ("h1_triangle", H1_TRIANGLE),
+    ("h1_tetrahedron", H1_TETRAHEDRON),
+    ("hcurl_triangle", HCURL_TRIANGLE),
+    ("hcurl_tetrahedron", HCURL_TETRAHEDRON),
+    ("hdiv_triangle", HDIV_TRIANGLE),
 ];

@@ -68,7 +68,10 @@ pub(super) fn measure<'a>(
     let used = orders.iter().flat_map(|&order| bases[0].space(order as i64)).unique().collect_vec();
     let sweep = |part: &'a Part| {
         let own = used.par_iter().filter(|(block, _)| *block == part.block);
-        Some(Sweep { part, rules: own.map(|own| Some((own.clone(), rule(all, part, &own.1)?))).collect::<Option<_>>()? })
+        Some(Sweep {
+            part,
+            rules: own.map(|own| Some((own.clone(), rule(all, part, &own.1)?))).collect::<Option<_>>()?,
+        })
     };
     let irrational = || Error::Input(format!("a coefficient of operator `{}` is not rational", map.name));
     let sweeps: Vec<Sweep> = map.parts.iter().map(sweep).collect::<Option<_>>().ok_or_else(irrational)?;
@@ -78,20 +81,28 @@ pub(super) fn measure<'a>(
             spaces[side].iter().map(|(block, index)| norm(all, &bases[side].blocks[*block], index)).collect()
         };
         let (norms, sizes) = ([norms(0)?, norms(1)?], spaces.each_ref().map(Vec::len));
-        let [x, y] = [sizes[0], map.copies * sizes[1]].map(|size| (0..size).map(|_| 2.0 * rng.f64() - 1.0).collect_vec());
+        let [x, y] =
+            [sizes[0], map.copies * sizes[1]].map(|size| (0..size).map(|_| 2.0 * rng.f64() - 1.0).collect_vec());
         let exact = |side: usize, values: &[f64], scale: fn(Wide, Wide) -> Wide| -> Coefficients {
             let scaled = values.iter().zip(&norms[side]).map(|(&value, &norm)| rational(scale(value.into(), norm)));
             spaces[side].iter().zip(scaled).collect()
         };
         let rounded = |side: usize, values: Coefficients, scale: fn(Wide, Wide) -> Wide| {
             let value = |member: &Member| values.get(member).map_or(0.0.into(), wide);
-            spaces[side].iter().zip(&norms[side]).map(|(member, &norm)| scale(value(member), norm).to_f64()).collect_vec()
+            spaces[side]
+                .iter()
+                .zip(&norms[side])
+                .map(|(member, &norm)| scale(value(member), norm).to_f64())
+                .collect_vec()
         };
         let (mut images, mut adjoint) = (vec![Coefficients::new(); map.copies], Coefficients::new());
         for sweep in &sweeps {
             sweep.forward(&spaces[0], exact(0, &x, Wide::over), &mut images[sweep.part.copy]);
             let weights = exact(1, &y[sweep.part.copy * sizes[1]..], |a, b| a * b);
-            sweep.backward(&spaces[0], &weights).into_iter().for_each(|(at, value)| *adjoint.entry(at).or_default() += value);
+            sweep
+                .backward(&spaces[0], &weights)
+                .into_iter()
+                .for_each(|(at, value)| *adjoint.entry(at).or_default() += value);
         }
         let forward = images.into_iter().flat_map(|image| rounded(1, image, |a, b| a * b)).collect_vec();
         let backward = rounded(0, adjoint, Wide::over);

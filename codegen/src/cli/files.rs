@@ -53,11 +53,13 @@ pub fn derive(basis: &Path, output: &Output, search: &Search) -> Result<Answer, 
     if proved.is_empty() && !failures.is_empty() {
         return Err(within(Error::NotFound(failures.join("\n"))));
     }
-    let summary = if proved.is_empty() { "no closed form was found".into() } else { format!("derived and proved {proved}") };
+    let summary =
+        if proved.is_empty() { "no closed form was found".into() } else { format!("derived and proved {proved}") };
     let mut answer = deliver(derivation.to_string(), out, &summary)?;
     notes.iter().for_each(|note| eprintln!("note: {}: {note}", basis.display()));
     failures.iter().for_each(|failure| eprintln!("{}: {failure}", basis.display()));
-    (answer.json["notes"], answer.json["failures"], answer.is_yes) = (json!(notes), json!(failures), failures.is_empty());
+    (answer.json["notes"], answer.json["failures"], answer.is_yes) =
+        (json!(notes), json!(failures), failures.is_empty());
     if !failures.is_empty() {
         answer.json["error"] = json!(format!("{}: {}", basis.display(), failures.join("\n")));
     }
@@ -102,7 +104,10 @@ pub fn emit(
         source = source.tabulation(tabulation);
         contents.push("values at points".into());
     }
-    let summary = format!("{}, up to order {max_order}", if contents.is_empty() { "nothing".into() } else { contents.join(", ") });
+    let summary = format!(
+        "{}, up to order {max_order}",
+        if contents.is_empty() { "nothing".into() } else { contents.join(", ") }
+    );
     let mut answer = deliver(source.text(language).map_err(within)?, out, &summary)?;
     answer.json["warnings"] = json!(warn(file, warnings));
     Ok(answer)

@@ -69,7 +69,9 @@ impl Candidates<'_> {
 
     /// The most that [`Self::within`] lists in one ansatz.
     pub fn count(&self, alignments: &[Alignment], radius: i64) -> f64 {
-        let size = |ranges: Vec<std::ops::RangeInclusive<i64>>| ranges.into_iter().map(|own| own.count() as f64).product::<f64>();
+        let size = |ranges: Vec<std::ops::RangeInclusive<i64>>| {
+            ranges.into_iter().map(|own| own.count() as f64).product::<f64>()
+        };
         let sources = size(self.source_steps(radius)) / 2.0;
         sources + alignments.iter().map(|alignment| size(self.target_steps(alignment, radius))).sum::<f64>()
     }
@@ -79,7 +81,8 @@ impl Candidates<'_> {
         let (source, target) = (&self.setting.part.source, &self.setting.part.target);
         // A target that is not hierarchical is redundant across degrees, so each change of degree is an ansatz of its
         // own. Explicit formulas go first there, because their change of degree is the same at the edges of the set.
-        let rises = [0].into_iter().chain((1..=radius).flat_map(|rise| [-rise, rise])).sorted_by_key(|&rise| rise != -1);
+        let rises =
+            [0].into_iter().chain((1..=radius).flat_map(|rise| [-rise, rise])).sorted_by_key(|&rise| rise != -1);
         let with_rise = [false, true].into_iter().cartesian_product(rises.map(Some));
         let kinds = if target.is_hierarchical() { vec![(true, None)] } else { with_rise.collect() };
         let ansatz = |(implicit, rise): (bool, Option<i64>)| {
@@ -89,7 +92,8 @@ impl Candidates<'_> {
                 let steps = steps.filter(move |step| block.rises(step).all(|own| rise.is_none_or(|rise| own == rise)));
                 steps.map(|step| self.target(alignment, &step))
             });
-            let sources = grid(self.source_steps(radius)).into_iter().filter(|step| implicit && source.is_step_down(step));
+            let sources =
+                grid(self.source_steps(radius)).into_iter().filter(|step| implicit && source.is_step_down(step));
             self.ansatz(targets.chain(sources.map(|step| self.source(&step))))
         };
         kinds.into_iter().map(ansatz).collect()
@@ -100,7 +104,8 @@ impl Candidates<'_> {
         let pairs = alignments.iter().cartesian_product(support).filter(|(own, (block, _))| own.block == *block);
         let candidate = |(alignment, (block, index)): (&Alignment, &Member)| {
             let origins = alignment.axes.iter().zip(&self.setting.part.target.blocks[*block].lowest);
-            let step = origins.zip(index).map(|((axis, &lowest), value)| value - axis.map_or(lowest, |axis| probe[axis]));
+            let step =
+                origins.zip(index).map(|((axis, &lowest), value)| value - axis.map_or(lowest, |axis| probe[axis]));
             self.target(alignment, &step.collect_vec())
         };
         pairs.map(candidate).collect()
@@ -143,7 +148,8 @@ impl Candidates<'_> {
     }
 
     fn priced(&self, place: Place, step: &[i64], surcharge: i64) -> Candidate {
-        let rank = self.setting.part.side(place.block).0.sweep_key(&place.at.iter().map(|own| own.offset).collect_vec());
+        let rank =
+            self.setting.part.side(place.block).0.sweep_key(&place.at.iter().map(|own| own.offset).collect_vec());
         Candidate { place, cost: 1000 + step.iter().map(|step| step.abs()).sum::<i64>() + surcharge, rank }
     }
 }
@@ -154,7 +160,7 @@ fn signs_between(first: &Element, second: &Element) -> Vec<Signs> {
         let classes = term.atoms.iter().map(|atom| atom.class.clone()).collect_vec();
         (classes, Term { atoms: Vec::new(), signs: Signs::new(), ..term.clone() })
     };
-    let [first, second] =
-        [first, second].map(|own| own.terms().map(|(term, _)| (shape(term), term.signs.clone())).collect::<BTreeSet<_>>());
+    let [first, second] = [first, second]
+        .map(|own| own.terms().map(|(term, _)| (shape(term), term.signs.clone())).collect::<BTreeSet<_>>());
     first.iter().cartesian_product(&second).filter(|(a, b)| a.0 == b.0).map(|(a, b)| &a.1 ^ &b.1).collect()
 }

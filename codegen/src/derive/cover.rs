@@ -60,7 +60,8 @@ pub(crate) fn cover(setting: &Setting, cell: &[Range], effort: Effort, search: &
     let place = if place.is_empty() { place } else { format!(" at {place}") };
     let (candidates, region) = (Candidates { setting, cell }, setting.region(cell).generic());
     let general = Finder { candidates, region, place, effort, search }.find()?;
-    let rest: Vec<_> = slabs(cell, &general.valid).par_iter().map(|slab| cover(setting, slab, effort, search)).collect();
+    let rest: Vec<_> =
+        slabs(cell, &general.valid).par_iter().map(|slab| cover(setting, slab, effort, search)).collect();
     [Ok(vec![general])].into_iter().chain(rest).flatten_ok().collect()
 }
 

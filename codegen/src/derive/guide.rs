@@ -68,7 +68,8 @@ impl Number for Values {
         let mut running = Modular::integer(1);
         let before = self.0.iter().map(|&value| (running, running = running * value).0).collect_vec();
         running = running.reciprocal()?;
-        let inverses = self.0.iter().zip(before).rev().map(|(&value, before)| (before * running, running = running * value).0);
+        let inverses =
+            self.0.iter().zip(before).rev().map(|(&value, before)| (before * running, running = running * value).0);
         Some(Self(inverses.collect_vec().into_iter().rev().collect()))
     }
 }

@@ -64,7 +64,9 @@ impl Recurrences {
             self.relations(part, &families, Effort { columns, depth: i64::MAX, implicit: true }, search)
         };
         let mut found: Vec<_> = parts.par_iter().map(|part| attempt(part, COLUMNS[0])).collect();
-        if let Some(Err(error)) = found.iter().find(|own| own.as_ref().is_err_and(|own| !matches!(own, Error::NotFound(_)))) {
+        if let Some(Err(error)) =
+            found.iter().find(|own| own.as_ref().is_err_and(|own| !matches!(own, Error::NotFound(_))))
+        {
             return Err(error.clone());
         }
         let (mut file, notes, mut failures) = self.with_closed_forms(&families, search)?;
@@ -92,7 +94,13 @@ impl Recurrences {
     }
 
     /// Those of one part. [`named`] completes them.
-    pub(crate) fn relations(&self, part: &Part, families: &[Defined], effort: Effort, search: &Search) -> Result<Vec<RelationEntry>> {
+    pub(crate) fn relations(
+        &self,
+        part: &Part,
+        families: &[Defined],
+        effort: Effort,
+        search: &Search,
+    ) -> Result<Vec<RelationEntry>> {
         let within = |error: Error| error.within(&part.title);
         let setting = Setting::new(self, part, families, search).map_err(within)?;
         let term = |(place, coefficient): &(Place, RatFun)| TermEntry {

@@ -53,7 +53,8 @@ impl<'a> Setting<'a> {
         let blocks = [&part.source].into_iter().chain(&part.target.blocks);
         let names = blocks.map(|block| [&block.indices[..], &parameters, &block.variables].concat()).collect_vec();
         let (count, symbols) = (part.source.indices.len(), names[0].len());
-        let algebra = Algebra::new(names[0].clone(), (0..count).collect(), (count + parameters.len()..symbols).collect())?;
+        let algebra =
+            Algebra::new(names[0].clone(), (0..count).collect(), (count + parameters.len()..symbols).collect())?;
         let everywhere = Region::orthant((0..symbols).map(|symbol| symbol < count).collect()).strict().within(search);
         let mut setting = Self { recurrences, part, families, algebra, everywhere, names, values: Default::default() };
         let values = |formulas: &[Formula]| -> Result<Vec<RatFun>> {
@@ -79,7 +80,8 @@ impl<'a> Setting<'a> {
     /// Works on a formula in the symbols themselves.
     fn read<T>(&self, formula: &Formula, task: impl Fn(Closure) -> Result<T, Stop>) -> Result<T> {
         let is_index = |symbol: Symbol| symbol < self.part.source.indices.len();
-        let (values, region) = (self.algebra.symbols(), Region::orthant((0..self.names().len()).map(is_index).collect()));
+        let (values, region) =
+            (self.algebra.symbols(), Region::orthant((0..self.names().len()).map(is_index).collect()));
         Ok(task(Closure { formula, names: self.names(), values: &values, region: &region, families: &[] })?)
     }
 
@@ -105,7 +107,8 @@ impl<'a> Setting<'a> {
     pub fn text(&self, coefficient: &RatFun, signs: &Signs) -> String {
         match signs.is_empty() {
             true => coefficient.text(self.names()),
-            false => Element::single(module::Term { signs: signs.clone(), ..Default::default() }, coefficient.clone()).text(self.names()),
+            false => Element::single(module::Term { signs: signs.clone(), ..Default::default() }, coefficient.clone())
+                .text(self.names()),
         }
     }
 
@@ -120,7 +123,8 @@ impl<'a> Setting<'a> {
         let Some(mut values) = region.index_within(at, &own.lowest)? else { return Ok(Element::default()) };
         values.extend_from_slice(&self.values[usize::from(block.is_some())]);
         let names = &self.names[block.map_or(0, |block| block + 1)];
-        let member = Closure { formula: own.expression(), names, values: &values, region, families: self.families }.whole()?;
+        let member =
+            Closure { formula: own.expression(), names, values: &values, region, families: self.families }.whole()?;
         let exponent = signs.iter().map(|&axis| region.values()[axis].clone()).reduce(|sum: Affine, index| sum + index);
         Ok(exponent.into_iter().fold(member, |member, exponent| member * Element::sign(&exponent, region)))
     }
@@ -131,7 +135,12 @@ impl<'a> Setting<'a> {
             let values = region.point();
             claim.source.iter().chain(&claim.target).try_fold(Element::default(), |sum, (place, coefficient)| {
                 let coefficient = coefficient.substitute(&values).ok_or(Stop::Singular)?;
-                Ok(sum + self.function(place, region)?.scaled(&if place.block.is_some() { -coefficient } else { coefficient }))
+                Ok(sum
+                    + self.function(place, region)?.scaled(&if place.block.is_some() {
+                        -coefficient
+                    } else {
+                        coefficient
+                    }))
             })
         })
     }

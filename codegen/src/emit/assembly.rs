@@ -36,14 +36,27 @@ impl Assembly {
     }
 
     pub(super) fn counts(&self) -> [(&'static str, Vec<usize>); 2] {
-        [("rows", self.orders.iter().map(|own| own.rows).collect()), ("entries", self.orders.iter().map(|own| own.entries).collect())]
+        [
+            ("rows", self.orders.iter().map(|own| own.rows).collect()),
+            ("entries", self.orders.iter().map(|own| own.entries).collect()),
+        ]
     }
 
     /// A last entry keeps each table from being empty.
     fn tables(&self) -> [String; 6] {
         let [(_, rows), (_, entries)] = self.counts();
-        let (first, values) = (self.orders.iter().map(|own| own.first_row), self.values.iter().chain(&[0.0]).map(|value| format!("{value:?}")));
-        [array(rows), array(entries), array(first), array(&self.starts), array(self.columns.iter().chain(&[0])), array(values)]
+        let (first, values) = (
+            self.orders.iter().map(|own| own.first_row),
+            self.values.iter().chain(&[0.0]).map(|value| format!("{value:?}")),
+        );
+        [
+            array(rows),
+            array(entries),
+            array(first),
+            array(&self.starts),
+            array(self.columns.iter().chain(&[0])),
+            array(values),
+        ]
     }
 
     pub(super) fn in_c(&self) -> String {

@@ -8,8 +8,8 @@ mod source;
 mod tabulation;
 
 pub use assembly::Assembly;
-pub use source::Source;
 use itertools::Itertools;
+pub use source::Source;
 
 use crate::error::Result;
 use crate::kernel::Kernel;
@@ -53,7 +53,8 @@ impl Recurrences {
     /// Such as `(D_x) * triangle, in triangle(x, y)`.
     pub(crate) fn summary(&self, map: &Map) -> String {
         let remarks = [0, map.target].iter().dedup().map(|&at| self.bases[at].remarks()).join("");
-        let copies = if map.copies > 1 { format!(", for each of {} components in turn", map.copies) } else { String::new() };
+        let copies =
+            if map.copies > 1 { format!(", for each of {} components in turn", map.copies) } else { String::new() };
         format!("{}{}, in {}{copies}{remarks}", map.action, self.settings(), map.image).split_whitespace().join(" ")
     }
 }

@@ -64,15 +64,22 @@ impl Source {
         if let Some(name) = items.iter().map(|item| item.name).duplicates().next() {
             refuse!("two kernels are named `{name}`");
         }
-        let mut tables = items.iter().flat_map(|item| item.counts.iter().map(|(label, _)| format!("{}_{label}", item.name)));
+        let mut tables =
+            items.iter().flat_map(|item| item.counts.iter().map(|(label, _)| format!("{}_{label}", item.name)));
         if let Some(name) = tables.find(|name| language == Language::C && items.iter().any(|own| own.name == name)) {
             refuse!("in C, `{name}` names a table of another kernel; give the operator or form another name");
         }
-        let (kernels, assemblies) = ((!self.kernels.is_empty() || items.is_empty()).then_some(&self.kernels[..]), self.assemblies.iter());
+        let (kernels, assemblies) =
+            ((!self.kernels.is_empty() || items.is_empty()).then_some(&self.kernels[..]), self.assemblies.iter());
         let parts: Vec<String> = match language {
             Language::Rust => {
                 let tabulation = self.tabulation.iter().map(|own| Ok(own.in_rust()));
-                kernels.map(rust::source).into_iter().chain(assemblies.map(Assembly::in_rust)).chain(tabulation).try_collect()?
+                kernels
+                    .map(rust::source)
+                    .into_iter()
+                    .chain(assemblies.map(Assembly::in_rust))
+                    .chain(tabulation)
+                    .try_collect()?
             }
             Language::C => {
                 let tabulation = self.tabulation.iter().map(Tabulation::in_c);
@@ -88,8 +95,16 @@ impl Source {
             let counts = COUNTS.map(|(label, count)| (label, counts(own, count).collect())).into();
             Item { name: &own.name, summary: &own.summary, counts }
         });
-        let assemblies = self.assemblies.iter().map(|own| Item { name: &own.name, summary: &own.summary, counts: own.counts().into() });
-        let tabulation = self.tabulation.iter().map(|own| Item { name: tabulation::NAME, summary: &own.summary, counts: own.counts() });
+        let assemblies = self.assemblies.iter().map(|own| Item {
+            name: &own.name,
+            summary: &own.summary,
+            counts: own.counts().into(),
+        });
+        let tabulation = self.tabulation.iter().map(|own| Item {
+            name: tabulation::NAME,
+            summary: &own.summary,
+            counts: own.counts(),
+        });
         kernels.chain(assemblies).chain(tabulation).collect()
     }
 }

@@ -35,10 +35,13 @@ impl Tabulation {
                 Destination::Output { table, entry } => (1 + table as i64, entry),
             };
             let ([first, second], operands) = (step.weights(), step.operands.iter().join(", "));
-            format!("\n        {open}{left}{first:?}, {second:?}{right}, {left}{operands}{right}, {action}, {to}{close},")
+            format!(
+                "\n        {open}{left}{first:?}, {second:?}{right}, {left}{operands}{right}, {action}, {to}{close},"
+            )
         };
         // A last step keeps the table from being empty.
-        self.steps.iter().map(row).join("") + &format!("\n        {open}{left}0.0, 0.0{right}, {left}0, 0, 0, 0{right}, 0, 0{close}\n    ")
+        self.steps.iter().map(row).join("")
+            + &format!("\n        {open}{left}0.0, 0.0{right}, {left}0, 0, 0, 0{right}, 0, 0{close}\n    ")
     }
 
     fn bounds(&self, [left, right]: [char; 2]) -> String {
@@ -53,8 +56,10 @@ impl Tabulation {
     pub(super) fn in_c(&self) -> String {
         let Self { variables, components, slots, .. } = self;
         let (name, orders, most) = (format!("{}_{NAME}", self.basis), self.functions.len(), self.ranges.len() - 1);
-        let (functions, bounds, table) = (array(&self.functions), self.bounds(['{', '}']), self.table(['{', '}'], ['{', '}']));
-        let include = if self.applied().iter().any(|own| *own != Function::Reciprocal) { "#include <math.h>\n\n" } else { "" };
+        let (functions, bounds, table) =
+            (array(&self.functions), self.bounds(['{', '}']), self.table(['{', '}'], ['{', '}']));
+        let include =
+            if self.applied().iter().any(|own| *own != Function::Reciprocal) { "#include <math.h>\n\n" } else { "" };
         let cases = self.cases(|action, function| {
             let value = match function {
                 Function::Reciprocal => "1.0 / sum[lane]".into(),
@@ -102,7 +107,8 @@ int {name}(int order, int derivatives, int count, const double *points, double *
     pub(super) fn in_rust(&self) -> String {
         let Self { variables, components, slots, .. } = self;
         let (summary, orders, most) = (self.summary.replace('`', ""), self.functions.len(), self.ranges.len() - 1);
-        let (functions, bounds, table) = (array(&self.functions), self.bounds(['[', ']']), self.table(['(', ')'], ['[', ']']));
+        let (functions, bounds, table) =
+            (array(&self.functions), self.bounds(['[', ']']), self.table(['(', ')'], ['[', ']']));
         let cases = self.cases(|action, function| {
             let value = match function {
                 Function::Reciprocal => "1.0 / sum".into(),

@@ -69,7 +69,11 @@ fn side(part: &Part, letter: char, terms: &[Term]) -> String {
     let term = |term: &Term| {
         let root = term.coefficient.root();
         let coefficient = if matches!(root.kind, Kind::Sum(_)) { Latex.factor(root) } else { Latex.formula(root) };
-        format!("{coefficient}\\,{letter}_{{{}{}}}", label(part.side(term.block).0), Latex.indices(&part.source, &term.at))
+        format!(
+            "{coefficient}\\,{letter}_{{{}{}}}",
+            label(part.side(term.block).0),
+            Latex.indices(&part.source, &term.at)
+        )
     };
     if terms.is_empty() { "0".into() } else { terms.iter().map(term).join(" \\\\\n&\\quad + ").replace("+ -", "- ") }
 }

@@ -9,7 +9,10 @@ use crate::recurrence::{Block, Definition, Part, Range, Recurrences, Relation, T
 pub(super) fn script(all: &Recurrences) -> String {
     let families = all.families.iter().map(family).join("");
     let operators = all.named_parts().map(|(name, _, part)| operator(&name, part)).join("");
-    let relations = all.named_parts().flat_map(|(name, _, part)| part.relations.iter().map(move |own| relation(&part.source, &name, own))).join(",\n");
+    let relations = all
+        .named_parts()
+        .flat_map(|(name, _, part)| part.relations.iter().map(move |own| relation(&part.source, &name, own)))
+        .join(",\n");
     let data = format!(
         "{families}{operators}\n\
          (* Each: its name, the range of each index, and its two sides. *)\nrelations = {{\n{relations}\n}};"

@@ -18,21 +18,27 @@ impl Recurrences {
     pub fn assembly(&self, form: &str, max_order: usize, search: &Search) -> Result<Assembly> {
         let (form, basis, spaces) = (self.form(form)?, self.basis(), self.all_spaces(max_order)?);
         // The matrix of a hierarchical basis starts with those of the lower orders.
-        let stored = spaces[if basis.is_hierarchical() { max_order } else { 0 }..].iter().map(Vec::as_slice).collect_vec();
+        let stored =
+            spaces[if basis.is_hierarchical() { max_order } else { 0 }..].iter().map(Vec::as_slice).collect_vec();
         let integrand = self.file.form.iter().find(|own| own.name == form.name).map_or("", |own| &own.integrand);
-        let summary = format!("the integral of {integrand}{}{}", self.settings(), basis.remarks()).split_whitespace().join(" ");
+        let summary =
+            format!("the integral of {integrand}{}{}", self.settings(), basis.remarks()).split_whitespace().join(" ");
         let (name, (columns, values, orders)) = (form.name.clone(), Default::default());
-        let mut assembly = Assembly { name, basis: basis.name.clone(), summary, starts: vec![0], columns, values, orders };
+        let mut assembly =
+            Assembly { name, basis: basis.name.clone(), summary, starts: vec![0], columns, values, orders };
         let mut first_rows = Vec::new();
         for (members, entries) in stored.iter().zip(self.entries(form, &stored, search)?) {
-            let norms: Vec<Wide> = members.iter().map(|(block, index)| norm(self, &basis.blocks[*block], index)).try_collect()?;
-            let (before, ends) = (assembly.values.len(), (0..members.len()).map(|row| entries.partition_point(|own| own.row <= row)));
+            let norms: Vec<Wide> =
+                members.iter().map(|(block, index)| norm(self, &basis.blocks[*block], index)).try_collect()?;
+            let (before, ends) =
+                (assembly.values.len(), (0..members.len()).map(|row| entries.partition_point(|own| own.row <= row)));
             first_rows.push(assembly.starts.len() - 1);
             assembly.starts.extend(ends.map(|end| before + end));
             for entry in &entries {
                 let value = entry.wide.map(|value| value.over(norms[entry.row] * norms[entry.column]).to_f64());
                 let Some(value) = value.filter(|value| value.is_normal()) else {
-                    let [u, v] = [entry.row, entry.column].map(|at| basis.blocks[members[at].0].name_at(&members[at].1));
+                    let [u, v] =
+                        [entry.row, entry.column].map(|at| basis.blocks[members[at].0].name_at(&members[at].1));
                     refuse!("form `{}`: no double is close to the entry between {u} and {v}", form.name);
                 };
                 assembly.columns.push(entry.column);

@@ -62,10 +62,15 @@ impl Recurrences {
     pub(super) fn audit_form(&self, form: &Form, families: &[Defined], search: &Search) -> Result<FormAudit> {
         let (name, blocks) = (form.name.clone(), &self.basis().blocks);
         if form.pairs.is_empty() {
-            return Ok(FormAudit { name, unbanded: blocks.iter().map(|own| own.name.clone()).collect(), ..FormAudit::default() });
+            return Ok(FormAudit {
+                name,
+                unbanded: blocks.iter().map(|own| own.name.clone()).collect(),
+                ..FormAudit::default()
+            });
         }
         let factors = form.pairs.iter().flat_map(|pair| pair.factors).unique();
-        let parts = factors.flat_map(|at| &self.factors[at].parts).filter(|part| !part.relations.is_empty()).collect_vec();
+        let parts =
+            factors.flat_map(|at| &self.factors[at].parts).filter(|part| !part.relations.is_empty()).collect_vec();
         for part in &parts {
             part.check_sweep()?;
             if let Some(implicit) = part.relations.iter().find(|own| own.source.len() > 1) {
@@ -84,9 +89,19 @@ impl Recurrences {
         let integrated = self.compare_with_integration(form, families, search)?;
         search.report(&format!("proving the bands of `{name}`"))?;
         let is_symmetric = closed.integral.is_symmetric()?;
-        form.bands.par_iter().map(|band| closed.prove(band, is_symmetric)).collect::<Vec<_>>().into_iter().try_collect::<_, (), _>()?;
-        let is_stated = |[row, column]: [usize; 2]| form.bands.iter().any(|own| own.blocks == [row, column] || own.mirrored && own.blocks == [column, row]);
-        let (sums, open): (Vec<_>, Vec<_>) = iproduct!(0..blocks.len(), 0..blocks.len()).map(Into::into).filter(|&own| !is_stated(own)).partition(|&own| closed.overlaps(own).is_some());
+        form.bands
+            .par_iter()
+            .map(|band| closed.prove(band, is_symmetric))
+            .collect::<Vec<_>>()
+            .into_iter()
+            .try_collect::<_, (), _>()?;
+        let is_stated = |[row, column]: [usize; 2]| {
+            form.bands.iter().any(|own| own.blocks == [row, column] || own.mirrored && own.blocks == [column, row])
+        };
+        let (sums, open): (Vec<_>, Vec<_>) = iproduct!(0..blocks.len(), 0..blocks.len())
+            .map(Into::into)
+            .filter(|&own| !is_stated(own))
+            .partition(|&own| closed.overlaps(own).is_some());
         let is_unbanded = |&block: &usize| open.contains(&[block; 2]);
         let unbanded = (0..blocks.len()).filter(is_unbanded).map(|block| blocks[block].name.clone()).collect();
         let formulas = form.bands.iter().map(|band| band.entries.len()).sum();
@@ -109,18 +124,26 @@ impl Recurrences {
         let (integral, blocks) = (&closed.integral, &self.basis().blocks);
         let lowest = blocks.iter().enumerate().flat_map(|(at, block)| {
             let (first, count) = (block.degree_of(&block.lowest), (COMPARED[0] / blocks.len()).max(COMPARED[1]));
-            (first..first + count as i64).flat_map(|order| block.space(order)).unique().take(count).map(move |index| (at, index))
+            (first..first + count as i64)
+                .flat_map(|order| block.space(order))
+                .unique()
+                .take(count)
+                .map(move |index| (at, index))
         });
         let members: Vec<Member> = lowest.collect();
         let numbered = members.iter().enumerate().collect_vec();
         let Ok(expected) = integral.integrated([&numbered; 2]) else { return search.check_time().map(|()| 0) };
         let compare = |stated: Entries, is_meant: &dyn Fn([usize; 2]) -> bool| {
-            for &place in stated.keys().chain(expected.keys()).filter(|place| is_meant(place.map(|at| members[at].0))).sorted() {
+            for &place in
+                stated.keys().chain(expected.keys()).filter(|place| is_meant(place.map(|at| members[at].0))).sorted()
+            {
                 let [stated, expected] = [&stated, &expected].map(|own| own.get(&place).cloned().unwrap_or_default());
                 if integral.chart.is_nonzero(&(stated.clone() - expected.clone())) {
                     let [u, v] = place.map(|at| blocks[members[at].0].name_at(&members[at].1));
                     let [stated, expected] = [stated, expected].map(|own| own.text(&integral.chart.names));
-                    return Err(Error::Refuted(format!("the entry between {u} and {v} is stated as {stated}, and the integral is {expected}")));
+                    return Err(Error::Refuted(format!(
+                        "the entry between {u} and {v} is stated as {stated}, and the integral is {expected}"
+                    )));
                 }
             }
             Ok(())
@@ -128,7 +151,9 @@ impl Recurrences {
         for band in &form.bands {
             // A formula may divide by zero at special parameters. The proof shows whether it does so at all.
             if let Ok(stated) = integral.stated(band, [&numbered; 2]) {
-                compare(stated, &|[row, column]| band.blocks == [row, column] || band.mirrored && band.blocks == [column, row])?;
+                compare(stated, &|[row, column]| {
+                    band.blocks == [row, column] || band.mirrored && band.blocks == [column, row]
+                })?;
             }
         }
         compare(closed.entries([&numbered; 2])?, &|_| true)?;

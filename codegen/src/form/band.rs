@@ -33,7 +33,10 @@ struct Diagonal<'a> {
 /// Keeps the offsets from the diagonal up. `None` unless all are plain shifts.
 fn upper_half(overlaps: &mut Overlaps) -> Option<()> {
     let is_shift = |at: &Vec<Index>| at.iter().enumerate().all(|(axis, index)| index.position == Some(axis));
-    overlaps.keys().all(is_shift).then(|| overlaps.retain(|at, _| at.iter().map(|index| index.offset).ge(at.iter().map(|_| 0))))
+    overlaps
+        .keys()
+        .all(is_shift)
+        .then(|| overlaps.retain(|at, _| at.iter().map(|index| index.offset).ge(at.iter().map(|_| 0))))
 }
 
 impl Closed<'_> {
@@ -59,7 +62,8 @@ impl Closed<'_> {
         });
         match found.collect::<Result<Vec<_>>>() {
             Ok(entries) => {
-                let (form, [row, column]) = (self.integral.form.name.clone(), [row, column].map(|own| own.label.clone()));
+                let (form, [row, column]) =
+                    (self.integral.form.name.clone(), [row, column].map(|own| own.label.clone()));
                 Ok(Some(BandEntry { form, row, column, mirrored, entries: entries.concat() }))
             }
             Err(_) => self.integral.search.check_time().map(|()| None),
@@ -69,9 +73,12 @@ impl Closed<'_> {
     /// At every offset, the stated formulas add up to the overlaps.
     pub fn prove(&self, band: &Band, is_symmetric: bool) -> Result<()> {
         let blocks @ [row, column] = self.blocks(band.blocks);
-        let refuted = |cause: String| Error::Refuted(format!("the band between `{}` and `{}` {cause}", row.name, column.name));
-        let mut overlaps = self.overlaps(band.blocks).ok_or_else(|| refuted("does not follow from the relations".into()))?;
-        if band.mirrored && !(is_symmetric && (band.blocks[0] != band.blocks[1] || upper_half(&mut overlaps).is_some())) {
+        let refuted =
+            |cause: String| Error::Refuted(format!("the band between `{}` and `{}` {cause}", row.name, column.name));
+        let mut overlaps =
+            self.overlaps(band.blocks).ok_or_else(|| refuted("does not follow from the relations".into()))?;
+        if band.mirrored && !(is_symmetric && (band.blocks[0] != band.blocks[1] || upper_half(&mut overlaps).is_some()))
+        {
             return Err(refuted("is not proved symmetric".into()));
         }
         for entry in &band.entries {
@@ -79,11 +86,15 @@ impl Closed<'_> {
         }
         let proofs = overlaps.par_iter().map(|(at, overlaps)| {
             let mut cell = row.whole();
-            if at.iter().zip(column.whole()).try_for_each(|(&index, range)| restrict(&mut cell, index, range)).is_none() {
+            if at.iter().zip(column.whole()).try_for_each(|(&index, range)| restrict(&mut cell, index, range)).is_none()
+            {
                 return Ok(());
             }
             let stated = band.entries.iter().filter(|entry| entry.at == *at).collect_vec();
-            let Some(gap) = Diagonal { closed: self, blocks, at, overlaps }.gaps(&cell, &stated)?.into_iter().next() else { return Ok(()) };
+            let Some(gap) = Diagonal { closed: self, blocks, at, overlaps }.gaps(&cell, &stated)?.into_iter().next()
+            else {
+                return Ok(());
+            };
             let (column, place) = (Index::text_of_all(at, &row.indices), self.integral.describe(&gap, row));
             Err(refuted(format!("is not the sum of its overlaps in the column `{column}`{place}")))
         });
@@ -99,12 +110,18 @@ impl Diagonal<'_> {
         let value = typical.text(&integral.names(row));
         let entry = Entry { valid: cell.into(), at: self.at.into(), value: Formula::parse(&value, FUNCTIONS)? };
         let gaps = self.gaps(cell, &[&entry])?;
-        let borders = self.overlaps.iter().flat_map(|own| own.valid.iter().zip(cell).map(|(own, cell)| own.from - cell.from));
-        let found = boxes(cell, borders.fold(0, i64::max) + RETREAT).find(|valid| gaps.iter().all(|gap| avoids(valid, gap)));
+        let borders =
+            self.overlaps.iter().flat_map(|own| own.valid.iter().zip(cell).map(|(own, cell)| own.from - cell.from));
+        let found =
+            boxes(cell, borders.fold(0, i64::max) + RETREAT).find(|valid| gaps.iter().all(|gap| avoids(valid, gap)));
         let valid = found.ok_or_else(|| Error::NotFound("no formula holds on a box".into()))?;
         let rest = slabs(cell, &valid).into_iter().map(|slab| self.cover(&slab));
         let (valid, at) = (Range::text_of_all(&valid, &row.indices), Index::text_of_all(self.at, &row.indices));
-        (!typical.is_zero()).then_some(Ok(ValueEntry { valid, at, value })).into_iter().chain(rest.flatten_ok()).collect()
+        (!typical.is_zero())
+            .then_some(Ok(ValueEntry { valid, at, value }))
+            .into_iter()
+            .chain(rest.flatten_ok())
+            .collect()
     }
 
     fn gaps(&self, cell: &[Range], stated: &[&Entry]) -> Result<Vec<Region>> {
@@ -113,7 +130,8 @@ impl Diagonal<'_> {
             let mut difference = self.sum(region)?;
             for entry in stated {
                 if region.lies_in(&entry.valid)? {
-                    let value = integral.chart.evaluate_in(names, &entry.value, &region.point()[..names.len()], region)?;
+                    let value =
+                        integral.chart.evaluate_in(names, &entry.value, &region.point()[..names.len()], region)?;
                     difference = difference - integral.chart.canonical(value, region)?;
                 }
             }
@@ -129,7 +147,8 @@ impl Diagonal<'_> {
         let mut sum = Element::default();
         for (Overlap { pair, terms, .. }, _) in self.overlaps.iter().zip(counts).filter(|&(_, counts)| counts) {
             region.check_time()?;
-            let mut product = self.closed.integral.value(&pair.scale)? * self.closed.system(pair).norm_squared(&values(&terms[0].1.at), region)?;
+            let mut product = self.closed.integral.value(&pair.scale)?
+                * self.closed.system(pair).norm_squared(&values(&terms[0].1.at), region)?;
             for (((relation, term), block), index) in terms.iter().zip(self.blocks).zip(&indices) {
                 let value = |formula| chart.evaluate_in(&block.indices, formula, index, region);
                 let inverse = value(&relation.source[0].coefficient)?.as_ratfun().as_ref().and_then(RatFun::reciprocal);
@@ -145,7 +164,10 @@ impl Integral<'_> {
     /// Such as `, at i = 2, j = 1`, for one row in a region.
     fn describe(&self, region: &Region, row: &Block) -> String {
         let index = region.sample(|| 0).map(|all| all.into_iter().flatten().take(row.indices.len()).collect_vec());
-        index.filter(|index| !index.is_empty()).map(|index| format!(", from {} on", row.describe(&index))).unwrap_or_default()
+        index
+            .filter(|index| !index.is_empty())
+            .map(|index| format!(", from {} on", row.describe(&index)))
+            .unwrap_or_default()
     }
 
     /// What a band states between these functions.

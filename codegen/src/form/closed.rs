@@ -29,7 +29,9 @@ impl<'a> Closed<'a> {
     pub fn new(integral: Integral<'a>) -> Result<Self> {
         let Integral { all, form, .. } = integral;
         if !integral.is_sum_of_its_pairs()? {
-            return Err(Error::Refuted("its `[[closed_form]]` does not add up to the weight times the integrand".into()));
+            return Err(Error::Refuted(
+                "its `[[closed_form]]` does not add up to the weight times the integrand".into(),
+            ));
         }
         let mut systems = BTreeMap::new();
         for target in form.pairs.iter().map(|pair| all.factors[pair.factors[0]].target).unique() {
@@ -58,13 +60,17 @@ impl<'a> Closed<'a> {
     pub fn entries(&self, sides: Sides) -> Result<Entries> {
         let (integral, pairs) = (&self.integral, &self.integral.form.pairs);
         let [(rows, other_rows), (columns, other_columns)] = [0, 1].map(|side| {
-            let expand = |member: &Member| pairs.iter().map(|pair| self.expansion(pair, side, member)).collect::<Option<Vec<_>>>();
+            let expand = |member: &Member| {
+                pairs.iter().map(|pair| self.expansion(pair, side, member)).collect::<Option<Vec<_>>>()
+            };
             let expanded = sides[side].par_iter().map(|&own| expand(own.1).map(|found| (own, found)).ok_or(own));
             expanded.collect::<Vec<_>>().into_iter().partition_result::<Vec<_>, Vec<_>, _, _>()
         });
         let mut entries = Entries::new();
         for (at, pair) in pairs.iter().enumerate() {
-            let terms = columns.iter().flat_map(|((column, _), all)| all[at].iter().map(move |(index, own)| (index, (*column, own))));
+            let terms = columns
+                .iter()
+                .flat_map(|((column, _), all)| all[at].iter().map(move |(index, own)| (index, (*column, own))));
             let (holders, scale) = (terms.into_group_map(), integral.value(&pair.scale)?);
             let norm = |&index: &&'_ Vec<i64>| {
                 let norm = scale.clone() * self.system(pair).norm_squared(&constants(index), &integral.region)?;
@@ -77,11 +83,15 @@ impl<'a> Closed<'a> {
                 for (index, own) in &all[at] {
                     for (unit, multiple) in norms.get(index).into_iter().flatten() {
                         let (sums, weight) = (sums.entry(unit).or_default(), own.clone() * multiple);
-                        holders[index].iter().for_each(|&(column, other)| *sums.entry(column).or_default() += weight.clone() * other);
+                        holders[index]
+                            .iter()
+                            .for_each(|&(column, other)| *sums.entry(column).or_default() += weight.clone() * other);
                     }
                 }
                 let values = sums.into_iter().flat_map(|((term, factor), sums)| {
-                    sums.into_iter().map(move |(column, sum)| ([*row, column], Element::single(term.clone(), factor * &RatFun::constant(sum))))
+                    sums.into_iter().map(move |(column, sum)| {
+                        ([*row, column], Element::single(term.clone(), factor * &RatFun::constant(sum)))
+                    })
                 });
                 Ok(values.collect_vec())
             };

@@ -34,8 +34,11 @@ impl<'a> Integral<'a> {
         let (plain, region, mut used) = (self.chart.cartesian(), self.region.generic(), Vec::new());
         for block in self.all.basis().blocks.iter().filter(|block| block.indices.len() <= block.variables.len()) {
             let index = (0..block.indices.len()).map(RatFun::symbol).collect_vec();
-            let values = block.components.iter().filter_map(|own| plain.evaluate_in(&block.indices, own, &index, &region).ok());
-            let own = values.flat_map(|value| value.atoms().map(|atom| atom.class.argument.clone()).collect_vec()).collect_vec();
+            let values =
+                block.components.iter().filter_map(|own| plain.evaluate_in(&block.indices, own, &index, &region).ok());
+            let own = values
+                .flat_map(|value| value.atoms().map(|atom| atom.class.argument.clone()).collect_vec())
+                .collect_vec();
             // A block with more indices has more functions.
             used.extend(up_to_signs(own).into_iter().map(|argument| (argument, 100usize.pow(index.len() as u32))));
         }
@@ -52,36 +55,56 @@ impl<'a> Integral<'a> {
     /// Products of Jacobi polynomials. They are orthogonal if the weight is a product of powers of the facets.
     pub(super) fn dubiner(&self, collapse: &Collapse, weight: &Formula) -> Option<BasisEntry> {
         let (chart, count) = (&collapse.chart, collapse.levels.len());
-        let letters = ["i", "j", "k", "l"].into_iter().map(String::from).chain((1..).map(|number| format!("n{number}")));
-        let is_free = |name: &String| !chart.names.contains(name) && !self.all.file.formulas.keys().any(|key| key.split('(').next().map(str::trim) == Some(name));
+        let letters =
+            ["i", "j", "k", "l"].into_iter().map(String::from).chain((1..).map(|number| format!("n{number}")));
+        let is_free = |name: &String| {
+            !chart.names.contains(name)
+                && !self.all.file.formulas.keys().any(|key| key.split('(').next().map(str::trim) == Some(name))
+        };
         let indices = letters.filter(is_free).take(count).collect_vec();
         let names = [&indices, &chart.names[count..]].concat();
         let density = chart.evaluate_in(&[], weight, &[], &self.region).ok()?.scaled(&chart.jacobian);
-        let widths: Vec<Element> = collapse.levels.iter().map(|[_, width]| Some(width.substitute(&chart.values)?.into())).collect::<Option<_>>()?;
+        let widths: Vec<Element> = collapse
+            .levels
+            .iter()
+            .map(|[_, width]| Some(width.substitute(&chart.values)?.into()))
+            .collect::<Option<_>>()?;
         let mut factors = Vec::new();
         for ((level, coordinate), argument) in chart.coordinates.iter().enumerate().zip(arguments(collapse)).rev() {
             let exponent = |end: i64| {
                 let mut total = self.exponent(&density, coordinate.symbol, end)?;
                 for (inner, width) in widths.iter().enumerate().skip(level + 1) {
-                    total = total + self.exponent(width, coordinate.symbol, end)? * RatFun::integer(2) * RatFun::symbol(count - 1 - inner);
+                    total = total
+                        + self.exponent(width, coordinate.symbol, end)?
+                            * RatFun::integer(2)
+                            * RatFun::symbol(count - 1 - inner);
                 }
                 Some(total.text(&names))
             };
             let (index, width) = (&indices[count - 1 - level], &collapse.levels[level][1]);
             if chart.variables().any(|symbol| width.contains(symbol)) {
                 let is_reversed = width.unit().is_negative() && *width.unit() == -1;
-                let text = if is_reversed { (&width.numerator() * &crate::algebra::Poly::constant(-1)).text(&names) } else { width.text(&names) };
+                let text = if is_reversed {
+                    (&width.numerator() * &crate::algebra::Poly::constant(-1)).text(&names)
+                } else {
+                    width.text(&names)
+                };
                 factors.push(format!("({text})^{index}"));
             }
             factors.push(format!("JacobiP({index}, {}, {}, {})", exponent(1)?, exponent(0)?, argument.text(&names)));
         }
-        Some(BasisEntry { indices: Some(indices), expression: Some(Texts(vec![factors.join(" * ")])), ..BasisEntry::default() })
+        Some(BasisEntry {
+            indices: Some(indices),
+            expression: Some(Texts(vec![factors.join(" * ")])),
+            ..BasisEntry::default()
+        })
     }
 
     /// The order to which a product of powers vanishes at one end of a coordinate.
     fn exponent(&self, product: &Element, symbol: Symbol, end: i64) -> Option<RatFun> {
         let (_, value) = product.terms().exactly_one().ok()?;
-        let (_, slope) = product.derivative(symbol, &self.region).ok()?.into_terms().at_most_one().ok()?.unwrap_or_default();
+        let (_, slope) =
+            product.derivative(symbol, &self.region).ok()?.into_terms().at_most_one().ok()?.unwrap_or_default();
         let order = slope * value.reciprocal()? * (RatFun::symbol(symbol) - RatFun::integer(end));
         let order = order.factored().substitute(&self.chart.replacing(symbol, RatFun::integer(end)))?.factored();
         self.chart.variables().all(|symbol| !order.contains(symbol)).then_some(order)

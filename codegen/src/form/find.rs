@@ -9,9 +9,11 @@ use super::{Integral, Parameters, Product};
 use crate::derive::{Effort, named};
 use crate::error::{Error, Result};
 use crate::module::Defined;
-use crate::number::FUNCTIONS;
 use crate::norm::{Collapse, Orthogonal};
-use crate::recurrence::format::{BasisEntry, ClosedFormEntry, File, OperatorEntry, PairEntry, RelationEntry, Text, Texts};
+use crate::number::FUNCTIONS;
+use crate::recurrence::format::{
+    BasisEntry, ClosedFormEntry, File, OperatorEntry, PairEntry, RelationEntry, Text, Texts,
+};
 use crate::recurrence::{Form, PI_NAMES, Recurrences};
 use crate::search::Search;
 use crate::syntax::{self, At};
@@ -66,7 +68,11 @@ struct Finder<'a> {
 impl Recurrences {
     /// The file with the closed forms that were found, and no other derived tables. Then why some forms lack them, and
     /// which of them ran out of time.
-    pub(crate) fn with_closed_forms(&self, families: &[Defined], search: &Search) -> Result<(File, Vec<String>, Vec<String>)> {
+    pub(crate) fn with_closed_forms(
+        &self,
+        families: &[Defined],
+        search: &Search,
+    ) -> Result<(File, Vec<String>, Vec<String>)> {
         let (mut file, mut notes, mut failures) = (self.file.underived(), Vec::new(), Vec::new());
         let bare = File { operator: Vec::new(), ..file.clone() };
         let mut finder = Finder { all: self, bare, families, search, tried: Vec::new() };
@@ -74,7 +80,11 @@ impl Recurrences {
             let lacking = match finder.close(form, &file) {
                 Ok((closed, lacking)) => {
                     file = closed;
-                    if lacking.is_empty() { continue } else { format!("{lacking} is no short sum of orthogonal functions") }
+                    if lacking.is_empty() {
+                        continue;
+                    } else {
+                        format!("{lacking} is no short sum of orthogonal functions")
+                    }
                 }
                 Err(Error::NotFound(cause)) => cause,
                 Err(other) => return Err(other.within(format_args!("form `{}`", form.name))),
@@ -95,14 +105,18 @@ impl Finder<'_> {
         let (blocks, mut best) = (&self.all.basis().blocks, None::<(Plan, Vec<usize>)>);
         for plan in self.plans(&integral) {
             self.expand(&plan)?;
-            let lacks = |block: &usize| plan.iter().flat_map(|(_, factors)| factors).any(|own| self.expansions(own)[*block].is_none());
+            let lacks = |block: &usize| {
+                plan.iter().flat_map(|(_, factors)| factors).any(|own| self.expansions(own)[*block].is_none())
+            };
             let lacking = (0..blocks.len()).filter(lacks).collect_vec();
             best = best.into_iter().chain([(plan, lacking)]).min_by_key(|(_, lacking)| lacking.len());
             if best.as_ref().is_some_and(|(_, lacking)| lacking.is_empty()) {
                 break;
             }
         }
-        let unknown = || Error::NotFound("no orthogonal functions are known that fit the basis, its domain and its weight".into());
+        let unknown = || {
+            Error::NotFound("no orthogonal functions are known that fit the basis, its domain and its weight".into())
+        };
         let (plan, lacking) = best.ok_or_else(unknown)?;
         let names = lacking.iter().map(|&block| format!("`{}`", blocks[block].name)).join(", ");
         let description = if lacking.is_empty() { names } else { format!("on {names}, a factor of the integrand") };
@@ -111,12 +125,16 @@ impl Finder<'_> {
     }
 
     fn plans(&self, integral: &Integral) -> Vec<Plan> {
-        let mut sources = integral.fitting_collapses().into_iter().map(|own| Source::Collapse(own.into())).collect_vec();
+        let mut sources =
+            integral.fitting_collapses().into_iter().map(|own| Source::Collapse(own.into())).collect_vec();
         if sources.is_empty() {
             sources.extend(self.bare.target.iter().chain([&self.bare.basis]).map(Source::Declared));
         }
-        let measures = [(true, false), (true, true), (false, false)].map(|(weight, coefficient)| Measure { weight, coefficient });
-        let plan = |(measure, source)| integral.products.iter().map(|product| self.pair(integral, product, measure, source)).collect();
+        let measures =
+            [(true, false), (true, true), (false, false)].map(|(weight, coefficient)| Measure { weight, coefficient });
+        let plan = |(measure, source)| {
+            integral.products.iter().map(|product| self.pair(integral, product, measure, source)).collect()
+        };
         let mut plans = Vec::new();
         for plan in iproduct!(measures, &sources).filter_map(plan) {
             plans.extend((!plans.contains(&plan)).then_some(plan));
@@ -124,24 +142,49 @@ impl Finder<'_> {
         plans
     }
 
-    fn pair(&self, integral: &Integral, product: &Product, measure: Measure, source: &Source) -> Option<(String, [Factor; 2])> {
+    fn pair(
+        &self,
+        integral: &Integral,
+        product: &Product,
+        measure: Measure,
+        source: &Source,
+    ) -> Option<(String, [Factor; 2])> {
         let (at, basis) = (At(0..0), self.all.basis());
         let [mut scale, mut weight, mut multiplier] = [Vec::new(), Vec::new(), Vec::new()];
-        for (formula, is_weight) in [(&integral.chart.domain.weight, measure.weight), (&product.coefficient, measure.coefficient)] {
+        for (formula, is_weight) in
+            [(&integral.chart.domain.weight, measure.weight), (&product.coefficient, measure.coefficient)]
+        {
             let names = formula.root().names();
-            let varies = basis.variables().iter().any(|name| names.contains(&name.as_str())) || names.iter().any(|name| PI_NAMES.contains(name));
+            let varies = basis.variables().iter().any(|name| names.contains(&name.as_str()))
+                || names.iter().any(|name| PI_NAMES.contains(name));
             if formula.text() != "1" {
-                (if !varies { &mut scale } else if is_weight { &mut weight } else { &mut multiplier }).push(formula.root().clone());
+                (if !varies {
+                    &mut scale
+                } else if is_weight {
+                    &mut weight
+                } else {
+                    &mut multiplier
+                })
+                .push(formula.root().clone());
             }
         }
         let text = |root: &_| syntax::written(root, basis.components());
         let weighting = Formula::parse(&text(&at.product(weight)), FUNCTIONS).ok()?;
         let entry = match source {
             Source::Collapse(collapse) => integral.dubiner(collapse, &weighting)?,
-            Source::Declared(entry) => Some(*entry).filter(|own| own.variables == basis.variables() && own.block.is_empty())?.clone(),
+            Source::Declared(entry) => {
+                Some(*entry).filter(|own| own.variables == basis.variables() && own.block.is_empty())?.clone()
+            }
         };
         let (variables, weight) = (basis.variables().to_vec(), Some(Text(weighting.text().into())));
-        let system = self.proved(BasisEntry { variables, weight, description: None, domain: None, norm_squared: None, ..entry })?;
+        let system = self.proved(BasisEntry {
+            variables,
+            weight,
+            description: None,
+            domain: None,
+            norm_squared: None,
+            ..entry
+        })?;
         multiplier.push(product.sides[0].root().clone());
         let sides = [&at.product(multiplier), product.sides[1].root()];
         Some((text(&at.product(scale)), sides.map(|side| Factor { apply: text(side), system: system.clone() })))
@@ -195,12 +238,14 @@ impl Finder<'_> {
         }
         file.closed_form.push(ClosedFormEntry { form: form.name.clone(), products });
         let trial = Recurrences::from_file(file.clone())?;
-        let integral = Integral::new(&trial, trial.form(&form.name)?, self.families, Parameters::Symbolic, self.search)?;
+        let integral =
+            Integral::new(&trial, trial.form(&form.name)?, self.families, Parameters::Symbolic, self.search)?;
         let closed = Closed::new(integral).map_err(|error| Error::NotFound(error.to_string()))?;
         self.search.report(&format!("adding up the entries of `{}`", form.name))?;
         let (is_symmetric, count) = (closed.integral.is_symmetric()?, self.all.basis().blocks.len());
         let pairs = iproduct!(0..count, 0..count).filter(|(row, column)| !is_symmetric || row <= column).collect_vec();
-        let bands: Vec<_> = pairs.into_par_iter().map(|blocks| closed.band(blocks.into(), is_symmetric)).collect::<Result<_>>()?;
+        let bands: Vec<_> =
+            pairs.into_par_iter().map(|blocks| closed.band(blocks.into(), is_symmetric)).collect::<Result<_>>()?;
         file.band.extend(bands.into_iter().flatten());
         Ok(file)
     }
@@ -208,7 +253,10 @@ impl Finder<'_> {
 
 fn unused(stem: &str, taken: impl Iterator<Item = String>) -> String {
     let taken = taken.collect_vec();
-    (1..).map(|number| format!("{stem}_{number}")).find(|name| !taken.contains(name)).expect("there are names without end")
+    (1..)
+        .map(|number| format!("{stem}_{number}"))
+        .find(|name| !taken.contains(name))
+        .expect("there are names without end")
 }
 
 /// Returns its name.
@@ -216,7 +264,10 @@ fn add_system(file: &mut File, system: &BasisEntry) -> String {
     if let Some(known) = file.orthogonal.iter().find(|own| is_same_system(own, system)) {
         return known.name.clone();
     }
-    let name = unused("orthogonal", file.target.iter().chain(&file.orthogonal).chain([&file.basis]).map(|own| own.name.clone()));
+    let name = unused(
+        "orthogonal",
+        file.target.iter().chain(&file.orthogonal).chain([&file.basis]).map(|own| own.name.clone()),
+    );
     file.orthogonal.push(BasisEntry { name: name.clone(), ..system.clone() });
     name
 }

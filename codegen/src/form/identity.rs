@@ -14,7 +14,10 @@ type Term<'a> = (Element, [(&'a Formula, Side); 2]);
 
 impl Integral<'_> {
     fn terms(&self) -> Result<Vec<Term<'_>>> {
-        let terms = self.products.iter().map(|own| Ok((self.density(own)?, [(&own.sides[0], Side::U), (&own.sides[1], Side::V)])));
+        let terms = self
+            .products
+            .iter()
+            .map(|own| Ok((self.density(own)?, [(&own.sides[0], Side::U), (&own.sides[1], Side::V)])));
         terms.collect()
     }
 
@@ -56,7 +59,8 @@ impl Integral<'_> {
     /// The functions with one monomial in one component.
     fn probes(&self, order: i64) -> Vec<Vec<Formula>> {
         let (at, variables, count) = (At(0..0), self.all.basis().variables(), self.all.basis().components());
-        let exponents = grid(variables.iter().map(|_| 0..=order)).into_iter().filter(|own| own.iter().sum::<i64>() <= order);
+        let exponents =
+            grid(variables.iter().map(|_| 0..=order)).into_iter().filter(|own| own.iter().sum::<i64>() <= order);
         let probe = |(exponents, component): (Vec<i64>, usize)| {
             let factors = variables.iter().zip(exponents).flat_map(|(name, power)| vec![at.name(name); power as usize]);
             let mut components = vec![at.integer(0); count];

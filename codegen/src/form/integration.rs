@@ -41,7 +41,9 @@ impl Integral<'_> {
     /// What one side of a product makes of each function.
     fn images(&self, chart: &Chart, product: &Product, side: usize, sides: Sides) -> Result<Vec<Element>> {
         let blocks = &self.all.basis().blocks;
-        let image = |block: &crate::recurrence::Block| applied(&product.sides[side], [Side::U, Side::V][side], &block.components);
+        let image = |block: &crate::recurrence::Block| {
+            applied(&product.sides[side], [Side::U, Side::V][side], &block.components)
+        };
         let formulas: Vec<Formula> = blocks.iter().map(image).collect();
         let at = |(_, (block, index)): &(usize, &Member)| {
             self.search.check_time()?;
@@ -84,19 +86,32 @@ impl Integral<'_> {
     fn by_moments(&self, product: &Product, sides: Sides) -> Option<Vec<([usize; 2], Element)>> {
         let plain = self.chart.cartesian();
         let polynomials = |side| -> Option<Vec<Polynomial>> {
-            self.images(&plain, product, side, sides).ok()?.into_par_iter().map(|image| self.polynomial(image)).collect()
+            self.images(&plain, product, side, sides)
+                .ok()?
+                .into_par_iter()
+                .map(|image| self.polynomial(image))
+                .collect()
         };
         let (rows, columns) = (polynomials(0)?, polynomials(1)?);
-        let [left, right] = [&rows, &columns].map(|all| all.iter().flat_map(|own| own.terms.terms()).map(|(monomial, _)| *monomial).sorted().dedup().collect_vec());
-        let sums: std::collections::BTreeSet<_> = left.iter().cartesian_product(&right).map(|(a, b)| a.times(*b)).collect();
+        let [left, right] = [&rows, &columns].map(|all| {
+            all.iter().flat_map(|own| own.terms.terms()).map(|(monomial, _)| *monomial).sorted().dedup().collect_vec()
+        });
+        let sums: std::collections::BTreeSet<_> =
+            left.iter().cartesian_product(&right).map(|(a, b)| a.times(*b)).collect();
         let mut entries = Vec::new();
         for (unit, moments) in self.moments(product, &Vec::from_iter(sums))? {
             let denominator = moments.values().fold(Integer::from(1), |lcm, moment| lcm.lcm(moment.denom()));
-            let whole: BTreeMap<_, _> = moments.into_iter().map(|(at, own)| (at, (own * &denominator).into_numer_denom().0)).collect();
+            let whole: BTreeMap<_, _> =
+                moments.into_iter().map(|(at, own)| (at, (own * &denominator).into_numer_denom().0)).collect();
             let gram = |a: &Monomial| right.iter().map(|b| whole.get(&a.times(*b))).collect_vec();
-            let (gram, unit) = (left.iter().map(gram).collect_vec(), unit.scaled(&RatFun::constant((Integer::from(1), denominator))));
+            let (gram, unit) =
+                (left.iter().map(gram).collect_vec(), unit.scaled(&RatFun::constant((Integer::from(1), denominator))));
             let numbered = |own: &'_ Polynomial, among: &[Monomial]| {
-                own.terms.terms().iter().map(|(monomial, scale)| (among.partition_point(|own| own < monomial), scale.clone())).collect_vec()
+                own.terms
+                    .terms()
+                    .iter()
+                    .map(|(monomial, scale)| (among.partition_point(|own| own < monomial), scale.clone()))
+                    .collect_vec()
             };
             let column_terms = columns.iter().map(|column| numbered(column, &right)).collect_vec();
             let row = |(u, (row, _)): (&Polynomial, &(usize, &Member))| {
@@ -108,26 +123,36 @@ impl Integral<'_> {
                 }
                 let entry = |((terms, v), (column, _)): ((&Vec<(usize, Integer)>, &Polynomial), &(usize, &Member))| {
                     let sum = Integer::from(Integer::dot(terms.iter().map(|(at, scale)| (scale, &tested[*at]))));
-                    (!sum.is_zero()).then(|| ([*row, *column], unit.scaled(&RatFun::constant(sum)) * u.scale.clone() * v.scale.clone()))
+                    (!sum.is_zero()).then(|| {
+                        ([*row, *column], unit.scaled(&RatFun::constant(sum)) * u.scale.clone() * v.scale.clone())
+                    })
                 };
                 Some(column_terms.iter().zip(&columns).zip(sides[1]).filter_map(entry).collect_vec())
             };
             entries.extend(rows.par_iter().zip(sides[0]).map(row).collect::<Option<Vec<_>>>()?.into_iter().flatten());
         }
-        entries.into_iter().map(|(place, value)| Some((place, self.chart.canonical(value, &self.region).ok()?))).collect()
+        entries
+            .into_iter()
+            .map(|(place, value)| Some((place, self.chart.canonical(value, &self.region).ok()?)))
+            .collect()
     }
 
     fn polynomial(&self, image: Element) -> Option<Polynomial> {
         let (term, coefficient) = image.into_terms().at_most_one().ok()?.unwrap_or_default();
         let coefficient = coefficient.cancelled();
-        let is_constant = term.atoms.is_empty() && term.exponential.is_zero() && term.powers.keys().all(Poly::is_constant);
+        let is_constant =
+            term.atoms.is_empty() && term.exponential.is_zero() && term.powers.keys().all(Poly::is_constant);
         let terms = if coefficient.is_zero() { Poly::default() } else { coefficient.numerator() };
         let scale = Element::single(term, RatFun::constant(coefficient.unit()));
         (is_constant && coefficient.divisors().next().is_none()).then_some(Polynomial { scale, terms })
     }
 
     /// For each irrational number that occurs, such as 1 or π, its multiple in each moment.
-    fn moments(&self, product: &Product, monomials: &[Monomial]) -> Option<Vec<(Element, BTreeMap<Monomial, Rational>)>> {
+    fn moments(
+        &self,
+        product: &Product,
+        monomials: &[Monomial],
+    ) -> Option<Vec<(Element, BTreeMap<Monomial, Rational>)>> {
         let density = self.density(product).ok()?;
         let moment = |monomial: &Monomial| {
             let mut powers = monomial.powers().map(|(symbol, power)| self.chart.values[symbol].power(power.into()));

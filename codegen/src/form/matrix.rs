@@ -19,9 +19,8 @@ use crate::search::Search;
 
 const MAX_ORDER: usize = 1000;
 const MAX_FUNCTIONS: usize = 30_000;
-/// Up to so many functions, integration is about as quick as the search for a closed form. In one variable, where the
-/// numbers are longer, it is a quarter of that.
-const FEW_FUNCTIONS: usize = 240;
+/// In one, two, and more variables: up to so many functions, integration is about as quick as a closed form's proof.
+const FEW_FUNCTIONS: [usize; 3] = [60, 240, 400];
 /// The most entries that are integrated.
 const MAX_INTEGRATED: usize = 10_000_000;
 /// The relative error that the double of an irrational entry may have.
@@ -73,7 +72,7 @@ impl Recurrences {
             refuse!("a matrix may have order {MAX_ORDER} and {MAX_FUNCTIONS} rows at most");
         }
         let members = basis.space(order as i64);
-        let is_small = members.len() <= if basis.variables().len() > 1 { FEW_FUNCTIONS } else { FEW_FUNCTIONS / 4 };
+        let is_small = members.len() <= FEW_FUNCTIONS[basis.variables().len().clamp(1, 3) - 1];
         let entries = match is_small {
             true => self.entries(&Form { pairs: Vec::new(), ..form.clone() }, &[&members], search)?,
             false if form.pairs.is_empty() => {
@@ -112,8 +111,13 @@ impl Recurrences {
                     refuse!("without a closed form, {MAX_INTEGRATED} entries are integrated at most");
                 }
                 let numbered = members.iter().enumerate().collect_vec();
-                let entries = closed.as_ref().map_or_else(|| integral.integrated([&numbered; 2]), |own| own.entries([&numbered; 2]))?;
-                Ok(entries.into_iter().map(|(place, value)| entry(place, value.factored(), &integral.chart)).collect_vec())
+                let entries = closed
+                    .as_ref()
+                    .map_or_else(|| integral.integrated([&numbered; 2]), |own| own.entries([&numbered; 2]))?;
+                Ok(entries
+                    .into_iter()
+                    .map(|(place, value)| entry(place, value.factored(), &integral.chart))
+                    .collect_vec())
             };
             spaces.iter().map(of_space).collect::<Result<Vec<_>>>()
         };
@@ -124,7 +128,10 @@ impl Recurrences {
 fn entry([row, column]: [usize; 2], number: Element, chart: &Chart) -> MatrixEntry {
     let wide = match number.as_ratfun().as_ref().and_then(|own| own.as_constant()) {
         Some(rational) => Some(nearest(rational)),
-        None => chart.enclosure(&number).filter(|(ball, _)| ball.relative_radius() <= ACCURACY).map(|(ball, scale)| ball.centre * nearest(&scale)),
+        None => chart
+            .enclosure(&number)
+            .filter(|(ball, _)| ball.relative_radius() <= ACCURACY)
+            .map(|(ball, scale)| ball.centre * nearest(&scale)),
     };
     let value = wide.map(Wide::to_f64).filter(|value| value.is_normal());
     MatrixEntry { row, column, exact: number.text(&chart.names), value, wide }
@@ -153,7 +160,11 @@ impl Matrix {
         );
         for MatrixEntry { row, column, value, .. } in &self.entries {
             let Some(value) = value else {
-                refuse!("no double is close to the entry between {} and {}; JSON holds it exactly", self.label(*row), self.label(*column));
+                refuse!(
+                    "no double is close to the entry between {} and {}; JSON holds it exactly",
+                    self.label(*row),
+                    self.label(*column)
+                );
             };
             text += &format!("{} {} {value:e}\n", row + 1, column + 1);
         }
@@ -163,9 +174,17 @@ impl Matrix {
 
 impl fmt::Display for Matrix {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        writeln!(f, "# Matrix {}: {} rows, {} entries that are not zero", self.title, self.indices.len(), self.entries.len())?;
+        writeln!(
+            f,
+            "# Matrix {}: {} rows, {} entries that are not zero",
+            self.title,
+            self.indices.len(),
+            self.entries.len()
+        )?;
         let labels = (0..self.indices.len()).map(|at| format!("{at} {}", self.label(at))).collect_vec();
         let width = labels.iter().map(String::len).max().unwrap_or(0);
-        self.entries.iter().try_for_each(|own| writeln!(f, "{:width$}  {:width$}  {}", labels[own.row], labels[own.column], own.exact))
+        self.entries
+            .iter()
+            .try_for_each(|own| writeln!(f, "{:width$}  {:width$}  {}", labels[own.row], labels[own.column], own.exact))
     }
 }

@@ -60,7 +60,13 @@ struct Integral<'a> {
 }
 
 impl Recurrences {
-    fn chart<'a>(&self, block: &'a Block, like: &Block, families: &'a [Defined], parameters: Parameters) -> Result<Chart<'a>> {
+    fn chart<'a>(
+        &self,
+        block: &'a Block,
+        like: &Block,
+        families: &'a [Defined],
+        parameters: Parameters,
+    ) -> Result<Chart<'a>> {
         let domain = block.domain.as_ref().expect("a file with a form has a domain");
         let value = |at: usize| (parameters == Parameters::Given).then(|| self.parameters[at].value);
         Chart::new(like, domain, families, &self.parameters, value)
@@ -68,7 +74,13 @@ impl Recurrences {
 }
 
 impl<'a> Integral<'a> {
-    fn new(all: &'a Recurrences, form: &'a Form, families: &'a [Defined], parameters: Parameters, search: &'a Search) -> Result<Self> {
+    fn new(
+        all: &'a Recurrences,
+        form: &'a Form,
+        families: &'a [Defined],
+        parameters: Parameters,
+        search: &'a Search,
+    ) -> Result<Self> {
         let (blocks, count) = (&all.basis().blocks, all.basis().variables().len());
         let frame = Block {
             indices: vec![String::new(); count],

@@ -23,14 +23,19 @@ impl<'a> Closed<'a> {
     /// `None` unless the relations show that each row has a bounded number of entries.
     pub fn overlaps(&self, blocks: [usize; 2]) -> Option<Overlaps<'a>> {
         let basis = self.integral.all.basis();
-        let fits = |side: usize| self.expands(side, blocks[side]) && basis.blocks[blocks[side]].indices.len() <= basis.variables().len();
+        let fits = |side: usize| {
+            self.expands(side, blocks[side]) && basis.blocks[blocks[side]].indices.len() <= basis.variables().len()
+        };
         if !(0..2).all(fits) {
             return None;
         }
         let mut found = Vec::new();
         for pair in &self.integral.form.pairs {
             let [rows, columns] = [0, 1].map(|side| {
-                self.part(pair, side, blocks[side]).relations.iter().flat_map(|own| own.target.iter().map(move |term| (own, term)))
+                self.part(pair, side, blocks[side])
+                    .relations
+                    .iter()
+                    .flat_map(|own| own.target.iter().map(move |term| (own, term)))
             });
             if !columns.clone().all(shows_its_index) {
                 return None;
@@ -39,7 +44,8 @@ impl<'a> Closed<'a> {
         }
         // A constant is written as an offset where it can be, so that formulas reach down to the lowest indices.
         let leaders = (0..basis.blocks[blocks[1]].indices.len()).map(|axis| {
-            let mut followed = found.iter().filter_map(|(at, own)| at[axis].position.filter(|&row| !own.valid[row].fixed));
+            let mut followed =
+                found.iter().filter_map(|(at, own)| at[axis].position.filter(|&row| !own.valid[row].fixed));
             if blocks[0] == blocks[1] { Some(axis) } else { followed.next() }
         });
         let (leaders, mut overlaps) = (leaders.collect_vec(), Overlaps::new());

@@ -13,7 +13,9 @@ impl Matrix {
     pub fn picture(&self) -> String {
         let (size, whole) = (self.indices.len().max(1), SIDE + 2 * MARGIN);
         let squares = |is_negative: bool| {
-            let own = self.entries.iter().filter(|entry| entry.wide.map_or(entry.exact.starts_with('-'), |own| own.parts().0 < 0.0) == is_negative);
+            let own = self.entries.iter().filter(|entry| {
+                entry.wide.map_or(entry.exact.starts_with('-'), |own| own.parts().0 < 0.0) == is_negative
+            });
             own.map(|entry| format!("M{} {}h1v1h-1z", entry.column, entry.row)).join("")
         };
         // Names hold nothing but letters, digits and `_`, so they need no escapes.

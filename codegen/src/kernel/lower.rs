@@ -31,7 +31,8 @@ pub(super) fn sweeps(all: &Recurrences, map: &Map, max_order: usize) -> Result<V
         for (part, rules) in map.parts.iter().zip(&mut rules) {
             let mut carried = HashMap::<_, Sum>::new();
             let own = space.iter().enumerate().filter(|(_, (block, _))| *block == part.block);
-            for (input, member @ (_, index)) in own.sorted_by_key(|(_, (_, index))| part.source.sweep_key(index)).rev() {
+            for (input, member @ (_, index)) in own.sorted_by_key(|(_, (_, index))| part.source.sweep_key(index)).rev()
+            {
                 if !rules.contains_key(index) {
                     rules.insert(index.clone(), rule(all, part, index)?);
                 }
@@ -63,17 +64,21 @@ fn rule(all: &Recurrences, part: &Part, own: &[i64]) -> Result<Rule> {
     let exact = all.scope::<Modular>(source, own);
     let vanishes = |term: &Term| exact.evaluate(term.coefficient.root()).is_some_and(Modular::is_zero);
     if vanishes(&relation.source[0]) {
-        refuse!("the leading coefficient of `{}` vanishes at {} for these parameters", relation.name, source.describe(own));
+        refuse!(
+            "the leading coefficient of `{}` vanishes at {} for these parameters",
+            relation.name,
+            source.describe(own)
+        );
     }
     let rounded = all.scope::<Wide>(source, own);
     let value = |term: &Term| rounded.evaluate(term.coefficient.root()).unwrap_or(f64::NAN.into());
     let scale = value(&relation.source[0]) * norm(all, source, own)?;
     let weights = |terms: &[Term], sign: f64| {
-        let weight = |(term, at): (&Term, Vec<i64>)| {
-            match sign * (value(term) * norm(all, part.side(term.block).0, &at)?).over(scale).to_f64() {
-                weight if weight.is_finite() => Ok((part.member(term, at), weight)),
-                _ => refuse!("a constant of `{}` overflows at {}", relation.name, source.describe(own)),
-            }
+        let weight = |(term, at): (&Term, Vec<i64>)| match sign
+            * (value(term) * norm(all, part.side(term.block).0, &at)?).over(scale).to_f64()
+        {
+            weight if weight.is_finite() => Ok((part.member(term, at), weight)),
+            _ => refuse!("a constant of `{}` overflows at {}", relation.name, source.describe(own)),
         };
         part.inside(terms, own).filter(|(term, _)| !vanishes(term)).map(weight).collect::<Result<_>>()
     };

@@ -32,7 +32,10 @@ impl Closure<'_> {
             (CASE, [special, other, conditions @ ..]) => {
                 for condition in conditions {
                     let form = self.affine(condition, "a case")?;
-                    if !self.region.meets_integers(&form) || self.region.is_positive(&form)? || self.region.is_positive(&-form)? {
+                    if !self.region.meets_integers(&form)
+                        || self.region.is_positive(&form)?
+                        || self.region.is_positive(&-form)?
+                    {
                         return self.element(other);
                     }
                 }

@@ -70,7 +70,9 @@ impl Closure<'_> {
             let is_own = !self.region.is_discrete(symbol) && others.clone().all(|(_, other)| !other.contains(symbol));
             Some((symbol, is_own.then(|| value.derivative(symbol).factored().reciprocal())??))
         };
-        if let Some((symbol, scale)) = (0..self.region.values().len()).filter(|&symbol| value.contains(symbol)).find_map(rate) {
+        if let Some((symbol, scale)) =
+            (0..self.region.values().len()).filter(|&symbol| value.contains(symbol)).find_map(rate)
+        {
             let element = self.element(operand)?;
             if !element.terms().any(|(term, _)| term.counts_with(symbol)) {
                 return Ok(element.derivative(symbol, self.region)?.scaled(&scale));

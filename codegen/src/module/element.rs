@@ -170,7 +170,8 @@ impl Term {
     /// Whether the symbol stands in an exponent, a factorial, a degree or a parameter.
     pub fn counts_with(&self, symbol: Symbol) -> bool {
         let exponents = self.powers.values().chain(self.windings.keys()).chain(self.windings.values());
-        let mut forms = exponents.chain(self.gammas.keys()).chain(self.atoms.iter().flat_map(|atom| &atom.class.indices));
+        let mut forms =
+            exponents.chain(self.gammas.keys()).chain(self.atoms.iter().flat_map(|atom| &atom.class.indices));
         self.signs.contains(&symbol) || forms.any(|form| !form.slope(symbol).is_zero())
     }
 

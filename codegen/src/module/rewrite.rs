@@ -25,7 +25,9 @@ impl Anchors {
     /// The median of each index, where a family can step both ways. The size of a coefficient grows with a high power
     /// of the number of steps.
     fn among<'a>(atoms: impl Iterator<Item = &'a Atom>) -> Self {
-        Self::chosen(atoms, |class, sorted| sorted[if class.family.steps_back.is_empty() { 0 } else { sorted.len() / 2 }])
+        Self::chosen(atoms, |class, sorted| {
+            sorted[if class.family.steps_back.is_empty() { 0 } else { sorted.len() / 2 }]
+        })
     }
 
     fn chosen<'a>(atoms: impl Iterator<Item = &'a Atom>, choose: impl Fn(&Class, &[i64]) -> i64) -> Self {

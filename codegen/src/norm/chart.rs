@@ -83,10 +83,12 @@ impl<'a> Chart<'a> {
             }
         }
         let (coordinates, jacobian) = (Vec::new(), RatFun::integer(1));
-        let mut chart = Self { block: block.clone(), domain, families, names, values, coordinates, jacobian, fixed, from_positive };
+        let mut chart =
+            Self { block: block.clone(), domain, families, names, values, coordinates, jacobian, fixed, from_positive };
         // A family may hide an exponential in its initial values.
         let may_decay = |part: &Expr| matches!(&part.kind, Kind::Call(name, _) if name == "exp" || families.iter().any(|own| own.family.name == *name));
-        let is_algebraic = !block.components.iter().chain([&domain.weight]).any(|own| own.root().parts().any(may_decay));
+        let is_algebraic =
+            !block.components.iter().chain([&domain.weight]).any(|own| own.root().parts().any(may_decay));
         domain.limits.iter().try_for_each(|limits| chart.add_coordinate(limits, is_algebraic))?;
         Ok(chart)
     }
@@ -102,7 +104,8 @@ impl<'a> Chart<'a> {
     /// The same names, with each variable as itself.
     pub fn cartesian(&self) -> Self {
         let mut plain = self.clone();
-        self.variables().for_each(|symbol| (plain.values[symbol], plain.from_positive[symbol]) = (RatFun::symbol(symbol), None));
+        self.variables()
+            .for_each(|symbol| (plain.values[symbol], plain.from_positive[symbol]) = (RatFun::symbol(symbol), None));
         plain
     }
 

@@ -57,7 +57,8 @@ impl<'a> Chart<'a> {
     fn collapse(&self, Change { chosen, forms, jacobian }: Change, facets: usize) -> Option<Collapse<'a>> {
         let (mut system, mut bounds) = (forms[..facets].to_vec(), Vec::new());
         for &(symbol, _) in chosen.iter().rev() {
-            let own = system.iter().filter(|form| !form.slope(symbol).is_zero()).sorted_by_key(|form| form.slope(symbol));
+            let own =
+                system.iter().filter(|form| !form.slope(symbol).is_zero()).sorted_by_key(|form| form.slope(symbol));
             let solved = |form: &Affine| Affine::symbol(symbol) - form.clone() * &form.slope(symbol).recip();
             let (upper, lower) = own.map(solved).collect_tuple()?;
             bounds.insert(0, (symbol, lower.clone(), upper - lower));
@@ -88,7 +89,8 @@ impl<'a> Chart<'a> {
         for at in (0..system.len()).rev() {
             let mut violated = system.clone();
             violated[at] = -system[at].clone() - Affine::symbol(margin);
-            let on_margin = self.variables().fold(violated, |own, symbol| Affine::eliminate(own, symbol, Affine::primitive));
+            let on_margin =
+                self.variables().fold(violated, |own, symbol| Affine::eliminate(own, symbol, Affine::primitive));
             if !on_margin.iter().all(|form| form.offset.is_positive() || form.is_zero()) {
                 system.remove(at);
             }

@@ -14,8 +14,8 @@ mod integral;
 mod moments;
 mod orthogonality;
 mod real;
-mod system;
 mod report;
+mod system;
 
 use itertools::Itertools;
 use num_traits::CheckedAdd;
@@ -31,9 +31,9 @@ use crate::proof::{Region, Stop};
 use crate::recurrence::{Block, Recurrences, grid};
 use crate::search::Search;
 pub(crate) use chart::Chart;
+use claim::{Claim, Finding};
 pub(crate) use collapse::Collapse;
 pub(crate) use system::Orthogonal;
-use claim::{Claim, Finding};
 
 /// So many orders, from the lowest, are always integrated index by index. That also checks the symbolic proof.
 const FIRST_ORDERS: i64 = 3;
@@ -68,7 +68,10 @@ impl Recurrences {
         };
         // The orthogonal functions of closed forms are checked with those.
         let bases = self.bases.iter().enumerate().take(1 + self.file.target.len());
-        bases.flat_map(|(position, basis)| basis.blocks.iter().map(move |block| (position, block))).filter_map(check).collect()
+        bases
+            .flat_map(|(position, basis)| basis.blocks.iter().map(move |block| (position, block)))
+            .filter_map(check)
+            .collect()
     }
 
     fn check_norm(&self, block: &Block, order: i64, search: &Search) -> Result<Option<NormAudit>> {

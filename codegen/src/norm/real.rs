@@ -18,7 +18,13 @@ impl Chart<'_> {
     }
 
     /// The same for a formula in other indices.
-    pub fn evaluate_in(&self, indices: &[String], formula: &Formula, index: &[RatFun], region: &Region) -> Result<Element, Stop> {
+    pub fn evaluate_in(
+        &self,
+        indices: &[String],
+        formula: &Formula,
+        index: &[RatFun],
+        region: &Region,
+    ) -> Result<Element, Stop> {
         let own = self.block.indices.len();
         let (names, values) = ([indices, &self.names[own..]].concat(), [index, &self.values[own..]].concat());
         self.real_value(Closure { formula, names: &names, values: &values, region, families: self.families })

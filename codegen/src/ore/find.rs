@@ -113,9 +113,14 @@ impl Function {
     /// ```
     pub fn find(&self, query: &Query, search: &Search) -> Result<Vec<Operator>> {
         // A function that is zero far out has relations that only say where. Those of its formula say more.
-        let (formal, identity) = (Self { region: self.region.formal(), ..self.clone() }, Exponents(vec![0; self.algebra.generator_names().len()]));
-        let vanishes = |function: &Self| function.apply(&identity, &function.region.generic()).ok().map(|own| own.is_zero());
-        if vanishes(self) == Some(true) && vanishes(&formal) == Some(false)
+        let (formal, identity) = (
+            Self { region: self.region.formal(), ..self.clone() },
+            Exponents(vec![0; self.algebra.generator_names().len()]),
+        );
+        let vanishes =
+            |function: &Self| function.apply(&identity, &function.region.generic()).ok().map(|own| own.is_zero());
+        if vanishes(self) == Some(true)
+            && vanishes(&formal) == Some(false)
             && let Ok(relations) = formal.find_at_typical_point(query, search)
         {
             return Ok(relations);

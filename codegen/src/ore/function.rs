@@ -208,7 +208,8 @@ fn parse(text: &str, functions: &[(&str, usize)]) -> Result<Formula> {
         if takes_derivatives { Formula::parse(text, &[functions, &[("D", 2)]].concat()) } else { Err(error) }
     })?;
     let variables = formula.root().names().into_iter().map(String::from).collect_vec();
-    let formula = Vocabulary { functions, helpers: &[], variables: &variables, bound: &[] }.expand(&formula.into())?.remove(0);
+    let formula =
+        Vocabulary { functions, helpers: &[], variables: &variables, bound: &[] }.expand(&formula.into())?.remove(0);
     recurrence::check_derivatives(&formula).map(|()| formula)
 }
 
@@ -233,7 +234,9 @@ fn exponent_names(expr: &Expr) -> Vec<&str> {
     for part in expr.parts() {
         match &part.kind {
             Kind::Power(_, exponent) => exponents.extend(exponent.names()),
-            Kind::Call(name, _) if !["sqrt", "Factorial", DERIVATIVE].contains(&name.as_str()) => arguments.extend(part.names()),
+            Kind::Call(name, _) if !["sqrt", "Factorial", DERIVATIVE].contains(&name.as_str()) => {
+                arguments.extend(part.names())
+            }
             _ => {}
         }
     }

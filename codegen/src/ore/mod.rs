@@ -12,7 +12,7 @@ mod reduce;
 mod spot_check;
 mod taylor;
 
-pub(crate) use algebra::{Algebra};
+pub(crate) use algebra::Algebra;
 pub use annihilator::Staircase;
 pub(crate) use define::define;
 pub use find::Query;

@@ -91,7 +91,12 @@ impl<'a> Equation<'a> {
         let mut derivative = vec![vec![RatFun::default(); order]; order];
         (1..order).for_each(|j| derivative[j - 1][j] = RatFun::integer(1));
         derivative[order - 1] = (0..order).map(|j| &coefficient(j).unwrap_or_default() * &scale).collect();
-        let bare = Family { name: definition.name.clone(), steps: vec![None; x], steps_back: Vec::new(), derivative: Some(derivative) };
+        let bare = Family {
+            name: definition.name.clone(),
+            steps: vec![None; x],
+            steps_back: Vec::new(),
+            derivative: Some(derivative),
+        };
         let counted = definition.initial.iter().flat_map(|value| counted_names(value.root(), &[])).collect_vec();
         let region = Region::orthant(algebra.names.iter().map(|name| counted.contains(&name.as_str())).collect());
         Ok(Self { definition, algebra, action, bare: bare.into(), region, x })

@@ -264,7 +264,8 @@ impl Region {
 
     /// Like [`Self::is_nonnegative`], a generic region says yes if it can.
     pub fn is_positive(&self, form: &Affine) -> Result<bool, Stop> {
-        Ok(self.is_generic() && self.admits([form.clone() + if self.formal { -1 } else { -FAR }]) || !self.is_nonnegative(&-form.clone())?)
+        Ok(self.is_generic() && self.admits([form.clone() + if self.formal { -1 } else { -FAR }])
+            || !self.is_nonnegative(&-form.clone())?)
     }
 
     /// The cut that takes the lowest value off an index with few values.

@@ -19,9 +19,12 @@ impl Relation {
 impl Part {
     /// The indices up to `margin` beyond the last border of any relation, lowest degree first.
     pub(crate) fn corner_indices(&self, margin: i64) -> Result<Vec<Vec<i64>>> {
-        let last =
-            |axis: usize, lowest| self.relations.iter().map(|relation| relation.valid[axis].from).fold(lowest, i64::max);
-        let ranges = self.source.lowest
+        let last = |axis: usize, lowest| {
+            self.relations.iter().map(|relation| relation.valid[axis].from).fold(lowest, i64::max)
+        };
+        let ranges = self
+            .source
+            .lowest
             .iter()
             .enumerate()
             .map(|(axis, &lowest)| lowest..=last(axis, lowest) + margin)
@@ -68,10 +71,7 @@ impl Part {
                     let listed =
                         |r: &Relation| format!("`{}` ({})", r.name, Range::text_of_all(&r.valid, &block.indices));
                     let all = self.relations.iter().map(listed).join(", ");
-                    return Err(Error::Refuted(format!(
-                        "no relation of {} covers {at}; it has {all}",
-                        self.title
-                    )));
+                    return Err(Error::Refuted(format!("no relation of {} covers {at}; it has {all}", self.title)));
                 }
             }
         }

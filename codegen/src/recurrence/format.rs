@@ -281,7 +281,8 @@ impl fmt::Display for File {
         }
         for BandEntry { form, row, column, mirrored, entries } in &self.band {
             let head = lines(&[("form", Some(form)), ("row", row.as_ref()), ("column", column.as_ref())]);
-            let entries = entries.iter().map(|own| [("valid", &own.valid), ("at", &own.at), ("value", &own.value)].map(given));
+            let entries =
+                entries.iter().map(|own| [("valid", &own.valid), ("at", &own.at), ("value", &own.value)].map(given));
             writeln!(f, "\n[[band]]\n{head}\nmirrored = {mirrored}\n{}", list("entries", entries))?;
         }
         for RelationEntry { name, operator, block, component, valid, source, target } in &self.relation {

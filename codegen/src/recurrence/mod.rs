@@ -111,7 +111,10 @@ impl Recurrences {
         fn of(map: &Map) -> impl Iterator<Item = (&Map, &Part)> + Clone {
             map.parts.iter().map(move |part| (map, part))
         }
-        self.maps.iter().flat_map(of).chain(self.factors.iter().flat_map(of).filter(|(_, own)| !own.relations.is_empty()))
+        self.maps
+            .iter()
+            .flat_map(of)
+            .chain(self.factors.iter().flat_map(of).filter(|(_, own)| !own.relations.is_empty()))
     }
 
     pub(crate) fn basis(&self) -> &Basis {

@@ -43,7 +43,8 @@ impl Recurrences {
     /// A real point at which doubles show that a relation among roots or exponentials holds at `index`.
     fn real_sample<'a>(&'a self, part: &'a Part, relation: &Relation, index: &[i64]) -> Option<Sample<'a, Ball>> {
         let parameters_at = self.scope::<Modular>(&part.source, &[]);
-        let parts = [&part.source].into_iter().chain(&part.target.blocks).flat_map(|block| block.expression().root().parts());
+        let parts =
+            [&part.source].into_iter().chain(&part.target.blocks).flat_map(|block| block.expression().root().parts());
         parts.chain(self.families.iter().flat_map(|own| &own.initial).flat_map(|own| own.root().parts())).find(
             |part| match &part.kind {
                 Kind::Call(name, _) => name == "exp" || name == "sqrt",

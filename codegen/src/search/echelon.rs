@@ -25,7 +25,8 @@ impl Echelon {
                 solved.push((row[column] - prime.dot(lower, &solved)).get());
             }
             let mut rest: Vec<_> = reduced.map(|(row, lower)| row[column] - prime.dot(lower, &solved)).collect();
-            let Some((row, scale)) = rest.iter().enumerate().find_map(|(row, entry)| Some((row, entry.inverse()?))) else {
+            let Some((row, scale)) = rest.iter().enumerate().find_map(|(row, entry)| Some((row, entry.inverse()?)))
+            else {
                 for (at, (scale, right)) in upper.iter().enumerate().rev() {
                     let entry = (prime.residue(solved[at] as i64) - prime.dot(right, &solved[at + 1..])) * *scale;
                     (echelon.rows[at][column], solved[at]) = (entry, entry.get());

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rug::Rational;
 
 use crate::algebra::{Poly, RatFun, Symbol, modular};
-use crate::module::{Atom, Anchors, Element, Term};
+use crate::module::{Anchors, Atom, Element, Term};
 use crate::number::{Prime, Residue};
 use crate::proof::{Region, Stop};
 

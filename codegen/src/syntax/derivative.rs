@@ -31,7 +31,8 @@ impl Rules<'_> {
 
     fn slope(&self, expr: &Expr) -> Result<Expr, Refusal> {
         let at = At::of(expr);
-        let refusal = |cause: &str| Err((expr.clone(), format!("this has no derivative in `{}`: {cause}", self.variable)));
+        let refusal =
+            |cause: &str| Err((expr.clone(), format!("this has no derivative in `{}`: {cause}", self.variable)));
         let chained = |outer: Expr, inner: &Expr| Ok(at.product([outer, self.slope(inner)?]));
         match &expr.kind {
             _ if !self.varies(expr) => Ok(at.integer(0)),

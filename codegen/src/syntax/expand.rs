@@ -99,7 +99,9 @@ impl<'a> Vocabulary<'a> {
             let at = At::of(&sides[0]);
             let conditions = sides.into_iter().tuples().map(|(left, right)| at.difference(left, right)).collect_vec();
             let pairs = special.into_iter().zip(value);
-            value = pairs.map(|(special, other)| at.call(CASE, [vec![special, other], conditions.clone()].concat())).collect();
+            value = pairs
+                .map(|(special, other)| at.call(CASE, [vec![special, other], conditions.clone()].concat()))
+                .collect();
         }
         Ok((text, value))
     }
@@ -142,7 +144,8 @@ impl Expander<'_> {
     fn vector(&self, expr: &Expr, level: usize) -> Result<Vector> {
         let (at, level, Vocabulary { helpers, functions, bound, .. }) = (At::of(expr), level + 1, self.vocabulary);
         self.spend(expr, 0, level)?;
-        let helper = |name: &str, count: usize| helpers.iter().find(|own| own.name == name && own.arguments.len() == count);
+        let helper =
+            |name: &str, count: usize| helpers.iter().find(|own| own.name == name && own.arguments.len() == count);
         let parts = || children(expr).into_iter().map(|part| self.vector(part, level)).collect::<Result<Vec<_>>>();
         let scalars = || children(expr).into_iter().map(|part| self.scalar(part, level)).collect::<Result<Vec<_>>>();
         match &expr.kind {
@@ -203,13 +206,15 @@ impl Expander<'_> {
         let (text, body) = self.vocabulary.pieces(&helper.body, &calls, self.budget, level).map_err(inside)?;
         // A derivative in a helper holds its other arguments fixed, so it is taken before they get their values.
         let varies = |name: &str| self.vocabulary.variables.iter().any(|own| own == name);
-        let is_composed = helper.arguments.iter().any(|name| varies(name)) || arguments.iter().any(|own| mentions(own, varies));
+        let is_composed =
+            helper.arguments.iter().any(|name| varies(name)) || arguments.iter().any(|own| mentions(own, varies));
         let values = helper.arguments.iter().map(String::as_str).zip(arguments).collect_vec();
         let component = |root: Expr| {
             let source = Formula::with_root(&text, root);
             let blame = |(part, cause): (Expr, String)| inside(source.blame(&part, cause).into());
             let root = if is_composed { &worked_out(source.root(), false).map_err(blame)? } else { source.root() };
-            let uses = |name: &str| root.parts().filter(|part| matches!(&part.kind, Kind::Name(own) if own == name)).count();
+            let uses =
+                |name: &str| root.parts().filter(|part| matches!(&part.kind, Kind::Name(own) if own == name)).count();
             let nodes = size(root) + values.iter().map(|(name, value)| uses(name) * size(value)).sum::<usize>();
             self.spend(call, nodes, level + depth(root) + arguments.iter().map(depth).max().unwrap_or(0))?;
             Ok(substituted(&moved(root, &|_| call.span.clone()), &values))

@@ -101,10 +101,12 @@ pub(crate) fn products(formula: &Formula, expr: &Expr) -> Result<Vec<Product>> {
     let not_bilinear = "each term must be a product of one factor with `u` and one with `v`, as in `dot(u, v)`";
     match &expr.kind {
         Kind::Negation(operand) => scaled(operand, &[at.integer(-1)]),
-        Kind::Sum(terms) => match terms.iter().map(|term| products(formula, term)).flatten_ok().collect::<Result<Vec<_>>>()? {
-            all if all.len() > MAX_PRODUCTS => refusal(&format!("an integrand may have {MAX_PRODUCTS} products")),
-            all => Ok(all),
-        },
+        Kind::Sum(terms) => {
+            match terms.iter().map(|term| products(formula, term)).flatten_ok().collect::<Result<Vec<_>>>()? {
+                all if all.len() > MAX_PRODUCTS => refusal(&format!("an integrand may have {MAX_PRODUCTS} products")),
+                all => Ok(all),
+            }
+        }
         Kind::Product(factors) => {
             let (held, mut free): (Vec<_>, Vec<_>) =
                 factors.iter().cloned().partition(|factor| Side::U.is_in(factor) || Side::V.is_in(factor));

@@ -18,13 +18,19 @@ impl Constant {
 
     /// The caller knows that the divisor is not zero.
     pub fn over(self, divisor: Self) -> Self {
-        Self { exact: self.exact * divisor.exact.reciprocal().unwrap_or(divisor.exact), rounded: self.rounded.over(divisor.rounded) }
+        Self {
+            exact: self.exact * divisor.exact.reciprocal().unwrap_or(divisor.exact),
+            rounded: self.rounded.over(divisor.rounded),
+        }
     }
 
     /// The square root, if that is a simple fraction.
     pub fn rational_root(self) -> Option<Self> {
         const DENOMINATOR: i64 = 5040;
-        let root = Self::fraction(Fraction::new((self.rounded.sqrt().to_f64() * DENOMINATOR as f64).round() as i64, DENOMINATOR))?;
+        let root = Self::fraction(Fraction::new(
+            (self.rounded.sqrt().to_f64() * DENOMINATOR as f64).round() as i64,
+            DENOMINATOR,
+        ))?;
         (root * root - self).is_zero().then_some(root)
     }
 }

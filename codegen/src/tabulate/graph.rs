@@ -70,7 +70,12 @@ impl Operation {
 
 impl Graph {
     pub fn new(point: &[Modular]) -> Self {
-        let mut graph = Self { nodes: Vec::new(), by_value: HashMap::new(), derivatives: HashMap::new(), differences: HashMap::new() };
+        let mut graph = Self {
+            nodes: Vec::new(),
+            by_value: HashMap::new(),
+            derivatives: HashMap::new(),
+            differences: HashMap::new(),
+        };
         for (node, &value) in [Modular::integer(1)].iter().chain(point).enumerate() {
             let affine = (1..=point.len()).chain([ONE]).map(|own| Constant::integer((own == node).into())).collect();
             graph.insert(Node { operation: None, value, affine: Some(affine) });
@@ -109,7 +114,9 @@ impl Graph {
     /// A node that is one product is multiplied in place, so that it may never be needed by itself.
     pub fn as_product(&self, (scale, node): Scaled) -> Product {
         match self.operation(node) {
-            Some(Operation { terms: [(weight, factors), (other, _)], function: None }) if other.is_zero() => (scale * weight, factors),
+            Some(Operation { terms: [(weight, factors), (other, _)], function: None }) if other.is_zero() => {
+                (scale * weight, factors)
+            }
             _ => (scale, [node, ONE]),
         }
     }
@@ -140,7 +147,11 @@ impl Graph {
     }
 
     /// The sum over both terms of an operation, each with its weight.
-    fn over_terms(&mut self, operation: Operation, mut term: impl FnMut(&mut Self, [Id; 2]) -> Option<Scaled>) -> Option<Scaled> {
+    fn over_terms(
+        &mut self,
+        operation: Operation,
+        mut term: impl FnMut(&mut Self, [Id; 2]) -> Option<Scaled>,
+    ) -> Option<Scaled> {
         operation.terms.into_iter().try_fold(whole(0, ONE), |sum, (weight, factors)| {
             let (scale, node) = term(self, factors)?;
             Some(self.sum(sum, (weight * scale, node)))
@@ -195,8 +206,13 @@ impl Graph {
         }
         let mut part = |is_difference: bool| {
             self.over_terms(Some(operation).filter(|own| own.function.is_none())?, |graph, [a, b]| {
-                let ([at_a, da], [at_b, db]) = (graph.divided_difference(a, divisor)?, graph.divided_difference(b, divisor)?);
-                Some(if is_difference { graph.sum_of_products([[da, whole(1, b)], [at_a, db]]) } else { graph.product(at_a, at_b) })
+                let ([at_a, da], [at_b, db]) =
+                    (graph.divided_difference(a, divisor)?, graph.divided_difference(b, divisor)?);
+                Some(if is_difference {
+                    graph.sum_of_products([[da, whole(1, b)], [at_a, db]])
+                } else {
+                    graph.product(at_a, at_b)
+                })
             })
         };
         let both = part(false).zip(part(true)).map(Into::into);

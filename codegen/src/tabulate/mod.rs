@@ -74,14 +74,20 @@ impl Recurrences {
         for tables in [1, 1 + tabulation.variables].into_iter().take(1 + usize::from(derivatives)) {
             // The program of a hierarchical basis starts with those of the lower orders.
             let groups = spaces.chunks(if basis.is_hierarchical() { spaces.len() } else { 1 });
-            let ranges = groups.map(|nested| self.record(nested, tables, &mut tabulation)).flatten_ok().try_collect()?;
+            let ranges =
+                groups.map(|nested| self.record(nested, tables, &mut tabulation)).flatten_ok().try_collect()?;
             tabulation.ranges.push(ranges);
         }
         Ok(tabulation)
     }
 
     /// Adds one program for spaces of which each starts with the one before. Returns the steps of each.
-    fn record(&self, nested: &[Vec<Member>], tables: usize, whole_program: &mut Tabulation) -> Result<Vec<Range<usize>>> {
+    fn record(
+        &self,
+        nested: &[Vec<Member>],
+        tables: usize,
+        whole_program: &mut Tabulation,
+    ) -> Result<Vec<Range<usize>>> {
         let (basis, members, start) = (self.basis(), &nested[nested.len() - 1], whole_program.steps.len());
         let mut rng = fastrand::Rng::with_seed(1);
         let point = basis.variables().iter().map(|_| Modular::random(&mut rng)).collect_vec();
@@ -94,7 +100,9 @@ impl Recurrences {
             for (component, formula) in block.components.iter().enumerate() {
                 let function = scope.evaluate(formula.root());
                 for table in 0..tables {
-                    let output = function.as_ref().and_then(|own| if table == 0 { own.computed() } else { own.derivative(table - 1)?.computed() });
+                    let output = function.as_ref().and_then(|own| {
+                        if table == 0 { own.computed() } else { own.derivative(table - 1)?.computed() }
+                    });
                     let Some((weight, node)) = output else { refuse!("{} has no value", block.name_at(index)) };
                     let entry = position * block.components.len() + component;
                     schedule.output(&tape.graph.borrow(), (weight * scale, node), Destination::Output { table, entry });
@@ -110,7 +118,10 @@ impl Recurrences {
         }
         let (steps, slots) = schedule.allocated(point.len());
         if slots > MAX_SLOTS {
-            refuse!("the tabulation of `{}` needs more than {MAX_SLOTS} values at once; choose a lower order", basis.name);
+            refuse!(
+                "the tabulation of `{}` needs more than {MAX_SLOTS} values at once; choose a lower order",
+                basis.name
+            );
         }
         for ([table, entry], value) in schedule::run(&steps, slots, &point) {
             let member = &members[entry / basis.components()];
@@ -147,9 +158,16 @@ impl Tabulation {
     /// then by component. Panics beyond the highest order, or unless `point` has a value for each variable.
     pub fn at(&self, order: usize, point: &[f64]) -> Vec<Vec<f64>> {
         assert_eq!(point.len(), self.variables, "a point has a value for each variable");
-        let (range, point) = (self.ranges[self.ranges.len() - 1][order].clone(), point.iter().map(|&value| Wide::from(value)).collect_vec());
+        let (range, point) = (
+            self.ranges[self.ranges.len() - 1][order].clone(),
+            point.iter().map(|&value| Wide::from(value)).collect_vec(),
+        );
         let outputs = schedule::run(&self.steps[range], self.slots, &point);
-        let table = |table| (0..self.functions[order] * self.components).map(|entry| outputs[&[table, entry]].map_or(f64::NAN, Wide::to_f64)).collect();
+        let table = |table| {
+            (0..self.functions[order] * self.components)
+                .map(|entry| outputs[&[table, entry]].map_or(f64::NAN, Wide::to_f64))
+                .collect()
+        };
         (0..if self.ranges.len() > 1 { 1 + self.variables } else { 1 }).map(table).collect()
     }
 }

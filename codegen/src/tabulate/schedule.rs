@@ -13,7 +13,10 @@ use crate::number::{Analytic, Modular, Wide};
 pub(crate) enum Destination {
     Slot(usize),
     /// Table 0 holds the values, and each other one a derivative.
-    Output { table: usize, entry: usize },
+    Output {
+        table: usize,
+        entry: usize,
+    },
 }
 
 /// The sum of two weighted products of slots, or a function of it. The first slots hold 1 and the variables.
@@ -26,7 +29,10 @@ pub(crate) struct Step {
 }
 
 impl Step {
-    fn new(Operation { terms: [(first, [a, b]), (second, [c, d])], function }: Operation, destination: Destination) -> Self {
+    fn new(
+        Operation { terms: [(first, [a, b]), (second, [c, d])], function }: Operation,
+        destination: Destination,
+    ) -> Self {
         Self { weights: [first, second], operands: [a, b, c, d], function, destination }
     }
 
@@ -54,13 +60,18 @@ impl Schedule {
     /// Adds what an output still needs, and the output. Its last operation takes in its scale.
     pub fn output(&mut self, graph: &Graph, (scale, node): Scaled, destination: Destination) {
         let operation = match graph.operation(node) {
-            Some(own) if own.function.is_none() => Operation { terms: own.terms.map(|(weight, factors)| (scale * weight, factors)), ..own },
+            Some(own) if own.function.is_none() => {
+                Operation { terms: own.terms.map(|(weight, factors)| (scale * weight, factors)), ..own }
+            }
             _ => Operation::product(graph.as_product((scale, node))),
         };
         self.is_done.resize(graph.len(), false);
         let mut pending = vec![Step::new(operation, destination)];
         while let Some(&step) = pending.last() {
-            let missing = step.operands.iter().find_map(|&node| Some((node, graph.operation(node).filter(|_| !self.is_done[node])?)));
+            let missing = step
+                .operands
+                .iter()
+                .find_map(|&node| Some((node, graph.operation(node).filter(|_| !self.is_done[node])?)));
             match missing {
                 Some((node, operation)) => {
                     self.is_done[node] = true;
@@ -73,12 +84,15 @@ impl Schedule {
 
     /// Each slot is used again after the last use of its value. Returns the number of slots too.
     pub fn allocated(mut self, variables: usize) -> (Vec<Step>, usize) {
-        let last_use: HashMap<Id, usize> = self.steps.iter().enumerate().flat_map(|(at, step)| step.operands.map(|node| (node, at))).collect();
+        let last_use: HashMap<Id, usize> =
+            self.steps.iter().enumerate().flat_map(|(at, step)| step.operands.map(|node| (node, at))).collect();
         let (mut slots, mut free, mut count) = (HashMap::new(), Vec::new(), variables + 1);
         for (at, step) in self.steps.iter_mut().enumerate() {
             let nodes = step.operands;
             step.operands = nodes.map(|node| slots.get(&node).copied().unwrap_or(node));
-            free.extend(nodes.iter().unique().filter(|node| last_use[node] == at).filter_map(|node| slots.remove(node)));
+            free.extend(
+                nodes.iter().unique().filter(|node| last_use[node] == at).filter_map(|node| slots.remove(node)),
+            );
             if let Destination::Slot(node) = &mut step.destination {
                 let slot = free.pop().unwrap_or_else(|| (count, count += 1).0);
                 slots.insert(std::mem::replace(node, slot), slot);

@@ -43,7 +43,11 @@ impl Tape {
     }
 
     pub fn number(self: &Rc<Self>, (scale, node): Scaled) -> Traced {
-        Traced { scale, powers: Vec::from_iter((node != ONE && !scale.is_zero()).then_some((node, 1))), tape: Some(self.clone()) }
+        Traced {
+            scale,
+            powers: Vec::from_iter((node != ONE && !scale.is_zero()).then_some((node, 1))),
+            tape: Some(self.clone()),
+        }
     }
 
     /// Of the powers whose exponents are positive.
@@ -119,7 +123,12 @@ impl Traced {
 
     /// `(a + b) (a - b)` for `a² - b²`. A divisor such as `1-x^2` then has affine factors.
     fn difference_of_squares(&self, other: &Self) -> Option<Self> {
-        let half = |own: &Self| own.powers.iter().map(|&(node, exponent)| (exponent % 2 == 0).then_some((node, exponent / 2))).collect::<Option<Powers>>();
+        let half = |own: &Self| {
+            own.powers
+                .iter()
+                .map(|&(node, exponent)| (exponent % 2 == 0).then_some((node, exponent / 2)))
+                .collect::<Option<Powers>>()
+        };
         let (a, b) = (half(self)?, half(other)?);
         let ratio = (-other.scale).over(self.scale).rational_root().filter(|_| a.len() + b.len() > 0)?;
         let (a, b) = (self.with(Constant::integer(1), a), other.with(ratio, b));
@@ -181,7 +190,8 @@ impl Number for Traced {
 
     fn power(&self, exponent: i64) -> Option<Self> {
         const MAX_EXPONENT: i64 = 10_000;
-        let raised = |&(node, own): &(Id, i64)| Some((node, own.checked_mul(exponent).filter(|own| own.abs() <= MAX_EXPONENT)?));
+        let raised =
+            |&(node, own): &(Id, i64)| Some((node, own.checked_mul(exponent).filter(|own| own.abs() <= MAX_EXPONENT)?));
         Some(self.with(self.scale.power(exponent)?, self.powers.iter().map(raised).collect::<Option<Powers>>()?))
     }
 }
@@ -206,17 +216,24 @@ impl Analytic for Traced {
 
     fn polynomial(name: &str, degree: i64, rest: &[Self]) -> Option<Self> {
         let (x, parameters) = rest.split_last()?;
-        let parameters: Option<Vec<Constant>> = parameters.iter().map(|own| own.powers.is_empty().then_some(own.scale)).collect();
+        let parameters: Option<Vec<Constant>> =
+            parameters.iter().map(|own| own.powers.is_empty().then_some(own.scale)).collect();
         let Some(parameters) = parameters.filter(|_| degree >= 0) else { return sums::polynomial(name, degree, rest) };
         let tape = x.tape.clone().unwrap_or_else(|| Tape::new(&[]));
-        let mut powers = x.powers.iter().map(|&(node, exponent)| tape.graph.borrow().value(whole(1, node)).power(exponent));
+        let mut powers =
+            x.powers.iter().map(|&(node, exponent)| tape.graph.borrow().value(whole(1, node)).power(exponent));
         let argument = powers.try_fold(x.scale.exact, |product, power| Some(product * power?))?;
-        let key = (name.into(), parameters.iter().map(|own| own.exact).chain([argument]).map(|own| own.residue().get()).collect());
+        let key = (
+            name.into(),
+            parameters.iter().map(|own| own.exact).chain([argument]).map(|own| own.residue().get()).collect(),
+        );
         let mut members = tape.sequences.borrow_mut().remove(&key).unwrap_or_default();
         while members.len() as i64 <= degree {
-            let (next, member) = (members.len() as i64, |at: i64| x.with(members[at as usize].0, members[at as usize].1.clone()));
+            let (next, member) =
+                (members.len() as i64, |at: i64| x.with(members[at as usize].0, members[at as usize].1.clone()));
             // Where the recurrence would divide by zero, one member comes from the sum that defines it.
-            let Self { scale, powers, .. } = classical::member(name, &parameters, x, next, member).or_else(|| sums::polynomial(name, next, rest))?;
+            let Self { scale, powers, .. } =
+                classical::member(name, &parameters, x, next, member).or_else(|| sums::polynomial(name, next, rest))?;
             members.push((scale, powers));
         }
         let (scale, powers) = members[degree as usize].clone();

@@ -57,7 +57,8 @@ impl Reader<'_> {
             refuse!("`[formulas]` may have {MAX_HELPERS} entries");
         }
         let inside = |key: &str| format!("formula `{key}`");
-        let headings: Vec<_> = entries.keys().map(|key| heading(key).map_err(|error| error.within(inside(key)))).try_collect()?;
+        let headings: Vec<_> =
+            entries.keys().map(|key| heading(key).map_err(|error| error.within(inside(key)))).try_collect()?;
         let functions = Definition::functions(&self.families);
         let declared = declared.iter().copied().chain(self.parameters.iter().map(String::as_str)).collect_vec();
         let others = declared.iter().copied().chain(functions.iter().map(|(name, _)| *name)).chain(PI_NAMES).unique();
@@ -93,7 +94,8 @@ impl Reader<'_> {
         let plain = self.helpers.iter().filter(|helper| helper.arguments.is_empty()).map(|helper| helper.name.as_str());
         let typed = names.iter().copied().chain(plain).collect_vec();
         parsed.components.iter().try_for_each(|formula| formula.check_names(&typed))?;
-        let components = Vocabulary { functions: &functions, helpers: &self.helpers, variables, bound }.expand(&parsed)?;
+        let components =
+            Vocabulary { functions: &functions, helpers: &self.helpers, variables, bound }.expand(&parsed)?;
         let placeholders = bound.iter().flat_map(|(_, components)| components).map(String::as_str).collect_vec();
         for component in &components {
             let used = component.root().names().into_iter().filter(|name| placeholders.contains(name));
@@ -120,7 +122,8 @@ impl Reader<'_> {
         let blocks = match (indices, expression) {
             (Some(indices), Some(expression)) if block.is_empty() => {
                 let name = String::new();
-                let whole = BlockEntry { name, description: None, indices, lowest, expression, degree, norm_squared, cases };
+                let whole =
+                    BlockEntry { name, description: None, indices, lowest, expression, degree, norm_squared, cases };
                 vec![self.block(entry, &whole, None)?]
             }
             (None, None) if (1..=MAX_ENTRIES).contains(&block.len()) && !has_own_keys => {
@@ -173,7 +176,11 @@ impl Reader<'_> {
         })
     }
 
-    fn domain(&self, BasisEntry { domain, weight, variables, .. }: &BasisEntry, indices: &[String]) -> Result<Option<Domain>> {
+    fn domain(
+        &self,
+        BasisEntry { domain, weight, variables, .. }: &BasisEntry,
+        indices: &[String],
+    ) -> Result<Option<Domain>> {
         let Some(inequalities) = domain else {
             return if weight.is_some() { refuse!("`weight` needs a `domain`") } else { Ok(None) };
         };

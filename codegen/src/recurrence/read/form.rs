@@ -19,8 +19,12 @@ impl Reader<'_> {
             let target = &bases[map.target];
             let is_plain = entry.restrict.is_none() && entry.arguments.is_none() && map.copies == 1;
             let is_scalar = target.components() == 1 && target.blocks.len() == 1 && target.blocks[0].label.is_none();
-            if !is_plain || !is_scalar || map.target <= file.target.len() || target.variables() != bases[0].variables() {
-                refuse!("factor `{}` must be one scalar, in one `[[orthogonal]]` block in the same variables", entry.name);
+            if !is_plain || !is_scalar || map.target <= file.target.len() || target.variables() != bases[0].variables()
+            {
+                refuse!(
+                    "factor `{}` must be one scalar, in one `[[orthogonal]]` block in the same variables",
+                    entry.name
+                );
             }
         }
         check_once(file.closed_form.iter().map(|entry| entry.form.as_str()))?;
@@ -47,7 +51,9 @@ impl Reader<'_> {
         let bound = [Side::U, Side::V].map(|side| side.names(basis.components())).concat();
         let is_taken = |name: &&String| basis.variables().contains(name) || self.parameters.contains(name);
         if let Some(name) = bound.iter().map(|(name, _)| name).find(is_taken) {
-            refuse!("in an integrand, `{name}` is a function of the basis; give the variable or parameter another name");
+            refuse!(
+                "in an integrand, `{name}` is a function of the basis; give the variable or parameter another name"
+            );
         }
         let components = self.expanded((&Texts(vec![entry.integrand.clone()]), &[]), basis.variables(), &[], &bound)?;
         let Ok(integrand) = components.into_iter().exactly_one() else {

@@ -87,7 +87,8 @@ pub(super) fn read(text: &str) -> Result<Recurrences> {
 
 /// `text` is where errors look for their lines.
 pub(super) fn checked(file: File, text: &str) -> Result<Recurrences> {
-    let typed = [file.operator.len(), file.target.len(), file.form.len(), file.orthogonal.len(), file.closed_form.len()];
+    let typed =
+        [file.operator.len(), file.target.len(), file.form.len(), file.orthogonal.len(), file.closed_form.len()];
     let derived = [file.relation.len(), file.factor.len(), file.band.len()];
     if typed.iter().any(|&count| count > MAX_ENTRIES) || derived.iter().any(|&count| count > MAX_ENTRIES.pow(2)) {
         let most = MAX_ENTRIES.pow(2);
@@ -114,7 +115,8 @@ pub(super) fn checked(file: File, text: &str) -> Result<Recurrences> {
         indices.flatten().chain(&entry.variables).map(String::as_str)
     });
     reader.helpers = reader.helpers(&file.formulas, &declared.collect_vec())?;
-    let bases: Vec<Basis> = entries.iter().map(|own| reader.located(reader.basis(own), "basis", &own.name)).try_collect()?;
+    let bases: Vec<Basis> =
+        entries.iter().map(|own| reader.located(reader.basis(own), "basis", &own.name)).try_collect()?;
     check_once(bases.iter().map(|basis| basis.name.as_str()))?;
     let operators = file.operator.iter().chain(&file.factor).map(|entry| entry.name.as_str());
     check_once(operators.chain(file.form.iter().map(|entry| entry.name.as_str())))?;

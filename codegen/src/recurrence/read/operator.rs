@@ -48,7 +48,11 @@ impl Reader<'_> {
         let markers = match target.components() {
             1 => Vec::new(),
             count if count == apply.len() => (1..=count).map(|number| format!("[{number}]")).collect(),
-            count => refuse!("`{}` has {count} components, and the result {}; name a `target` that fits", target.name, apply.len()),
+            count => refuse!(
+                "`{}` has {count} components, and the result {}; name a `target` that fits",
+                target.name,
+                apply.len()
+            ),
         };
         if !markers.is_empty() {
             target.blocks = target.blocks.iter().map(|block| marked(block, &markers)).collect();
@@ -72,7 +76,16 @@ impl Reader<'_> {
                 let label = block.label.as_ref().map(|label| format!(", block `{label}`")).unwrap_or_default();
                 let title = format!("operator `{}`{label}{component}", entry.name);
                 let (point, target, arguments) = (point.clone(), target.clone(), arguments.clone());
-                parts.push(Part { title, block: position, copy, source, point, target, arguments, relations: Vec::new() });
+                parts.push(Part {
+                    title,
+                    block: position,
+                    copy,
+                    source,
+                    point,
+                    target,
+                    arguments,
+                    relations: Vec::new(),
+                });
             }
         }
         Ok(Map { name: entry.name.clone(), action, image, apply, target: place, copies, parts })
@@ -115,7 +128,12 @@ impl Reader<'_> {
     }
 
     /// The values of the variables of the basis, and of those of the target.
-    fn substitutions(&self, entry: &OperatorEntry, variables: &[String], target: &Basis) -> Result<(Vec<Formula>, Vec<Formula>)> {
+    fn substitutions(
+        &self,
+        entry: &OperatorEntry,
+        variables: &[String],
+        target: &Basis,
+    ) -> Result<(Vec<Formula>, Vec<Formula>)> {
         let in_variables = |text: &str| self.formula(text, &[variables]);
         let arguments: Vec<Formula> = match &entry.arguments {
             Some(texts) => texts.iter().map(|text| in_variables(&text.0)).try_collect()?,
@@ -146,7 +164,8 @@ impl Reader<'_> {
 
     pub(super) fn add_relation(&self, entry: &RelationEntry, maps: &mut [Map]) -> Result<()> {
         let place = position("operator", &entry.operator, maps.iter().map(|map| map.name.as_str()))?;
-        let is_meant = |part: &&mut Part| part.source.label == entry.block && part.copy + 1 == entry.component.unwrap_or(1);
+        let is_meant =
+            |part: &&mut Part| part.source.label == entry.block && part.copy + 1 == entry.component.unwrap_or(1);
         let Some(part) = maps[place].parts.iter_mut().find(is_meant) else {
             refuse!("its `block` and `component` name no part of operator `{}`", entry.operator);
         };
