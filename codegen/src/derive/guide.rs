@@ -90,6 +90,8 @@ impl Analytic for Values {
 
 pub(super) struct Guide<'a> {
     all: &'a Recurrences,
+    /// The same with other values of the parameters, as a term may vanish at the given ones.
+    generic: Option<Recurrences>,
     part: &'a Part,
     /// By how much the degree of the last expansion exceeded that of its function.
     gap: i64,
@@ -106,7 +108,12 @@ pub(super) enum Expansion {
 
 impl<'a> Guide<'a> {
     pub fn new(all: &'a Recurrences, part: &'a Part) -> Self {
-        Self { all, part, gap: 0 }
+        let generic = (!all.parameters.is_empty()).then(|| {
+            let mut generic = all.clone();
+            generic.parameters.iter_mut().zip(3..).for_each(|(own, number)| own.value += Fraction::new(number * number, 211));
+            generic
+        });
+        Self { all, generic, part, gap: 0 }
     }
 
     /// Tries ever higher degrees of the target, with up to `limit` functions.
@@ -119,7 +126,8 @@ impl<'a> Guide<'a> {
                 break;
             }
             let members = target.space(degree);
-            let Some(echelon) = self.echelon(index, &members) else { return Ok(Expansion::Unknown) };
+            let echelon = self.generic.iter().chain([self.all]).find_map(|all| self.echelon(all, index, &members));
+            let Some(echelon) = echelon else { return Ok(Expansion::Unknown) };
             if let Some(support) = echelon.support(members.len()) {
                 let support = support.into_iter().map(|at| members[at].clone()).collect_vec();
                 self.gap = support.last().map_or(self.gap, |highest| target.degree_of(highest) - own);
@@ -131,10 +139,10 @@ impl<'a> Guide<'a> {
     }
 
     /// Of the members and then the image, at as many random points.
-    fn echelon(&self, index: &[i64], members: &[Member]) -> Option<Echelon> {
+    fn echelon(&self, all: &Recurrences, index: &[i64], members: &[Member]) -> Option<Echelon> {
         let (mut rng, count) = (fastrand::Rng::with_seed(0), members.len() + 2);
         let draw = |_| Values((0..count).map(|_| Modular::random(&mut rng)).collect());
-        let sample = Sample::new(self.all, self.part, draw).ok()?;
+        let sample = Sample::new(all, self.part, draw).ok()?;
         let functions = members.par_iter().map(|(block, at)| (Some(*block), &at[..])).chain([(None, index)]);
         let columns: Vec<Values> = functions.map(|(side, at)| sample.function(side, at).ok()).collect::<Option<_>>()?;
         let row = |point: usize| columns.iter().map(|column| column.0[point % column.0.len()].residue()).collect();

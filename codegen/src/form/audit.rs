@@ -43,9 +43,10 @@ impl fmt::Display for FormAudit {
         if !unbanded.is_empty() {
             write!(f, " but for {}", unbanded.iter().map(|block| format!("`{block}`")).join(", "))?;
         }
-        write!(f, ", with {formulas} formulas")?;
+        let plural = |count: &usize| if *count == 1 { "" } else { "s" };
+        write!(f, ", with {formulas} formula{}", plural(formulas))?;
         if *sums > 0 {
-            write!(f, " and with sums for {sums} pairs of blocks")?;
+            write!(f, " and with sums for {sums} pair{} of blocks", plural(sums))?;
         }
         write!(f, "; {integrated} functions were also integrated")
     }

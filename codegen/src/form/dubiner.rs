@@ -6,8 +6,8 @@ use holomax_formula::Formula;
 use itertools::Itertools;
 
 use super::Integral;
-use crate::algebra::{RatFun, Symbol};
-use crate::module::Element;
+use crate::algebra::{Affine, Poly, RatFun, Symbol};
+use crate::module::{Element, Term};
 use crate::norm::Collapse;
 use crate::number::Number;
 use crate::recurrence::format::{BasisEntry, Texts};
@@ -29,18 +29,25 @@ fn up_to_signs(arguments: Vec<RatFun>) -> BTreeSet<RatFun> {
 }
 
 impl<'a> Integral<'a> {
-    /// Those whose coordinates are the arguments of the most polynomials in the basis.
-    pub(super) fn fitting_collapses(&self) -> Vec<Collapse<'a>> {
-        let (plain, region, mut used) = (self.chart.cartesian(), self.region.generic(), Vec::new());
-        for block in self.all.basis().blocks.iter().filter(|block| block.indices.len() <= block.variables.len()) {
+    /// For each block, its number of indices and the terms of its components at a typical index.
+    fn typical_terms(&self) -> impl Iterator<Item = (usize, Vec<Term>)> {
+        let (plain, region) = (self.chart.cartesian(), self.region.generic());
+        let blocks = self.all.basis().blocks.iter().filter(|block| block.indices.len() <= block.variables.len());
+        blocks.map(move |block| {
             let index = (0..block.indices.len()).map(RatFun::symbol).collect_vec();
             let values =
                 block.components.iter().filter_map(|own| plain.evaluate_in(&block.indices, own, &index, &region).ok());
-            let own = values
-                .flat_map(|value| value.atoms().map(|atom| atom.class.argument.clone()).collect_vec())
-                .collect_vec();
+            (index.len(), values.flat_map(Element::into_terms).map(|(term, _)| term).collect())
+        })
+    }
+
+    /// Those whose coordinates are the arguments of the most polynomials in the basis.
+    pub(super) fn fitting_collapses(&self) -> Vec<Collapse<'a>> {
+        let mut used = Vec::new();
+        for (indices, terms) in self.typical_terms() {
+            let own = terms.iter().flat_map(|term| &term.atoms).map(|atom| atom.class.argument.clone()).collect();
             // A block with more indices has more functions.
-            used.extend(up_to_signs(own).into_iter().map(|argument| (argument, 100usize.pow(index.len() as u32))));
+            used.extend(up_to_signs(own).into_iter().map(|argument| (argument, 100usize.pow(indices as u32))));
         }
         let mut seen = BTreeSet::new();
         let distinct = self.chart.collapses().into_iter().filter(|own| seen.insert(up_to_signs(arguments(own))));
@@ -69,7 +76,7 @@ impl<'a> Integral<'a> {
             .iter()
             .map(|[_, width]| Some(width.substitute(&chart.values)?.into()))
             .collect::<Option<_>>()?;
-        let mut factors = Vec::new();
+        let mut factors = self.normalisation(collapse, &names);
         for ((level, coordinate), argument) in chart.coordinates.iter().enumerate().zip(arguments(collapse)).rev() {
             let exponent = |end: i64| {
                 let mut total = self.exponent(&density, coordinate.symbol, end)?;
@@ -83,13 +90,8 @@ impl<'a> Integral<'a> {
             };
             let (index, width) = (&indices[count - 1 - level], &collapse.levels[level][1]);
             if chart.variables().any(|symbol| width.contains(symbol)) {
-                let is_reversed = width.unit().is_negative() && *width.unit() == -1;
-                let text = if is_reversed {
-                    (&width.numerator() * &crate::algebra::Poly::constant(-1)).text(&names)
-                } else {
-                    width.text(&names)
-                };
-                factors.push(format!("({text})^{index}"));
+                let width = &width.numerator() * &Poly::constant(if width.unit().is_negative() { -1 } else { 1 });
+                factors.push(format!("({})^{index}", width.text(&names)));
             }
             factors.push(format!("JacobiP({index}, {}, {}, {})", exponent(1)?, exponent(0)?, argument.text(&names)));
         }
@@ -98,6 +100,25 @@ impl<'a> Integral<'a> {
             expression: Some(Texts(vec![factors.join(" * ")])),
             ..BasisEntry::default()
         })
+    }
+
+    /// The factors such as `2^i` or `Factorial(i)` in the largest block. The coefficients of a relation are rational, so
+    /// its target needs the same.
+    fn normalisation(&self, collapse: &Collapse, names: &[String]) -> Vec<String> {
+        let largest = self.typical_terms().max_by_key(|(indices, _)| *indices);
+        let Some(term) = largest.and_then(|(_, terms)| terms.into_iter().max_by_key(|term| term.atoms.len())) else {
+            return Vec::new();
+        };
+        // An index of the block takes the name of the coordinate in which it is the degree.
+        let mut renamed = names.to_vec();
+        for (argument, name) in arguments(collapse).into_iter().rev().zip(names) {
+            let own = term.atoms.iter().filter(|atom| up_to_signs(vec![argument.clone()]).contains(&atom.class.argument));
+            own.flat_map(|atom| atom.class.indices[0].slopes()).for_each(|(index, _)| renamed[index].clone_from(name));
+        }
+        let text = |form: &Affine| form.text(&renamed);
+        let powers = term.powers.iter().filter(|(base, _)| base.is_constant() && **base != Poly::constant(-1));
+        let powers = powers.map(|(base, exponent)| format!("{}^({})", base.text(names), text(exponent)));
+        powers.chain(term.gammas.iter().map(|(at, count)| format!("Factorial({})^({count})", text(at)))).collect()
     }
 
     /// The order to which a product of powers vanishes at one end of a coordinate.

@@ -18,7 +18,9 @@ use crate::recurrence::{Form, PI_NAMES, Recurrences};
 use crate::search::Search;
 use crate::syntax::{self, At};
 
-const EFFORT: Effort = Effort { columns: 2500, depth: 8, implicit: false };
+/// In one, two, and more variables: how far from the edges of the index set a factor is expanded.
+const DEPTH: [i64; 3] = [24, 10, 6];
+const COLUMNS: usize = 2500;
 
 /// Which factors of an integrand make the weight of the orthogonal functions. The others multiply `u`.
 #[derive(Clone, Copy)]
@@ -127,9 +129,7 @@ impl Finder<'_> {
     fn plans(&self, integral: &Integral) -> Vec<Plan> {
         let mut sources =
             integral.fitting_collapses().into_iter().map(|own| Source::Collapse(own.into())).collect_vec();
-        if sources.is_empty() {
-            sources.extend(self.bare.target.iter().chain([&self.bare.basis]).map(Source::Declared));
-        }
+        sources.extend(self.bare.target.iter().chain([&self.bare.basis]).map(Source::Declared));
         let measures =
             [(true, false), (true, true), (false, false)].map(|(weight, coefficient)| Measure { weight, coefficient });
         let plan = |(measure, source)| {
@@ -213,12 +213,14 @@ impl Finder<'_> {
         for factor in plan.iter().flat_map(|(_, factors)| factors).filter(|own| self.expansions(own).is_empty()) {
             new.extend((!new.contains(&factor)).then_some(factor));
         }
+        let depth = DEPTH[self.all.basis().variables().len().clamp(1, 3) - 1];
+        let effort = Effort { columns: COLUMNS, depth, implicit: false };
         let expand = |factor: &Factor| {
             let mut file = self.bare.clone();
             add_factor(&mut file, factor);
             let Ok(trial) = Recurrences::from_file(file) else { return vec![None; self.all.basis().blocks.len()] };
             let parts = trial.factors[0].parts.par_iter();
-            parts.map(|part| trial.relations(part, self.families, EFFORT, self.search).ok()).collect()
+            parts.map(|part| trial.relations(part, self.families, effort, self.search).ok()).collect()
         };
         let found: Vec<_> = new.into_par_iter().map(|factor| (factor.clone(), expand(factor))).collect();
         self.tried.extend(found);
