@@ -1,8 +1,11 @@
 //! Seeded random inputs, on which the generator is compared with exact evaluation by the definitions.
 
+mod bases;
 mod claims;
+mod elements;
 mod exact;
 mod expressions;
+mod polynomial;
 mod spaces;
 
 use std::collections::BTreeMap;
@@ -43,6 +46,19 @@ fn verdicts_agree_with_evaluation() {
 #[test]
 fn kernels_agree_with_exact_expansion() {
     assert_eq!(run(40, spaces::trial)["spaces compared"], 40);
+}
+
+#[test]
+fn elements_agree_with_their_polynomials() {
+    let tally = run(40, elements::trial);
+    let counts = [elements::BAND, elements::MUTANT, elements::UNBANDED, elements::KERNEL].map(|outcome| tally[outcome]);
+    assert!(counts.iter().zip([30, 15, 3, 40]).all(|(&count, least)| count >= least), "too few verdicts of some kind");
+}
+
+#[test]
+#[ignore = "takes long"]
+fn long_run_of_elements() {
+    run(1000, elements::trial);
 }
 
 #[test]
