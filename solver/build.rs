@@ -41,8 +41,8 @@ fn generate() -> Result<(), Box<dyn std::error::Error>> {
             .ok_or(format!("{LIMIT_VARIABLE} must be a number from 1 to {HIGHEST_LIMIT}, and is `{text}`"))?,
     };
     let in_file = |name: &str, error: holomax_codegen::Error| error.within(format_args!("recurrences/{name}.toml"));
-    // An edit to any stored relation stops the build, not only to those that the solver uses.
-    for (name, text) in holomax_recurrences::ALL {
+    // An edit to the relation of any stored kernel stops the build, not only to those that the solver uses.
+    for (name, text) in holomax_recurrences::ALL.iter().filter(|(_, text)| text.contains("[[operator]]")) {
         let check = |all: Recurrences| all.operators().try_for_each(|operator| all.kernel(operator, 3).map(drop));
         Recurrences::parse(text).and_then(check).map_err(|error| in_file(name, error))?;
     }

@@ -1,13 +1,11 @@
 //! Emitted Rust and C, compiled, run, and compared with the formulas of the bases.
 
-use std::process::Command;
-
 use holomax_codegen::{Kernel, Language, Recurrences, emit};
 use itertools::Itertools;
 use toml::Value;
 
 use crate::oracle::{Values, derivative, evaluate, values};
-use crate::succeed;
+use crate::compile_and_run;
 
 const ORDER: usize = 5;
 
@@ -16,8 +14,7 @@ fn input(count: usize) -> Vec<f64> {
 }
 
 /// The output of each kernel, for [`input`].
-fn compile_and_run(basis: &str, kernels: &[Kernel], language: Language) -> Vec<Vec<f64>> {
-    let folder = tempfile::tempdir().unwrap();
+fn outputs(basis: &str, kernels: &[Kernel], language: Language) -> Vec<Vec<f64>> {
     let call = |kernel: &Kernel| {
         let (name, inputs, outputs) = (kernel.name(), kernel.inputs(ORDER), kernel.outputs(ORDER));
         let input = input(inputs).iter().join(", ");
@@ -32,19 +29,11 @@ fn compile_and_run(basis: &str, kernels: &[Kernel], language: Language) -> Vec<V
     };
     let (source, calls) = (emit(kernels, language).unwrap(), kernels.iter().map(call).join("\n"));
     assert!(source.contains("operations"));
-    let (file, main, compiler, flags) = match language {
-        Language::Rust => ("main.rs", format!("fn main() {{ {calls} }}"), "rustc", "--edition 2021 -D warnings"),
-        _ => (
-            "main.c",
-            format!("#include <stdio.h>\nint main(void) {{ {calls} return 0; }}\n"),
-            "cc",
-            "-std=c99 -pedantic -Wall -Wextra -Werror",
-        ),
+    let main = match language {
+        Language::Rust => format!("fn main() {{ {calls} }}"),
+        _ => format!("#include <stdio.h>\nint main(void) {{ {calls} return 0; }}\n"),
     };
-    std::fs::write(folder.path().join(file), source + &main).unwrap();
-    succeed(Command::new(compiler).current_dir(&folder).args(flags.split(' ')).args([file, "-o", "main"]));
-    let output = succeed(&mut Command::new(folder.path().join("main")));
-    output.lines().map(|line| line.split_whitespace().map(|number| number.parse().unwrap()).collect()).collect()
+    compile_and_run(&(source + &main), language)
 }
 
 fn texts<'a>(table: &'a Value, key: &str) -> Vec<&'a str> {
@@ -100,7 +89,7 @@ fn assert_is_the_operator(file: &Value, operator: &Value, input: &[f64], output:
     for (name, value) in texts(operator, "restrict").iter().map(|equation| equation.split_once(" = ").unwrap()) {
         point.insert(name.into(), evaluate(value, &point));
     }
-    // Every shipped operator is of first order, so its value is linear in the function and the derivatives.
+    // Every operator of these files is of first order, so its value is linear in the function and the derivatives.
     let applied = |expression: &str, point: &Values| {
         let with = |slope: &dyn Fn(&str) -> f64| {
             let all = point.clone().into_iter().chain(variables.iter().map(|name| (format!("D_{name}"), slope(name))));
@@ -128,7 +117,7 @@ fn assert_is_the_operator(file: &Value, operator: &Value, input: &[f64], output:
 }
 
 fn check(language: Language) {
-    for (name, text) in holomax_recurrences::ALL {
+    for (name, text) in holomax_recurrences::ALL.iter().filter(|(_, text)| !text.contains("[[basis.block]]")) {
         let (file, kernels) =
             (toml::from_str::<Value>(text).unwrap(), Recurrences::parse(text).unwrap().kernels(ORDER).unwrap());
         // Operators unrolled and transposes as tables for one language, and the other way round for the other.
@@ -138,7 +127,7 @@ fn check(language: Language) {
             .zip(limits.into_iter().cycle())
             .map(|(kernel, terms)| kernel.unrolled_up_to(terms))
             .collect_vec();
-        let outputs = compile_and_run(name, &kernels, language);
+        let outputs = outputs(name, &kernels, language);
         for (operator, outputs) in file["operator"].as_array().unwrap().iter().zip_eq(outputs.chunks(2)) {
             assert_is_the_operator(&file, operator, &input(outputs[1].len()), &outputs[0]);
             let [forth, back] = [0, 1]

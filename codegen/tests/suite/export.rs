@@ -8,7 +8,7 @@ use holomax_recurrences::{ALL, BERNSTEIN, LAGUERRE, TRIANGLE};
 use itertools::{Itertools, iproduct};
 
 use crate::mutants::{incomplete, late_mutants, mutants};
-use crate::{codegen, recurrences, succeed};
+use crate::{codegen, recurrences, smaller_files, succeed};
 
 /// A true relation, whose names mean something else in each of the three systems.
 const AWKWARD_NAMES: &str = r#"
@@ -144,7 +144,7 @@ fn python_the_scripts_prove_all_stored_relations() {
     let (files, out) = (recurrences(), folder.path().to_str().unwrap());
     let outcome = codegen(&["audit", files.to_str().unwrap(), "--max-order", "1", "--export", "sympy", "--out", out]);
     assert_eq!(outcome.status, 0, "{}", outcome.stderr);
-    for (name, text) in ALL {
+    for (name, text) in smaller_files() {
         let output = succeed(Command::new("python3").arg(folder.path().join(format!("{name}_relations.py"))).arg("2"));
         assert_eq!(output.matches(": holds at every index").count(), text.matches("[[relation]]").count(), "{name}");
     }

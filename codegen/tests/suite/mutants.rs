@@ -23,7 +23,7 @@ pub fn mutants(text: &str) -> Vec<(String, String, bool)> {
                 change(1, with_part(at, &format!("{part}+1")), false);
             }
         } else if line.starts_with("valid") {
-            for (at, part) in fields[1].split(", ").enumerate() {
+            for (at, part) in fields[1].split_terminator(", ").enumerate() {
                 let (start, bound) = part.rsplit_once(' ').unwrap();
                 [-1, 1].into_iter().for_each(|by| {
                     change(1, with_part(at, &format!("{start} {}", bound.parse::<i64>().unwrap() + by)), false)

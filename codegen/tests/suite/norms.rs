@@ -47,7 +47,7 @@ fn assert_right(cases: &[&str], check: &NormCheck) {
 
 #[test]
 fn every_stored_norm_is_proved_for_all_indices() {
-    ALL.par_iter().for_each(|(name, text)| {
+    ALL.par_iter().filter(|(_, text)| text.contains("\n[[operator]]")).for_each(|(name, text)| {
         let bases = format!("operator = []\n{}", text.split("\n[[operator]]").next().unwrap());
         let norms = Recurrences::parse(&bases).unwrap().audit(0, &Search::new()).unwrap().norms;
         assert_eq!(norms.len(), bases.matches("\nnorm_squared").count(), "{name}");

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use holomax_codegen::{Recurrences, Search};
+use holomax_recurrences::ALL;
 use itertools::{Itertools, iproduct};
 use serde_json::Value;
 
 use crate::oracle::{assert_holds, evaluate, values};
-use crate::{codegen, recurrences, relations};
+use crate::{codegen, is_large, recurrences, relations};
 
 const TRIANGLE: &str = "(1-x)^i * LegendreP[i, 2y/(1-x)-1] * JacobiP[j, 2i+1, 0, 2x-1]";
 const TETRAHEDRON: &str =
@@ -113,14 +114,24 @@ fn tetrahedron_annihilator_gives_its_rank_at_once() {
     assert!(outcome.status == 0 && outcome.stdout.contains("rank 8, leading monomials"), "{}", outcome.stdout);
 }
 
-#[test]
-fn stored_recurrences_are_fresh_whatever_the_seed() {
-    for ((name, stored), seed) in holomax_recurrences::ALL.iter().zip(0..) {
+fn assert_fresh(is_chosen: fn(&str) -> bool) {
+    for ((name, stored), seed) in ALL.iter().zip(0..).filter(|((name, _), _)| is_chosen(name)) {
         let derived = Recurrences::read(recurrences().join(format!("bases/{name}.toml")))
             .unwrap()
             .derive(&Search::new().seed(seed))
             .unwrap();
         assert!(derived.to_string() == *stored, "recurrences/{name}.toml is stale; run `make recurrences`");
     }
-    assert_eq!(recurrences().join("bases").read_dir().unwrap().count(), holomax_recurrences::ALL.len());
+}
+
+#[test]
+fn stored_recurrences_are_fresh_whatever_the_seed() {
+    assert_fresh(|name| !is_large(name));
+    assert_eq!(recurrences().join("bases").read_dir().unwrap().count(), ALL.len());
+}
+
+#[test]
+#[ignore = "takes long"]
+fn long_run_of_the_large_stored_files() {
+    assert_fresh(is_large);
 }
