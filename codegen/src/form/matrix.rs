@@ -48,7 +48,7 @@ pub struct MatrixEntry {
     pub row: usize,
     /// That of `v`, from 0.
     pub column: usize,
-    /// Such as `8/45` or `1/2*pi`.
+    /// Such as `8/45` or `pi/2`.
     pub exact: String,
     /// The nearest double, or for an irrational entry one within 1e-13. `None` if there is no such double.
     pub value: Option<f64>,

@@ -78,7 +78,7 @@ fn a_weight_may_make_the_entries_irrational() {
         assert_eq!(entries.len(), 2 * order);
         for own in entries {
             let share = if own.row.min(own.column) == 0 { 2 } else { 4 };
-            assert!(own.row.abs_diff(own.column) == 1 && own.exact == format!("1/{share}*pi"), "{own:?}");
+            assert!(own.row.abs_diff(own.column) == 1 && own.exact == format!("pi/{share}"), "{own:?}");
             assert!((own.value.unwrap() * f64::from(share) - std::f64::consts::PI).abs() < 1e-15);
         }
     }
@@ -95,7 +95,7 @@ fn entries_are_right_where_a_parameter_makes_their_formula_zero_over_zero() {
         entries.into_iter().take(3).map(|own| (own.row, own.column, own.exact)).collect_vec()
     };
     // P_1 is x/2 and P_2 is 3/8 T_2 in the first case; the second is Legendre's.
-    assert_eq!(corner("-1/2", "-1/2"), [(0, 1, "1/4*pi".into()), (1, 0, "1/4*pi".into()), (1, 2, "3/64*pi".into())]);
+    assert_eq!(corner("-1/2", "-1/2"), [(0, 1, "pi/4".into()), (1, 0, "pi/4".into()), (1, 2, "3*pi/64".into())]);
     assert_eq!(corner("0", "0"), [(0, 1, "2/3".into()), (1, 0, "2/3".into()), (1, 2, "4/15".into())]);
 }
 

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use toml::Value;
 
 use crate::oracle::{Values, derivative, evaluate, values};
-use crate::{codegen, derived, relations};
+use crate::{codegen, derived};
 
 /// The tables of a basis in `n` and `x`, and of one target `t`.
 fn with_target(expression: &str, target: &str) -> String {
@@ -107,8 +107,8 @@ fn a_family_with_three_parameters_gives_its_own_recurrence() {
 #[test]
 fn bernstein_of_fixed_degree_gets_a_relation_of_use() {
     let found =
-        relations(&["find", "Binomial(10,k)*x^k*(1-x)^(10-k)", "--shift", "k", "--der", "x", "--eliminate", "x"]);
-    assert_eq!(found[0]["operator"], "(k+2)*S_k^2 + S_k*D_x - (2*k-8)*S_k + (k-10)");
+        codegen(&["find", "Binomial(10,k)*x^k*(1-x)^(10-k)", "--shift", "k", "--der", "x", "--eliminate", "x"]);
+    assert_eq!(found.stdout.trim(), "(k+2)*S_k^2 + S_k*D_x - (2*k-8)*S_k + (k-10)");
 }
 
 #[test]
