@@ -36,7 +36,7 @@ validate:
 	cargo test --release -p holomax --test suite -- --ignored --nocapture --test-threads 1 ::validate
 
 # The figures in docs/performance.md. `make bench PARTS="step jobs=adapter,patch"` measures some of them.
-PARTS ?= jobs step kernels scale generator
+PARTS ?= jobs step kernels scale generator elements
 bench: m4 $(if $(filter jobs,$(PARTS))$(findstring patch,$(PARTS)),openems) $(PYTHON_ENV)/benches
 	cargo build --release -p holomax -p holomax-codegen -p holomax-benches
 	$(PYTHON_ENV)/bin/python benches/bench.py $(PARTS)

@@ -2,7 +2,8 @@
 
     bench.py [PART ...]
 
-The default parts are jobs, step, kernels, scale and generator. The others are edges, build, mpi and palace=MESH.
+The default parts are jobs, step, kernels, scale, generator and elements. The others are edges, build, mpi and
+palace=MESH.
 jobs=NAME,NAME runs some of reentrant, adapter, patch, iris_filter and sliver. HOLOMAX names another solver binary.
 Whatever is compared is run in turn, several times, and the median ratio is reported.
 """
@@ -192,6 +193,7 @@ def generator() -> None:
         ),
         ("The triangle's Gröbner basis", [["annihilator", triangle, "--shift=i,j", "--der=x,y"]]),
         ("All relations of the tetrahedron", [["derive", bases / "tetrahedron.toml"]]),
+        ("The matrices of `h1_tetrahedron`", [["derive", bases / "h1_tetrahedron.toml"]]),
         ("All of `recurrences/`", [["derive", path] for path in sorted(bases.iterdir())]),
     ]
     program = PROGRAMS / "holomax-codegen"
@@ -200,6 +202,11 @@ def generator() -> None:
         for name, commands in jobs
     )
     publish_timing("generator", table(["Found and proved", "Seconds"], rows))
+
+
+def elements() -> None:
+    # BLAS fixes the number of its threads when it is loaded, so this needs a process of its own.
+    print(run(sys.executable, ROOT / "benches" / "elements.py", OPENBLAS_NUM_THREADS="1"))
 
 
 def edges() -> None:
@@ -271,11 +278,11 @@ def palace(mesh: str) -> None:
 
 
 PARTS: dict[str, Any] = {
-    part.__name__: part for part in (jobs, step, kernels, scale, generator, edges, build, mpi, palace)
+    part.__name__: part for part in (jobs, step, kernels, scale, generator, elements, edges, build, mpi, palace)
 }
 
 if __name__ == "__main__":
-    for word in sys.argv[1:] or ["jobs", "step", "kernels", "scale", "generator"]:
+    for word in sys.argv[1:] or ["jobs", "step", "kernels", "scale", "generator", "elements"]:
         part, *arguments = word.split("=", 1)
         if part not in PARTS:
             raise SystemExit(__doc__)

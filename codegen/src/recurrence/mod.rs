@@ -1,4 +1,4 @@
-//! Basis files, and the relations that `derive` adds to them. `docs/new-basis.md` describes the format.
+//! Basis files, and the relations that `derive` adds to them. `docs/basis-file.md` describes the format.
 
 mod basis;
 mod check;

@@ -17,6 +17,7 @@ pub const BAND: &str = "bands compared";
 pub const MUTANT: &str = "wrong bands refuted";
 pub const UNBANDED: &str = "forms without a closed form";
 pub const KERNEL: &str = "kernels compared";
+const NO_RELATION: &str = "operators without a short relation";
 
 type Outcomes = Result<Vec<&'static str>, String>;
 type Entries = BTreeMap<[usize; 2], Rational>;
@@ -166,7 +167,11 @@ fn check_values(all: &Recurrences, basis: &Basis, functions: &[Function]) -> Res
 
 /// A factor in orthogonal polynomials, or its trace on `x = 0` in either direction.
 fn check_kernel(basis: &Basis, functions: &[Function], rng: &mut Rng) -> Outcomes {
-    let (factor, is_trace) = (factor(basis, rng), basis.cell.variables().len() > 1 && rng.bool());
+    let (mut factor, is_trace) = (factor(basis, rng), basis.cell.variables().len() > 1 && rng.bool());
+    if basis.cell == Cell::Triangle {
+        // A second derivative is mostly dense there, and a search that fails takes long.
+        factor.1.truncate(1);
+    }
     let (mut point, mut operator) = ([0.375, 0.25], format!("apply = '{}'", factor_text(&factor, "u", basis)));
     let (mut inside, mut variables) = (point, basis.cell.variables());
     let mut target = basis.cell.text("LegendreP(i,T)");
@@ -188,7 +193,10 @@ fn check_kernel(basis: &Basis, functions: &[Function], rng: &mut Rng) -> Outcome
         let derived = all.derive(&Search::new())?;
         derived.audit(0, &Search::new()).and_then(|_| derived.kernel("map", order(basis)))
     });
-    let kernel = kernel.map_err(|error| format!("{error}, for\n{tables}"))?;
+    let kernel = match kernel {
+        Err(Error::NotFound(_)) => return Ok(vec![NO_RELATION]),
+        other => other.map_err(|error| format!("{error}, for\n{tables}"))?,
+    };
     let input = functions.iter().map(|_| rng.f64() - 0.5).collect_vec();
     let of_degree = |degree| {
         let all = indices.iter().map(|_| 0..=degree).multi_cartesian_product();

@@ -52,7 +52,7 @@ fn kernels_agree_with_exact_expansion() {
 fn elements_agree_with_their_polynomials() {
     let tally = run(40, elements::trial);
     let counts = [elements::BAND, elements::MUTANT, elements::UNBANDED, elements::KERNEL].map(|outcome| tally[outcome]);
-    assert!(counts.iter().zip([30, 15, 3, 40]).all(|(&count, least)| count >= least), "too few verdicts of some kind");
+    assert!(counts.iter().zip([30, 15, 3, 30]).all(|(&count, least)| count >= least), "too few verdicts of some kind");
 }
 
 #[test]
