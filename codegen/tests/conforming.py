@@ -69,7 +69,9 @@ class Basis:
     def integral(self, powers):
         result = Poly({powers: 1}, *self.variables, domain=QQ)
         for at, variable in enumerate(self.variables):
-            result = Poly(result.integrate(variable).as_expr().subs(variable, 1 - sum(self.variables[at + 1 :])), *self.variables)
+            result = Poly(
+                result.integrate(variable).as_expr().subs(variable, 1 - sum(self.variables[at + 1 :])), *self.variables
+            )
         return result.as_expr()
 
 
@@ -78,14 +80,20 @@ def exact(rows):
 
 
 def integrated(basis, form):
-    operator = {"mass": lambda f: f} | {"stiffness": basis.names["grad"], "curl_curl": basis.names["curl"], "div_div": basis.names["div"]}
+    operator = {"mass": lambda f: f} | {
+        "stiffness": basis.names["grad"],
+        "curl_curl": basis.names["curl"],
+        "div_div": basis.names["div"],
+    }
     keys, rows = basis.coefficients(map(operator[form], basis.functions))
 
     def moment(powers):
         return Rational(math.prod(map(math.factorial, powers)), math.factorial(sum(powers) + len(powers)))
 
     assert moment(keys[-1][1]) == basis.integral(keys[-1][1])
-    gram = exact([[moment([i + j for i, j in zip(p, q, strict=True)]) if a == b else 0 for b, q in keys] for a, p in keys])
+    gram = exact(
+        [[moment([i + j for i, j in zip(p, q, strict=True)]) if a == b else 0 for b, q in keys] for a, p in keys]
+    )
     return (rows * gram * rows.transpose()).to_Matrix().todok()
 
 
@@ -101,7 +109,9 @@ def check_band(basis, band, expected):
                 for place in {(row, column), (column, row) if band["mirrored"] else (row, column)}:
                     stated[place] = stated.get(place, 0) + value
     pairs = {(band["row"], band["column"]), (band["column"], band["row"])[:: 1 if band["mirrored"] else -1]}
-    between = {place: value for place, value in expected.items() if tuple(basis.members[at][0] for at in place) in pairs}
+    between = {
+        place: value for place, value in expected.items() if tuple(basis.members[at][0] for at in place) in pairs
+    }
     assert {place: value for place, value in stated.items() if value} == between, (band["form"], pairs)
     return len(between)
 
@@ -119,15 +129,23 @@ def traces(basis, kind):
 
 def check_traces(basis, kind, face):
     """A function shows on the facets that hold its vertex, edge or face alone, and alike on all of them."""
-    seen = {member: Matrix([f]).expand() for member, f in zip(face.members, face.functions, strict=True)} if face else {}
+    seen = (
+        {member: Matrix([f]).expand() for member, f in zip(face.members, face.functions, strict=True)} if face else {}
+    )
     for corners, on_facet in traces(basis, kind):
         for (block, index), trace in zip(basis.members, on_facet, strict=True):
             entity, _, digits = block.partition("_")
             if entity == "cell" or not set(map(int, digits)) <= set(corners):
                 assert trace.is_zero_matrix, (block, index, corners)
             else:
-                name = "cell" if entity == "face" else f"{entity}_{''.join(str(corners.index(int(own))) for own in digits)}"
-                assert not trace.is_zero_matrix and trace == (seen[name, index] if face else seen.setdefault((name, index), trace))
+                name = (
+                    "cell"
+                    if entity == "face"
+                    else f"{entity}_{''.join(str(corners.index(int(own))) for own in digits)}"
+                )
+                assert not trace.is_zero_matrix and trace == (
+                    seen[name, index] if face else seen.setdefault((name, index), trace)
+                )
 
 
 def check_space(basis, name, order):

@@ -110,7 +110,11 @@ impl<'a> Guide<'a> {
     pub fn new(all: &'a Recurrences, part: &'a Part) -> Self {
         let generic = (!all.parameters.is_empty()).then(|| {
             let mut generic = all.clone();
-            generic.parameters.iter_mut().zip(3..).for_each(|(own, number)| own.value += Fraction::new(number * number, 211));
+            generic
+                .parameters
+                .iter_mut()
+                .zip(3..)
+                .for_each(|(own, number)| own.value += Fraction::new(number * number, 211));
             generic
         });
         Self { all, generic, part, gap: 0 }

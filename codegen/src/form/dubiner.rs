@@ -112,7 +112,8 @@ impl<'a> Integral<'a> {
         // An index of the block takes the name of the coordinate in which it is the degree.
         let mut renamed = names.to_vec();
         for (argument, name) in arguments(collapse).into_iter().rev().zip(names) {
-            let own = term.atoms.iter().filter(|atom| up_to_signs(vec![argument.clone()]).contains(&atom.class.argument));
+            let own =
+                term.atoms.iter().filter(|atom| up_to_signs(vec![argument.clone()]).contains(&atom.class.argument));
             own.flat_map(|atom| atom.class.indices[0].slopes()).for_each(|(index, _)| renamed[index].clone_from(name));
         }
         let text = |form: &Affine| form.text(&renamed);

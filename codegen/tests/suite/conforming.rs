@@ -69,7 +69,8 @@ fn emitted_matrices_are_the_quadrature_of_the_emitted_values() {
     let (points, weights): (Vec<_>, Vec<_>) = quadrature().into_iter().chain([([0.0, 1.0], 0.0)]).unzip();
     for language in [Language::C, Language::Rust] {
         let lines = compile_and_run(&(source.text(language).unwrap() + &driver(language, &points)), language);
-        let value = |table, point, function, part| lines[0][((table * points.len() + point) * 20 + function) * 2 + part];
+        let value =
+            |table, point, function, part| lines[0][((table * points.len() + point) * 20 + function) * 2 + part];
         let curl = |point, function| value(1, point, function, 1) - value(2, point, function, 0);
         let mass = |point, u, v| (0..2).map(|part| value(0, point, u, part) * value(0, point, v, part)).sum();
         let integrands: [&dyn Fn(usize, usize, usize) -> f64; 2] = [&mass, &|at, u, v| curl(at, u) * curl(at, v)];
@@ -90,7 +91,10 @@ fn emitted_matrices_are_the_quadrature_of_the_emitted_values() {
 fn the_manual_leads_from_a_formula_to_a_sparse_matrix() {
     let manual = std::fs::read_to_string(recurrences().join("../docs/new-basis.md")).unwrap();
     let blocks = |language: &str| {
-        manual.split("```").filter_map(|block| block.strip_prefix(&format!("{language}\n")).map(String::from)).collect_vec()
+        manual
+            .split("```")
+            .filter_map(|block| block.strip_prefix(&format!("{language}\n")).map(String::from))
+            .collect_vec()
     };
     let (folder, program) = (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_BIN_EXE_holomax-codegen")));
     std::fs::write(folder.path().join("basis.toml"), &blocks("toml")[0]).unwrap();

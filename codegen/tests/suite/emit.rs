@@ -4,8 +4,8 @@ use holomax_codegen::{Kernel, Language, Recurrences, emit};
 use itertools::Itertools;
 use toml::Value;
 
-use crate::oracle::{Values, derivative, evaluate, values};
 use crate::compile_and_run;
+use crate::oracle::{Values, derivative, evaluate, values};
 
 const ORDER: usize = 5;
 

@@ -63,7 +63,9 @@ fn smaller_files() -> impl Iterator<Item = &'static (&'static str, &'static str)
 
 #[track_caller]
 fn derived(text: &str) -> Recurrences {
-    Recurrences::parse(text).and_then(|all| all.derive(&Search::new())).unwrap_or_else(|error| panic!("{error}\n{text}"))
+    Recurrences::parse(text)
+        .and_then(|all| all.derive(&Search::new()))
+        .unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
 /// The numbers on each line that a program prints. It must compile without a warning.

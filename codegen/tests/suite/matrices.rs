@@ -25,7 +25,10 @@ fn assert_entries(matrix: &Matrix, entry: impl Fn(i64, i64) -> (i64, i64)) {
     let expected = iproduct!(indices.clone(), indices)
         .map(|((row, n), (column, m))| (row, column, Rational::from(entry(n.min(m), n.max(m))).to_string()))
         .filter(|(.., exact)| exact != "0");
-    assert_eq!(matrix.entries.iter().map(|own| (own.row, own.column, own.exact.clone())).collect_vec(), expected.collect_vec());
+    assert_eq!(
+        matrix.entries.iter().map(|own| (own.row, own.column, own.exact.clone())).collect_vec(),
+        expected.collect_vec()
+    );
 }
 
 /// The first is integrated, and the second comes from the closed form if there is one.
@@ -60,7 +63,8 @@ fn the_stiffness_of_legendre_is_not_banded() {
 fn the_stiffness_of_the_bubbles_keeps_to_its_band() {
     let bubbles = Recurrences::parse(TRIANGLE_BUBBLES).unwrap();
     let [integrated, closed] = [12, 30].map(|order| bubbles.matrix("stiffness", order, &Search::new()).unwrap());
-    let offsets = closed.entries.iter().map(|own| [0, 1].map(|at| closed.indices[own.row][at] - closed.indices[own.column][at]));
+    let offsets =
+        closed.entries.iter().map(|own| [0, 1].map(|at| closed.indices[own.row][at] - closed.indices[own.column][at]));
     assert_eq!(offsets.fold([0, 0], |[a, b], [i, j]| [a.max(i.abs()), b.max((i + j).abs())]), [2, 1]);
     let corner = |matrix: &Matrix| {
         let inside = matrix.entries.iter().filter(|own| own.row.max(own.column) < integrated.indices.len());
@@ -86,7 +90,8 @@ fn a_weight_may_make_the_entries_irrational() {
 
 #[test]
 fn entries_are_right_where_a_parameter_makes_their_formula_zero_over_zero() {
-    let parameters = "weight = '(1-x)^a*(1+x)^b'\n[parameters]\na = { above = -1, value = 1 }\nb = { above = -1, value = 1 }";
+    let parameters =
+        "weight = '(1-x)^a*(1+x)^b'\n[parameters]\na = { above = -1, value = 1 }\nb = { above = -1, value = 1 }";
     let mut jacobi = derived(&on_interval("JacobiP(n,a,b,x)", "x*u*v", parameters));
     assert_eq!(jacobi.closed_forms().count(), 1);
     let mut corner = |a, b| {
@@ -137,8 +142,14 @@ fn the_program_writes_json_matrix_market_and_a_picture() {
     let entries = json!([[0, 0, "4/15"], [0, 2, "-2/105"], [1, 1, "4/105"], [2, 0, "-2/105"], [2, 2, "4/315"]]);
     assert_eq!((&document["indices"], &document["entries"]), (&json!([[2], [3], [4]]), &entries));
     let market = file("mass.mtx");
-    let rows = market.lines().filter(|line| !line.starts_with('%')).map(|line| line.split(' ').map(|own| own.parse().unwrap()).collect_vec());
+    let rows = market
+        .lines()
+        .filter(|line| !line.starts_with('%'))
+        .map(|line| line.split(' ').map(|own| own.parse().unwrap()).collect_vec());
     assert!(market.starts_with("%%MatrixMarket matrix coordinate real general\n"));
-    assert_eq!(rows.take(3).collect::<Vec<Vec<f64>>>(), [[3.0, 3.0, 5.0], [1.0, 1.0, 4.0 / 15.0], [1.0, 3.0, -2.0 / 105.0]]);
+    assert_eq!(
+        rows.take(3).collect::<Vec<Vec<f64>>>(),
+        [[3.0, 3.0, 5.0], [1.0, 1.0, 4.0 / 15.0], [1.0, 3.0, -2.0 / 105.0]]
+    );
     assert_eq!(file("mass.svg").matches("h1").count(), 5);
 }

@@ -5,7 +5,8 @@ use itertools::Itertools;
 
 use crate::derived;
 
-const LEGENDRE: &str = "format = 1\n[basis]\nname = 'b'\nvariables = ['x']\nindices = ['n']\nexpression = 'LegendreP(n,x)'\n";
+const LEGENDRE: &str =
+    "format = 1\n[basis]\nname = 'b'\nvariables = ['x']\nindices = ['n']\nexpression = 'LegendreP(n,x)'\n";
 const PLANE: &str = "format = 1\n[basis]\nname = 'b'\nvariables = ['x', 'y']\nindices = ['n']\n\
                      domain = ['0 <= x <= 1', '0 <= y <= 1']\n";
 

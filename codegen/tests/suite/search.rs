@@ -84,10 +84,8 @@ fn gegenbauer_at_minus_one_half_integrates_legendre() {
 #[test]
 fn a_family_with_three_parameters_gives_its_own_recurrence() {
     // DLMF 18.22.2 and 18.22.3, for Hahn's polynomials.
-    let [up, down] = [
-        "(n+a+b+1)*(n+a+1)*(N-n)/((2*n+a+b+1)*(2*n+a+b+2))",
-        "n*(n+a+b+N+1)*(n+b)/((2*n+a+b)*(2*n+a+b+1))",
-    ];
+    let [up, down] =
+        ["(n+a+b+1)*(n+a+1)*(N-n)/((2*n+a+b+1)*(2*n+a+b+2))", "n*(n+a+b+N+1)*(n+b)/((2*n+a+b)*(2*n+a+b+1))"];
     let [next_up, next_down] = [up, down].map(|text| text.replace('n', "(n+1)"));
     let relation = general_relation(&format!(
         "format = 1\n[basis]\nname = 'b'\nvariables = ['x']\nindices = ['n']\nexpression = 'Q(n,a,b,N,x)'\n\
@@ -106,8 +104,7 @@ fn a_family_with_three_parameters_gives_its_own_recurrence() {
 
 #[test]
 fn bernstein_of_fixed_degree_gets_a_relation_of_use() {
-    let found =
-        codegen(&["find", "Binomial(10,k)*x^k*(1-x)^(10-k)", "--shift", "k", "--der", "x", "--eliminate", "x"]);
+    let found = codegen(&["find", "Binomial(10,k)*x^k*(1-x)^(10-k)", "--shift", "k", "--der", "x", "--eliminate", "x"]);
     assert_eq!(found.stdout.trim(), "(k+2)*S_k^2 + S_k*D_x - (2*k-8)*S_k + (k-10)");
 }
 

@@ -27,7 +27,10 @@ fn scalar_bases_have_the_values_and_slopes_of_their_formulas() {
                 at.extend(names("indices").into_iter().map(String::from).zip(index.iter().map(|&own| own as f64)));
                 let value = derivative(formula("expression"), &at, &variables[table.max(1) - 1..table]);
                 let expected = value / evaluate(formula("norm_squared"), &at).sqrt();
-                assert!((computed - expected).abs() < 1e-9 * expected.abs().max(1.0), "{name} {index:?}, table {table}");
+                assert!(
+                    (computed - expected).abs() < 1e-9 * expected.abs().max(1.0),
+                    "{name} {index:?}, table {table}"
+                );
             }
         }
     }

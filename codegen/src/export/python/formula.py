@@ -58,7 +58,9 @@ class Scope:
     def is_free(self, name: str) -> bool:
         """Whether the name stands for a symbol of its own, which no other name depends on."""
         own = self.values[name]
-        is_symbol = own.unit == 1 and [(factor.is_generator, power) for factor, power in own.factors.items()] == [(True, 1)]
+        is_symbol = own.unit == 1 and [(factor.is_generator, power) for factor, power in own.factors.items()] == [
+            (True, 1)
+        ]
         return is_symbol and not any(value.derivative(own) for other, value in self.values.items() if other != name)
 
     def element(self, formula: str) -> Element:
@@ -94,7 +96,9 @@ class Scope:
                 return self.evaluate(operand).derivative(self.values[name])
             case ast.Call(ast.Name("_case"), [special, other, *conditions]):
                 forms = (self.evaluate(condition).rational() for condition in conditions)
-                return self.evaluate(special if all(is_natural(form) and is_natural(-form) for form in forms) else other)
+                return self.evaluate(
+                    special if all(is_natural(form) and is_natural(-form) for form in forms) else other
+                )
             case ast.Call(ast.Name(name), arguments) if name in self.functions:
                 return self.functions[name](*(self.evaluate(a).rational().factored() for a in arguments))
         raise Undecided(f"`{ast.unparse(node)}` has no meaning here")

@@ -64,7 +64,9 @@ impl Cell {
     pub fn integral(self, polynomial: &Polynomial) -> Rational {
         let factorial = |n| Integer::from(Integer::factorial(n));
         let moment = |[a, b]: [u32; 2]| match self {
-            Self::Interval(lower, upper) => (Integer::from(upper).pow(a + 1) - Integer::from(lower).pow(a + 1), a + 1).into(),
+            Self::Interval(lower, upper) => {
+                (Integer::from(upper).pow(a + 1) - Integer::from(lower).pow(a + 1), a + 1).into()
+            }
             Self::Square => (1, (a + 1) * (b + 1)).into(),
             Self::Triangle => Rational::from((factorial(a) * factorial(b), factorial(a + b + 2))),
         };
@@ -113,20 +115,26 @@ pub struct Function {
 impl Basis {
     pub fn random(rng: &mut Rng) -> Self {
         let intervals = [(-1, 1), (0, 1), (2, 5)].map(|(lower, upper)| (Cell::Interval(lower, upper), ON_INTERVAL));
-        let (cell, families) = pick(rng, &[&intervals[..], &[(Cell::Square, ON_SQUARE), (Cell::Triangle, ON_TRIANGLE)]].concat());
+        let (cell, families) =
+            pick(rng, &[&intervals[..], &[(Cell::Square, ON_SQUARE), (Cell::Triangle, ON_TRIANGLE)]].concat());
         let components = rng.usize(1..=cell.variables().len());
         let block = |_| {
             let (family, notation) = (pick(rng, families), pick(rng, [SCALARS, VECTORS][components - 1]));
             Block { family, notation, case: (rng.u8(..4) == 0 && !family.1.is_empty()).then_some("3-x^2") }
         };
         let count = if components > 1 { 2 } else { 3 };
-        Self { cell, components, blocks: (0..count).map(block).collect_vec().into_iter().take(rng.usize(1..=count)).collect() }
+        Self {
+            cell,
+            components,
+            blocks: (0..count).map(block).collect_vec().into_iter().take(rng.usize(1..=count)).collect(),
+        }
     }
 
     /// The tables `[basis]` and `[formulas]`.
     pub fn toml(&self, weight: &str) -> String {
         let (variables, domain) = (self.cell.variables(), self.cell.domain());
-        let mut text = format!("[basis]\nname = 'b'\nvariables = {variables:?}\ndomain = {domain}\nweight = '{weight}'\n");
+        let mut text =
+            format!("[basis]\nname = 'b'\nvariables = {variables:?}\ndomain = {domain}\nweight = '{weight}'\n");
         for (at, Block { family: (scalar, lowest), notation, case }) in self.blocks.iter().enumerate() {
             let indices = &INDICES[..lowest.len()];
             let call = if indices.is_empty() { format!("f{at}") } else { format!("f{at}({})", indices.join(", ")) };

@@ -47,7 +47,9 @@ fn image((component, axes): &Factor, function: &Function) -> Polynomial {
 
 fn integrand(basis: &Basis, rng: &mut Rng) -> (String, Vec<Product>) {
     let square = |terms: &[(i32, Factor)]| {
-        let product = |((s, u), (t, v)): (&(i32, Factor), &(i32, Factor))| (if s == t { "1" } else { "-1" }, [u.clone(), v.clone()]);
+        let product = |((s, u), (t, v)): (&(i32, Factor), &(i32, Factor))| {
+            (if s == t { "1" } else { "-1" }, [u.clone(), v.clone()])
+        };
         iproduct!(terms, terms).map(product).collect_vec()
     };
     let slopes = (0..basis.cell.variables().len()).flat_map(|axis| square(&[(1, (0, vec![axis]))]));
@@ -60,7 +62,8 @@ fn integrand(basis: &Basis, rng: &mut Rng) -> (String, Vec<Product>) {
             let count = rng.u8(1..=2);
             let product = |_| (pick(rng, &["1", "1", "-2/3", "x", "1-T^2"]), [factor(basis, rng), factor(basis, rng)]);
             let products = (0..count).map(product).collect_vec();
-            let text = |(c, [u, v]): &Product| format!("({c})*{}*{}", factor_text(v, "v", basis), factor_text(u, "u", basis));
+            let text =
+                |(c, [u, v]): &Product| format!("({c})*{}*{}", factor_text(v, "v", basis), factor_text(u, "u", basis));
             (basis.cell.text(&products.iter().map(text).join(" + ")), products)
         }
     }
@@ -130,8 +133,11 @@ fn check_band(band: &Value, functions: &[Function], expected: &Entries) -> Resul
         }
     }
     stated.retain(|_, value| !value.is_zero());
-    let is_meant = |[row, column]: [usize; 2]| functions[row].block == blocks[0] && functions[column].block == blocks[1];
-    let meant = expected.iter().filter(|&(&[row, column], _)| is_meant([row, column]) || is_mirrored && is_meant([column, row]));
+    let is_meant =
+        |[row, column]: [usize; 2]| functions[row].block == blocks[0] && functions[column].block == blocks[1];
+    let meant = expected
+        .iter()
+        .filter(|&(&[row, column], _)| is_meant([row, column]) || is_mirrored && is_meant([column, row]));
     ensure(meant.eq(&stated), &format!("a wrong band between {blocks:?}"))
 }
 
@@ -142,9 +148,13 @@ fn check_mutant(text: &str, rng: &mut Rng) -> Outcomes {
         return Ok(Vec::new());
     };
     let line = lines[chosen].clone();
-    let late = INDICES.iter().find(|index| line.contains(&format!("{index} >="))).map(|index| format!("Binomial({index}, 30)"));
+    let late = INDICES
+        .iter()
+        .find(|index| line.contains(&format!("{index} >=")))
+        .map(|index| format!("Binomial({index}, 30)"));
     let addition = late.filter(|_| rng.bool()).unwrap_or("1/7".into());
-    lines[chosen] = if rng.bool() { line.replace("value = \"", &format!("value = \"{addition} + ")) } else { String::new() };
+    lines[chosen] =
+        if rng.bool() { line.replace("value = \"", &format!("value = \"{addition} + ")) } else { String::new() };
     match Recurrences::parse(&lines.join("\n")).and_then(|mutant| mutant.audit(0, &Search::new())) {
         Err(Error::Refuted(_)) => Ok(vec![MUTANT]),
         other => Err(format!("with `{}` for `{line}`, the audit gives {:?}", lines[chosen], other.err())),
@@ -202,25 +212,31 @@ fn check_kernel(basis: &Basis, functions: &[Function], rng: &mut Rng) -> Outcome
         let all = indices.iter().map(|_| 0..=degree).multi_cartesian_product();
         all.filter(move |index| index.iter().sum::<i64>() == degree)
     };
-    let term = |(index, c): (Vec<i64>, f64)| c * Polynomial::new(&target, &INDICES.into_iter().zip(index).collect_vec()).at(inside);
+    let term = |(index, c): (Vec<i64>, f64)| {
+        c * Polynomial::new(&target, &INDICES.into_iter().zip(index).collect_vec()).at(inside)
+    };
     let computed = (0..).flat_map(of_degree).zip(kernel.apply(order(basis), &input)).map(term).sum();
     let expected = functions.iter().zip(&input).map(|(own, c)| c * image(&factor, own).at(point)).sum();
-    ensure(is_close(&[computed], &[expected], 1e-9), &format!("{computed} for {expected}, for\n{tables}")).map(|()| vec![KERNEL])
+    ensure(is_close(&[computed], &[expected], 1e-9), &format!("{computed} for {expected}, for\n{tables}"))
+        .map(|()| vec![KERNEL])
 }
 
 pub fn trial(rng: &mut Rng) -> Outcomes {
     let basis = Basis::random(rng);
-    let (weight, (text, products)) = (basis.cell.text(pick(rng, &["1", "1", "1", "1+T", "1-T^2", "3+x"])), integrand(&basis, rng));
+    let (weight, (text, products)) =
+        (basis.cell.text(pick(rng, &["1", "1", "1", "1+T", "1-T^2", "3+x"])), integrand(&basis, rng));
     let file = format!("{}[[form]]\nname = 'form'\nintegrand = '{text}'\n", basis.toml(&weight));
     let functions = basis.functions(order(&basis) as i64);
     let expected = integrals(&basis, &functions, &weight, &products);
     let mut checks = || {
-        let derived = Recurrences::parse(&file).and_then(|all| all.derive(&Search::new())).map_err(|error| error.to_string())?;
+        let derived =
+            Recurrences::parse(&file).and_then(|all| all.derive(&Search::new())).map_err(|error| error.to_string())?;
         check_matrix(&derived, order(&basis), &functions, &expected)?;
         check_values(&derived, &basis, &functions)?;
         let stored: Value = toml::from_str(&derived.to_string()).unwrap();
         let bands = stored.get("band").into_iter().flat_map(|list| list.as_array().unwrap());
-        let mut outcomes: Vec<_> = bands.map(|band| check_band(band, &functions, &expected).map(|()| BAND)).try_collect()?;
+        let mut outcomes: Vec<_> =
+            bands.map(|band| check_band(band, &functions, &expected).map(|()| BAND)).try_collect()?;
         outcomes.extend(derived.closed_forms().next().is_none().then_some(UNBANDED));
         Ok([outcomes, check_mutant(&derived.to_string(), rng)?, check_kernel(&basis, &functions, rng)?].concat())
     };
