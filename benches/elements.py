@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import combinations
 from statistics import median
+from typing import cast
 
 import basix
 import numpy as np
@@ -129,7 +130,7 @@ def against_basix(basis: str, order: int) -> str:
     else:
         family, variant = PEERS[basis]
         element = basix.create_element(family, shape, order, variant)
-        peer = partial(element.tabulate, 1, points)  # type: ignore[arg-type]
+        peer = cast(Callable[[], Array], partial(element.tabulate, 1, points))
         own, theirs = (tables.swapaxes(2, 3).reshape(-1, element.dim) for tables in (ours(), peer()))
         require_close(own @ np.linalg.lstsq(own, theirs)[0], theirs, f"{basis}: the spaces")
         if order == 4:
@@ -152,14 +153,14 @@ def against_quadrature(basis: str, form: str, order: int) -> str:
     if entries == 0:
         return ""
     points, weights = map(np.array, basix.make_quadrature(cell(basis)[0], 2 * order - (0 if form == "mass" else 2)))
-    # Some rules have a negative weight. That changes the sums that are compared, but not the work that is timed.
     parts = factors(form, tabulate(basis, order, points))
+    # Some rules have a negative weight. Its sign does not change the work, and the comparison below keeps it.
     samples = np.ascontiguousarray(parts * np.sqrt(np.abs(weights))[:, None]).reshape(-1, rows)
     starts, columns, values = np.empty(rows + 1, np.intc), np.empty(entries, np.intc), np.empty(entries)
     code, dense = library(basis), np.empty((rows, rows))
 
     def ours(times: int) -> None:
-        code.repeat_assembly(times, code[f"{basis}_{form}"], order, *map(address, (starts, columns, values)))
+        code.repeat_assembly(times, code[f"{basis}_{form}"], order, address(starts), address(columns), address(values))
 
     def plain(times: int) -> None:
         code.repeat_quadrature(times, len(samples), rows, address(samples), address(dense))
