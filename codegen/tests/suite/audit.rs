@@ -28,8 +28,9 @@ fn all_stored_relations_pass_with_small_rounding_errors() {
 #[test]
 fn any_one_change_fails_the_audit() {
     for (file, text) in smaller_files() {
-        let step = if text.contains("[[basis.block]]") { 41 } else { 1 };
-        let chosen = mutants(text).into_iter().step_by(step).collect_vec();
+        let all = mutants(text);
+        let step = if text.contains("[[basis.block]]") { all.len() / 12 } else { 1 };
+        let chosen = all.into_iter().step_by(step).collect_vec();
         assert!(chosen.len() > 10);
         chosen.into_par_iter().for_each(|(relation, mutant, is_coefficient)| {
             let changed = || mutant.lines().zip(text.lines()).find(|(new, old)| new != old);

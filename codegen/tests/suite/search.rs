@@ -105,7 +105,7 @@ fn a_family_with_three_parameters_gives_its_own_recurrence() {
 #[test]
 fn bernstein_of_fixed_degree_gets_a_relation_of_use() {
     let found = codegen(&["find", "Binomial(10,k)*x^k*(1-x)^(10-k)", "--shift", "k", "--der", "x", "--eliminate", "x"]);
-    assert_eq!(found.stdout.trim(), "(k+2)*S_k^2 + S_k*D_x - (2*k-8)*S_k + (k-10)");
+    assert_eq!(found.stdout.trim(), "(k+2)*S_k^2 + S_k*D_x - 2*(k-4)*S_k + (k-10)");
 }
 
 #[test]
