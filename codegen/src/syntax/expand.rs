@@ -79,7 +79,7 @@ impl<'a> Vocabulary<'a> {
     fn pieces(
         &self,
         expression: &Expression,
-        calls: &[&Helper],
+        calls: &[&Call],
         budget: &Cell<usize>,
         level: usize,
     ) -> Result<(String, Vector)> {
@@ -107,11 +107,20 @@ impl<'a> Vocabulary<'a> {
     }
 }
 
+/// One use of a helper.
+struct Call<'a> {
+    helper: &'a Helper,
+    /// The arguments whose value is not their own name.
+    rebound: Vec<&'a str>,
+    /// Those whose value depends on the variables.
+    varying: Vec<&'a str>,
+}
+
 struct Expander<'a> {
     vocabulary: Vocabulary<'a>,
     source: &'a Formula,
     /// The helpers that are being expanded, outermost first.
-    calls: &'a [&'a Helper],
+    calls: &'a [&'a Call<'a>],
     /// How many more nodes may be made.
     budget: &'a Cell<usize>,
 }
@@ -154,7 +163,7 @@ impl Expander<'_> {
                     Ok(components.iter().map(|component| at.name(component)).collect())
                 }
                 (_, Some(helper)) if !self.is_argument(name) => self.inlined(expr, helper, &[], level),
-                _ => Ok(vec![expr.clone()]),
+                _ => self.check_unambiguous(expr, name).map(|()| vec![expr.clone()]),
             },
             Kind::Sum(_) | Kind::Negation(_) => {
                 let parts = parts()?;
@@ -184,7 +193,7 @@ impl Expander<'_> {
     }
 
     fn is_argument(&self, name: &str) -> bool {
-        self.calls.last().is_some_and(|helper| helper.arguments.iter().any(|own| own == name))
+        self.calls.last().is_some_and(|call| call.helper.arguments.iter().any(|own| own == name))
     }
 
     /// The node over each component of its children. A scalar child serves for all.
@@ -197,45 +206,77 @@ impl Expander<'_> {
         }
     }
 
+    /// A name that is no argument of its own formula. An argument of a caller might be meant as well.
+    fn check_unambiguous(&self, expr: &Expr, name: &str) -> Result<()> {
+        match self.calls.iter().find(|call| call.rebound.contains(&name)).filter(|_| !self.is_argument(name)) {
+            Some(Call { helper, .. }) => {
+                let (caller, advice) = (&helper.name, "pass it on as an argument, or rename that one");
+                Err(self.blame(expr, format!("`{name}` is also an argument of `{caller}`, with another value: {advice}")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn varies(&self, name: &str) -> bool {
+        match self.calls.last() {
+            Some(call) if self.is_argument(name) => call.varying.contains(&name),
+            _ => self.vocabulary.bound.iter().flat_map(|(_, own)| own).chain(self.vocabulary.variables).any(|own| own == name),
+        }
+    }
+
     fn inlined(&self, call: &Expr, helper: &Helper, arguments: &[Expr], level: usize) -> Result<Vector> {
-        if self.calls.iter().any(|outer| outer.name == helper.name) {
+        if self.calls.iter().any(|outer| outer.helper.name == helper.name) {
             return Err(self.blame(call, format!("`{}` is defined in terms of itself", helper.name)));
         }
-        let inside = |error: Error| error.within(format_args!("formula `{}`", helper.name));
-        let calls = [self.calls, &[helper]].concat();
-        let (text, body) = self.vocabulary.pieces(&helper.body, &calls, self.budget, level).map_err(inside)?;
-        // A derivative in a helper holds its other arguments fixed, so it is taken before they get their values.
-        let varies = |name: &str| self.vocabulary.variables.iter().any(|own| own == name);
-        let is_composed =
-            helper.arguments.iter().any(|name| varies(name)) || arguments.iter().any(|own| mentions(own, varies));
         let values = helper.arguments.iter().map(String::as_str).zip(arguments).collect_vec();
-        let component = |root: Expr| {
-            let source = Formula::with_root(&text, root);
-            let blame = |(part, cause): (Expr, String)| inside(source.blame(&part, cause).into());
-            let root = if is_composed { &worked_out(source.root(), false).map_err(blame)? } else { source.root() };
-            let uses =
-                |name: &str| root.parts().filter(|part| matches!(&part.kind, Kind::Name(own) if own == name)).count();
+        let is_named = |expr: &Expr, name: &str| matches!(&expr.kind, Kind::Name(own) if own == name);
+        let those = |holds: &dyn Fn(&str, &Expr) -> bool| {
+            values.iter().filter(|(name, value)| holds(name, value)).map(|&(name, _)| name).collect()
+        };
+        let own = Call {
+            helper,
+            rebound: those(&|name, value| !is_named(value, name)),
+            varying: those(&|_, value| mentions(value, |name| self.varies(name))),
+        };
+        let (_, body) = (self.vocabulary.pieces(&helper.body, &[self.calls, &[&own]].concat(), self.budget, level))
+            .map_err(|error| error.within(format_args!("formula `{}`", helper.name)))?;
+        let component = |root: &Expr| {
+            let uses = |name: &str| root.parts().filter(|part| is_named(part, name)).count();
             let nodes = size(root) + values.iter().map(|(name, value)| uses(name) * size(value)).sum::<usize>();
             self.spend(call, nodes, level + depth(root) + arguments.iter().map(depth).max().unwrap_or(0))?;
             Ok(substituted(&moved(root, &|_| call.span.clone()), &values))
         };
-        body.into_iter().map(component).collect()
+        body.iter().map(component).collect()
     }
 
     fn derivative(&self, expr: &Expr, operand: Vector, by: &Expr) -> Result<Vector> {
         let variables = self.vocabulary.variables;
-        let slopes = |name| operand.into_iter().map(move |part| At::of(expr).derivative(part, name));
         match &by.kind {
-            Kind::Name(name) if variables.contains(name) => Ok(slopes(name).collect()),
-            Kind::Name(name) if self.is_argument(name) => {
-                let explicit = |slope: Expr| {
-                    let slope = worked_out(&slope, false).map_err(|(part, cause)| self.blame(&part, cause))?;
-                    self.spend(expr, size(&slope), depth(&slope)).map(|()| slope)
-                };
-                slopes(name).map(explicit).collect()
+            Kind::Name(name) if variables.contains(name) || self.is_argument(name) => {
+                operand.into_iter().map(|part| self.slope(expr, part, name)).collect()
             }
             _ => Err(self.blame(by, format!("a derivative is taken by a variable: {}", variables.join(", ")))),
         }
+    }
+
+    /// That by a variable waits until the arguments have their values. That by an argument holds the others fixed, so
+    /// it is worked out at once.
+    fn slope(&self, expr: &Expr, operand: Expr, name: &str) -> Result<Expr> {
+        self.check_unambiguous(expr, name)?;
+        if !self.is_argument(name) {
+            return Ok(At::of(expr).derivative(operand, name));
+        }
+        let waits = |part: &Expr| {
+            matches!(&part.kind, Kind::Call(own, inner) if own == DERIVATIVE
+                && mentions(&inner[0], |name| self.is_argument(name) && self.varies(name)))
+        };
+        if operand.parts().any(waits) {
+            let cause = format!("take the derivative by the argument `{name}` before any by a variable");
+            return Err(self.blame(expr, cause));
+        }
+        let slope = worked_out(&At::of(expr).derivative(operand, name), false);
+        let slope = slope.map_err(|(part, cause)| self.blame(&part, cause))?;
+        self.spend(expr, size(&slope), depth(&slope)).map(|()| slope)
     }
 
     fn calculus(&self, expr: &Expr, name: &str, operands: &[Vector]) -> Result<Vector> {
@@ -243,26 +284,29 @@ impl Expander<'_> {
         let (count, f, g) = (variables.len(), &operands[0], &operands[operands.len() - 1]);
         self.check_lengths(expr, f, g)?;
         self.spend(expr, count.max(2) * operands.iter().flatten().map(size).sum::<usize>(), 0)?;
-        let slope = |axis: usize, component: usize| at.derivative(f[component].clone(), &variables[axis]);
-        let times = |first: usize, second: usize| at.product([f[first].clone(), g[second].clone()]);
-        let wedge = |part: &dyn Fn(usize, usize) -> Expr| {
-            let pairs: &[_] = if f.len() == 2 { &[(0, 1)] } else { &[(1, 2), (2, 0), (0, 1)] };
-            pairs.iter().map(|&(a, b)| at.difference(part(a, b), part(b, a))).collect()
+        let slope = |axis: usize, component: usize| self.slope(expr, f[component].clone(), &variables[axis]);
+        let times = |first: usize, second: usize| Ok(at.product([f[first].clone(), g[second].clone()]));
+        let sum = |part: &dyn Fn(usize, usize) -> Result<Expr>| {
+            Ok(vec![at.sum((0..f.len()).map(|axis| part(axis, axis)).collect::<Result<Vec<_>>>()?)])
         };
-        Ok(match (name, f.len()) {
+        let wedge = |part: &dyn Fn(usize, usize) -> Result<Expr>| {
+            let pairs: &[_] = if f.len() == 2 { &[(0, 1)] } else { &[(1, 2), (2, 0), (0, 1)] };
+            pairs.iter().map(|&(a, b)| Ok(at.difference(part(a, b)?, part(b, a)?))).collect()
+        };
+        match (name, f.len()) {
             ("grad", length) if (1..=MAX_COMPONENTS).contains(&(length * count)) => {
                 (0..length).cartesian_product(0..count).map(|(component, axis)| slope(axis, component)).collect()
             }
-            ("div", length) if length == count => vec![at.sum((0..count).map(|axis| slope(axis, axis)))],
-            ("curl", 1) if count == 2 => vec![slope(1, 0), at.negated(slope(0, 0))],
+            ("div", length) if length == count => sum(&slope),
+            ("curl", 1) if count == 2 => Ok(vec![slope(1, 0)?, at.negated(slope(0, 0)?)]),
             ("curl", length @ 2..=3) if length == count => wedge(&slope),
             ("cross", 2..=3) => wedge(&times),
-            ("dot", length) => vec![at.sum((0..length).map(|component| times(component, component)))],
+            ("dot", _) => sum(&times),
             (_, length) => {
                 let cause = format!("there is no `{name}` of {length} components in {count} variables");
-                return Err(self.blame(expr, cause));
+                Err(self.blame(expr, cause))
             }
-        })
+        }
     }
 }
 
