@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import combinations
+from math import comb
 from statistics import median
 from typing import cast
 
@@ -124,9 +125,9 @@ def against_basix(basis: str, order: int) -> str:
     peer: Callable[[], Array]
     if basis == ORTHONORMAL:
         peer = partial(basix.polynomials.tabulate_polynomial_set, shape, PolysetType.standard, order, 1, points)
-        degrees = np.repeat(range(order + 1), [(n + 1) * (n + 2) // 2 for n in range(order + 1)])
-        reversed_in_degree = np.lexsort((-np.arange(len(degrees)), degrees))
-        require_close(ours()[:, :, reversed_in_degree, 0], peer().swapaxes(1, 2), f"{basis}: the values")
+        indices = ((d, i, j) for d in range(order + 1) for i in range(d + 1) for j in range(d - i + 1))
+        numbers = [comb(d + 2, 3) + comb(i + j + 1, 2) + i for d, i, j in indices]
+        require_close(ours()[..., 0], peer()[:, numbers].swapaxes(1, 2), f"{basis}: the values")
     else:
         family, variant = PEERS[basis]
         element = basix.create_element(family, shape, order, variant)

@@ -167,14 +167,15 @@ impl Finder<'_> {
         if candidates.len() > self.effort.columns {
             return Ok(None);
         }
-        let column = |candidate: &Candidate| setting.function(&candidate.place, region);
+        let column =
+            |candidate: &Candidate| region.check_time().and_then(|()| setting.function(&candidate.place, region));
         let columns: Vec<Element> = candidates.par_iter().map(column).collect::<Result<_, _>>()?;
         let ansatz = |chosen: &[usize]| {
             Ansatz::new(&chosen.iter().map(|&at| &columns[at]).collect_vec(), setting.variables(), region, search)
         };
         let lead = candidates.len() - 1;
         let costs = candidates[..lead].iter().map(|candidate| candidate.cost).collect_vec();
-        for support in short_supports(ansatz(&(0..=lead).collect_vec())?.shape()?, &costs) {
+        for support in short_supports(ansatz(&(0..=lead).collect_vec())?.shape()?, &costs, search)? {
             let support = [support, vec![lead]].concat();
             let terms = support.iter().map(|&at| &candidates[at]).zip(ansatz(&support)?.coefficients()?);
             let mut claim = Claim { valid: cell.to_vec(), source: Vec::new(), target: Vec::new() };

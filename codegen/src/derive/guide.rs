@@ -7,7 +7,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use crate::error::Result;
-use crate::number::{Analytic, Fraction, MAX_DEGREE, Modular, Number};
+use crate::number::{Analytic, Fraction, MAX_DEGREE, Modular, Number, Residue};
 use crate::recurrence::{Member, Part, Recurrences, Sample};
 use crate::search::{Echelon, Search};
 
@@ -130,9 +130,9 @@ impl<'a> Guide<'a> {
                 break;
             }
             let members = target.space(degree);
-            let echelon = self.generic.iter().chain([self.all]).find_map(|all| self.echelon(all, index, &members));
-            let Some(echelon) = echelon else { return Ok(Expansion::Unknown) };
-            if let Some(support) = echelon.support(members.len()) {
+            let rows = self.generic.iter().chain([self.all]).find_map(|all| self.rows(all, index, &members, search));
+            let Some(rows) = rows else { return search.check_time().map(|()| Expansion::Unknown) };
+            if let Some(support) = Echelon::new(rows, search)?.support(members.len()) {
                 let support = support.into_iter().map(|at| members[at].clone()).collect_vec();
                 self.gap = support.last().map_or(self.gap, |highest| target.degree_of(highest) - own);
                 return Ok(Expansion::Support(support));
@@ -142,14 +142,16 @@ impl<'a> Guide<'a> {
         Ok(result)
     }
 
-    /// Of the members and then the image, at as many random points.
-    fn echelon(&self, all: &Recurrences, index: &[i64], members: &[Member]) -> Option<Echelon> {
+    /// The members and then the image, at as many random points.
+    fn rows(&self, all: &Recurrences, index: &[i64], members: &[Member], search: &Search) -> Option<Vec<Vec<Residue>>> {
         let (mut rng, count) = (fastrand::Rng::with_seed(0), members.len() + 2);
         let draw = |_| Values((0..count).map(|_| Modular::random(&mut rng)).collect());
         let sample = Sample::new(all, self.part, draw).ok()?;
         let functions = members.par_iter().map(|(block, at)| (Some(*block), &at[..])).chain([(None, index)]);
-        let columns: Vec<Values> = functions.map(|(side, at)| sample.function(side, at).ok()).collect::<Option<_>>()?;
+        let columns: Vec<Values> = functions
+            .map(|(side, at)| search.check_time().ok().and_then(|()| sample.function(side, at).ok()))
+            .collect::<Option<_>>()?;
         let row = |point: usize| columns.iter().map(|column| column.0[point % column.0.len()].residue()).collect();
-        Some(Echelon::new((0..count).map(row).collect()))
+        Some((0..count).map(row).collect())
     }
 }

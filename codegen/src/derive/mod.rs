@@ -22,8 +22,9 @@ use crate::recurrence::{Index, Part, Range, Recurrences};
 use crate::search::Search;
 use setting::Place;
 
-/// The most columns of an ansatz: for every operator first, and then for those that are left, if a time limit is set.
-const COLUMNS: [usize; 2] = [2500, 6000];
+const FULL: Effort = Effort { columns: 2500, depth: i64::MAX, implicit: true };
+/// Under a time limit, every operator gets a short search before any gets a long one, and the time left goes to more.
+const ROUNDS: [Effort; 3] = [Effort { depth: 4, ..FULL }, FULL, Effort { columns: 6000, ..FULL }];
 
 /// What [`Recurrences::derive_partly`] has found. It prints as the file, with the failures as comments at its end.
 #[derive(Clone, Debug)]
@@ -60,21 +61,22 @@ impl Recurrences {
         }
         let families: Vec<_> = self.families.iter().map(ore::define).try_collect()?;
         let parts = self.maps.iter().flat_map(|map| &map.parts).collect_vec();
-        let attempt = |part: &Part, columns: usize| {
-            self.relations(part, &families, Effort { columns, depth: i64::MAX, implicit: true }, search)
-        };
-        let mut found: Vec<_> = parts.par_iter().map(|part| attempt(part, COLUMNS[0])).collect();
+        let rounds = if search.has_time_limit() { &ROUNDS[..] } else { &[FULL] };
+        let mut found: Vec<_> =
+            parts.par_iter().map(|part| self.relations(part, &families, rounds[0], search)).collect();
         if let Some(Err(error)) =
             found.iter().find(|own| own.as_ref().is_err_and(|own| !matches!(own, Error::NotFound(_))))
         {
             return Err(error.clone());
         }
         let (mut file, notes, mut failures) = self.with_closed_forms(&families, search)?;
-        found.par_iter_mut().zip(&parts).for_each(|(result, part)| {
-            if result.is_err() && search.has_time_limit() && search.check_time().is_ok() {
-                *result = attempt(part, COLUMNS[1]);
-            }
-        });
+        for &effort in &rounds[1..] {
+            found.par_iter_mut().zip(&parts).for_each(|(result, part)| {
+                if matches!(result, Err(Error::NotFound(_))) && search.check_time().is_ok() {
+                    *result = self.relations(part, &families, effort, search);
+                }
+            });
+        }
         let (mut found, mut relations) = (found.into_iter(), Vec::new());
         for map in &self.maps {
             match found.by_ref().take(map.parts.len()).collect_vec().into_iter().flatten_ok().try_collect() {

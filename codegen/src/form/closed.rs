@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rug::Rational;
 
 use super::integration::{Sides, units};
-use super::{Entries, Integral, add_entry, constants};
+use super::{Entries, Integral, Parameters, add_entry, constants};
 use crate::algebra::RatFun;
 use crate::error::{Error, Result};
 use crate::module::Element;
@@ -38,7 +38,10 @@ impl<'a> Closed<'a> {
             let block = &all.bases[target].blocks[0];
             let system = Orthogonal::prove(all.chart(block, block, integral.chart.families, integral.parameters)?);
             let unproved = || Error::Refuted(format!("the functions of `{}` are not proved orthogonal", block.name));
-            systems.insert(target, system.ok_or_else(unproved)?);
+            // At special values of the parameters, some of the functions may vanish. The entries are then integrated.
+            if system.is_some() || integral.parameters == Parameters::Symbolic {
+                systems.insert(target, system.ok_or_else(unproved)?);
+            }
         }
         Ok(Self { integral, systems })
     }
@@ -59,6 +62,9 @@ impl<'a> Closed<'a> {
     /// Those functions that the relations do not reach, or where they divide by zero, are integrated.
     pub fn entries(&self, sides: Sides) -> Result<Entries> {
         let (integral, pairs) = (&self.integral, &self.integral.form.pairs);
+        if pairs.iter().any(|pair| !self.systems.contains_key(&integral.all.factors[pair.factors[0]].target)) {
+            return integral.integrated(sides);
+        }
         let [(rows, other_rows), (columns, other_columns)] = [0, 1].map(|side| {
             let expand = |member: &Member| {
                 pairs.iter().map(|pair| self.expansion(pair, side, member)).collect::<Option<Vec<_>>>()

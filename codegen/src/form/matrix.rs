@@ -23,8 +23,6 @@ const MAX_FUNCTIONS: usize = 30_000;
 const FEW_FUNCTIONS: [usize; 3] = [60, 240, 400];
 /// The most entries that are integrated.
 const MAX_INTEGRATED: usize = 10_000_000;
-/// The relative error that the double of an irrational entry may have.
-const ACCURACY: f64 = 1e-13;
 
 /// The exact matrix of a form, for the functions as they are written. It prints as a list of its entries.
 #[derive(Clone, Debug)]
@@ -128,10 +126,7 @@ impl Recurrences {
 fn entry([row, column]: [usize; 2], number: Element, chart: &Chart) -> MatrixEntry {
     let wide = match number.as_ratfun().as_ref().and_then(|own| own.as_constant()) {
         Some(rational) => Some(nearest(rational)),
-        None => chart
-            .enclosure(&number)
-            .filter(|(ball, _)| ball.relative_radius() <= ACCURACY)
-            .map(|(ball, scale)| ball.centre * nearest(&scale)),
+        None => chart.approximation(&number),
     };
     let value = wide.map(Wide::to_f64).filter(|value| value.is_normal());
     MatrixEntry { row, column, exact: number.text(&chart.names), value, wide }

@@ -5,7 +5,7 @@ use std::ops::{Add, Mul, Neg, Sub};
 use rug::ops::Pow;
 use rug::{Integer, Rational};
 
-use crate::number::{Analytic, Fraction, Number};
+use crate::number::{Analytic, Fraction, Number, Wide};
 
 /// The largest argument of `exp`, and the largest denominator of an exponent, that are worth the work.
 const MAX_GROWTH: u32 = 300;
@@ -147,10 +147,9 @@ impl<const BITS: u32> Analytic for Series<BITS> {
         Some(self.composed((root(base.numer()), root(base.denom())).into(), ratio))
     }
 
-    /// Proofs use no law of the factorial but its recurrence, so any unrelated numbers will do.
+    /// A double will do, as proofs use no law of the factorial but its recurrence.
     fn factorial_of_part(part: Fraction) -> Option<Self> {
-        let mut rng = fastrand::Rng::with_seed((*part.numer() as u64).rotate_left(32) ^ *part.denom() as u64);
-        Some(Self::integer(rng.i64(1 << 20..1 << 30)))
+        Rational::from_f64(Wide::factorial_of_part(part)?.to_f64()).map(Self::constant)
     }
 
     /// The blur makes the cut show as rounding, even if it falls on the same term at every precision.

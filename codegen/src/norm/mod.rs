@@ -10,6 +10,7 @@ mod chart;
 mod claim;
 mod collapse;
 mod constant;
+mod digits;
 mod integral;
 mod moments;
 mod orthogonality;

@@ -1,6 +1,11 @@
 //! Elimination modulo a prime.
 
+use super::Search;
+use crate::error::Result;
 use crate::number::Residue;
+
+/// After so many, the time limit is looked at.
+const CHECKED_COLUMNS: usize = 64;
 
 /// A reduced row echelon form. It writes each column in terms of the pivot columns before it.
 #[derive(Clone)]
@@ -11,14 +16,17 @@ pub(crate) struct Echelon {
 
 impl Echelon {
     /// By Crout's factorisation, column by column. Its sums are dot products, which need few reductions.
-    pub fn new(mut matrix: Vec<Vec<Residue>>) -> Self {
+    pub fn new(mut matrix: Vec<Vec<Residue>>, search: &Search) -> Result<Self> {
         let Some(prime) = matrix.iter().flatten().next().map(|entry| entry.prime()) else {
-            return Self { pivots: Vec::new(), rows: Vec::new() };
+            return Ok(Self { pivots: Vec::new(), rows: Vec::new() });
         };
         let width = matrix[0].len();
         let (mut lower, mut upper) = (vec![Vec::new(); matrix.len()], Vec::<(Residue, Vec<u64>)>::new());
         let mut echelon = Self { pivots: Vec::new(), rows: Vec::new() };
         for column in 0..width {
+            if column % CHECKED_COLUMNS == CHECKED_COLUMNS - 1 {
+                search.check_time()?;
+            }
             let (rank, mut solved) = (upper.len(), Vec::new());
             let mut reduced = matrix.iter().zip(&lower);
             for (row, lower) in reduced.by_ref().take(rank) {
@@ -42,7 +50,7 @@ impl Echelon {
             echelon.pivots.push(column);
             echelon.rows.push((0..width).map(|own| prime.residue((own == column).into())).collect());
         }
-        echelon
+        Ok(echelon)
     }
 
     /// Makes `column` the pivot of `row`, where it must not be zero.

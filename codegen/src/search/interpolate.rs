@@ -23,7 +23,7 @@ const MAX_STORED_VALUES: f64 = 2e8;
 /// The relation at a point, scaled so that its last coefficient is 1.
 fn ratios(image: &Image, point: &[Residue], rng: &mut fastrand::Rng) -> Option<Vec<Residue>> {
     let last = image.width() - 1;
-    let echelon = Echelon::new(image.rows(point, last, rng)?);
+    let echelon = Echelon::new(image.rows(point, rng).take(last).collect::<Option<_>>()?, &Search::new()).ok()?;
     let solved = echelon.rows.iter().map(|row| -row[last]).chain([image.prime.residue(1)]);
     echelon.pivots.iter().copied().eq(0..last).then(|| solved.collect())
 }

@@ -54,9 +54,9 @@ impl Remainders {
 
 fn holds_at_a_sample(candidate: &[Poly], image: &Image, rng: &mut fastrand::Rng) -> bool {
     let point = image.random_point(rng);
-    image.rows(&point, 1, rng).is_some_and(|rows| {
+    image.rows(&point, rng).next().flatten().is_some_and(|row| {
         let terms =
-            candidate.iter().zip(&rows[0]).map(|(poly, &entry)| modular::evaluate(poly, &point, image.prime) * entry);
+            candidate.iter().zip(&row).map(|(poly, &entry)| modular::evaluate(poly, &point, image.prime) * entry);
         terms.fold(image.prime.residue(0), |sum, term| sum + term).is_zero()
     })
 }

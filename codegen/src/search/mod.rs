@@ -97,10 +97,11 @@ impl<'a> Ansatz<'a> {
         for (prime, mut rng) in self.search.primes() {
             self.search.check_time()?;
             let Some(image) = self.sampler.modulo(prime) else { continue };
-            let Some(rows) = image.rows(&image.random_point(&mut rng), self.sampler.width(), &mut rng) else {
-                continue;
-            };
-            let echelon = Echelon::new(rows);
+            let point = image.random_point(&mut rng);
+            let rows = image.rows(&point, &mut rng).take(self.sampler.width());
+            let rows = rows.map(|row| self.search.check_time().map(|()| row));
+            let Some(rows) = rows.collect::<Result<Option<_>>>()? else { continue };
+            let echelon = Echelon::new(rows, self.search)?;
             if previous.is_some_and(|previous| previous.has_pattern_of(&echelon)) {
                 return Ok(echelon);
             }

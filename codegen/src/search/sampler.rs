@@ -106,6 +106,7 @@ impl Sampler {
             power_products: BTreeMap::new(),
         };
         for column in columns {
+            region.check_time()?;
             let sum: Result<_, _> =
                 column.terms().map(|(term, coefficient)| compiler.term(term, coefficient)).collect();
             let slot = compiler.slot(Some(sum?));
@@ -158,16 +159,15 @@ impl Image<'_> {
     }
 
     /// Samples of the columns at `point`, each with new values for the eliminated symbols. `None` at a pole.
-    pub fn rows(&self, point: &[Residue], count: usize, rng: &mut fastrand::Rng) -> Option<Vec<Vec<Residue>>> {
+    pub fn rows(&self, point: &[Residue], rng: &mut fastrand::Rng) -> impl Iterator<Item = Option<Vec<Residue>>> {
         let (mut point, mut powers) = (point.to_vec(), Vec::new());
-        let rows = (0..count).map(|row| {
+        (0..).map(move |row| {
             if row == 0 || !self.sampler.eliminated.is_empty() {
                 self.sampler.eliminated.iter().for_each(|&symbol| point[symbol] = self.prime.sample(rng));
                 powers = self.products(&point)?;
             }
             Some(self.row(&powers, rng))
-        });
-        rows.collect()
+        })
     }
 
     /// The rational coefficient of each product.

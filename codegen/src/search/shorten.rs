@@ -8,18 +8,19 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::Echelon;
+use super::{Echelon, Search};
+use crate::error::Result;
 
 const PROPOSALS_PER_COLUMN: usize = 150;
 const KEPT: usize = 12;
 
 /// Supports for the last column, cheapest first. `costs` has an entry near 1000 for each other column.
-pub(crate) fn short_supports(mut echelon: Echelon, costs: &[i64]) -> Vec<Vec<usize>> {
+pub(crate) fn short_supports(mut echelon: Echelon, costs: &[i64], search: &Search) -> Result<Vec<Vec<usize>>> {
     let lead = costs.len();
     let ranked = |support: Vec<usize>| {
         (support.iter().map(|&c| costs[c]).sum::<i64>(), support.into_iter().sorted().collect_vec())
     };
-    let Some(first) = echelon.support(lead).map(ranked) else { return Vec::new() };
+    let Some(first) = echelon.support(lead).map(ranked) else { return Ok(Vec::new()) };
     let (mut cost, mut best) = (first.0, BTreeSet::from([first]));
     let mut free =
         (0..lead).filter(|&column| echelon.support(column).is_some_and(|used| !used.is_empty())).collect_vec();
@@ -39,6 +40,7 @@ pub(crate) fn short_supports(mut echelon: Echelon, costs: &[i64]) -> Vec<Vec<usi
         if rise <= 1000 * i64::from(rng.u32(..).leading_zeros()) + rng.i64(..1000).rem_euclid(1000) {
             (free[choice], cost) = (pivots[row], cost + rise);
             echelon.pivot(row, column);
+            search.check_time()?;
             if best.len() < KEPT || best.last().is_some_and(|(worst, _)| cost < *worst) {
                 best.extend(echelon.support(lead).map(ranked));
                 if best.len() > KEPT {
@@ -47,5 +49,5 @@ pub(crate) fn short_supports(mut echelon: Echelon, costs: &[i64]) -> Vec<Vec<usi
             }
         }
     }
-    best.into_iter().map(|(_, support)| support).collect()
+    Ok(best.into_iter().map(|(_, support)| support).collect())
 }

@@ -211,7 +211,8 @@ impl Expander<'_> {
         match self.calls.iter().find(|call| call.rebound.contains(&name)).filter(|_| !self.is_argument(name)) {
             Some(Call { helper, .. }) => {
                 let (caller, advice) = (&helper.name, "pass it on as an argument, or rename that one");
-                Err(self.blame(expr, format!("`{name}` is also an argument of `{caller}`, with another value: {advice}")))
+                Err(self
+                    .blame(expr, format!("`{name}` is also an argument of `{caller}`, with another value: {advice}")))
             }
             None => Ok(()),
         }
@@ -220,7 +221,13 @@ impl Expander<'_> {
     fn varies(&self, name: &str) -> bool {
         match self.calls.last() {
             Some(call) if self.is_argument(name) => call.varying.contains(&name),
-            _ => self.vocabulary.bound.iter().flat_map(|(_, own)| own).chain(self.vocabulary.variables).any(|own| own == name),
+            _ => self
+                .vocabulary
+                .bound
+                .iter()
+                .flat_map(|(_, own)| own)
+                .chain(self.vocabulary.variables)
+                .any(|own| own == name),
         }
     }
 

@@ -105,6 +105,33 @@ fn entries_are_right_where_a_parameter_makes_their_formula_zero_over_zero() {
 }
 
 #[test]
+fn a_closed_form_gives_way_where_a_parameter_makes_functions_vanish() {
+    let all =
+        derived(&on_interval("Binomial(a,n)*LegendreP(n,x)", "u*v", "[parameters]\na = { above = 0, value = 2 }"));
+    for order in ORDERS {
+        let squares = |n: i64| [1, 4, 1].get(n as usize).copied().unwrap_or(0);
+        assert_entries(&all.matrix("form", order, &Search::new()).unwrap(), |n, m| {
+            (i64::from(n == m) * 2 * squares(n), 2 * n + 1)
+        });
+    }
+}
+
+#[test]
+fn an_irrational_entry_keeps_its_digits_where_its_terms_cancel() {
+    // By mpmath's quadrature at 60 digits.
+    let cases = [
+        ("(sqrt(1+x)-1)^6", 1.216454703776683e-7),
+        ("(1-sqrt(1-x^2))^9", 7.097453363256581e-14),
+        ("(1-(1-x^2)^(1/3))^7", 5.81521822678309e-13),
+    ];
+    for (coefficient, expected) in cases {
+        let all = Recurrences::parse(&on_interval("(1-x^2)^20*x^n", &format!("{coefficient}*u*v"), "")).unwrap();
+        let value = all.matrix("form", 0, &Search::new()).unwrap().entries[0].value.unwrap();
+        assert!((value / expected - 1.0).abs() < 1e-13, "{coefficient}: {value}");
+    }
+}
+
+#[test]
 fn a_divergent_integral_is_refused() {
     let file = Recurrences::parse(&on_interval("LegendreP(n,x)", "u*v", "weight = '1/(1-x)'")).unwrap();
     let error = file.matrix("form", 2, &Search::new()).unwrap_err().to_string();

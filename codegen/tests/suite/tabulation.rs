@@ -59,6 +59,15 @@ fn the_steps_are_proportional_to_the_output() {
 }
 
 #[test]
+fn a_factorial_of_a_fraction_is_no_loss_to_rounding() {
+    let basis = "name = 'b'\nvariables = ['x']\nindices = ['n']\nexpression = 'Factorial(n+1/2)*LegendreP(n,x)'";
+    let all = Recurrences::parse(&format!("format = 1\n[basis]\n{basis}")).unwrap();
+    let tabulation = all.tabulation(ORDER, true).unwrap();
+    assert!((tabulation.at(1, &[1.0])[0][1] - 0.75 * std::f64::consts::PI.sqrt()).abs() < 1e-15);
+    assert_eq!(all.tabulation_warnings(&tabulation), [""; 0]);
+}
+
+#[test]
 fn emitted_code_calls_the_functions_of_its_language() {
     let source = Source::new().tabulation(Recurrences::parse(HERMITE).unwrap().tabulation(1, true).unwrap());
     let in_c = "#include <stdio.h>\nint main(void) { double x = 0.5, y[4]; hermite_tabulate(1, 1, 1, &x, y); \

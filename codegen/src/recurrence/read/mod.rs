@@ -107,6 +107,9 @@ pub(super) fn checked(file: File, text: &str) -> Result<Recurrences> {
         Parameter::new(name, above, constant(&entry.value.0)?)
     });
     let parameters = parameters.try_collect()?;
+    if let Some(entry) = file.orthogonal.iter().find(|entry| entry.domain.is_some()) {
+        refuse!("`{}` is orthogonal on the `domain` of the basis, and has none of its own", entry.name);
+    }
     let on_the_domain = |entry: &BasisEntry| BasisEntry { domain: file.basis.domain.clone(), ..entry.clone() };
     let typed = [&file.basis].into_iter().chain(&file.target).cloned();
     let entries = typed.chain(file.orthogonal.iter().map(on_the_domain)).collect_vec();
