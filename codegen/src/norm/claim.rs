@@ -63,7 +63,7 @@ impl Claim<'_> {
 
     pub fn at(&self, index: &[i64]) -> Finding {
         let (chart, region) = (&self.chart, self.chart.region());
-        let place = [chart.block.describe(index)].iter().chain(&chart.fixed).filter(|own| !own.is_empty()).join(", ");
+        let place = (!index.is_empty()).then(|| chart.block.describe(index)).iter().chain(&chart.fixed).join(", ");
         let place = if place.is_empty() { place } else { format!(" at {place}") };
         let refuted = |cause: String| Error::Refuted(format!("`norm_squared` of `{}` {cause}", chart.block.name));
         let undecided = |stop: Stop| {

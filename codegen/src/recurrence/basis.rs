@@ -131,11 +131,18 @@ impl Block {
 
     /// Such as `` `h1.cell` at i = 2, j = 1 ``.
     pub fn name_at(&self, index: &[i64]) -> String {
-        format!("`{}`{}{}", self.name, if index.is_empty() { "" } else { " at " }, self.describe(index))
+        if index.is_empty() {
+            format!("`{}`", self.name)
+        } else {
+            format!("`{}` at {}", self.name, self.describe(index))
+        }
     }
 
     /// Such as `i = 0, j = 2`.
     pub fn describe(&self, index: &[i64]) -> String {
+        if self.indices.is_empty() {
+            return "the only function".into();
+        }
         self.indices.iter().zip(index).map(|(name, value)| format!("{name} = {value}")).join(", ")
     }
 }

@@ -162,7 +162,8 @@ impl Expander<'_> {
                 (Some((_, components)), _) if self.calls.is_empty() => {
                     Ok(components.iter().map(|component| at.name(component)).collect())
                 }
-                (_, Some(helper)) if !self.is_argument(name) => self.inlined(expr, helper, &[], level),
+                _ if self.is_argument(name) => Ok(vec![expr.clone()]),
+                (_, Some(helper)) => self.inlined(expr, helper, &[], level),
                 _ => self.check_unambiguous(expr, name).map(|()| vec![expr.clone()]),
             },
             Kind::Sum(_) | Kind::Negation(_) => {
@@ -206,11 +207,11 @@ impl Expander<'_> {
         }
     }
 
-    /// A name that is no argument of its own formula. An argument of a caller might be meant as well.
+    /// For a name of the basis, which an argument of the same name might be mistaken for.
     fn check_unambiguous(&self, expr: &Expr, name: &str) -> Result<()> {
-        match self.calls.iter().find(|call| call.rebound.contains(&name)).filter(|_| !self.is_argument(name)) {
+        match self.calls.iter().find(|call| call.rebound.contains(&name)) {
             Some(Call { helper, .. }) => {
-                let (caller, advice) = (&helper.name, "pass it on as an argument, or rename that one");
+                let (caller, advice) = (&helper.name, "rename that argument");
                 Err(self
                     .blame(expr, format!("`{name}` is also an argument of `{caller}`, with another value: {advice}")))
             }
@@ -259,20 +260,23 @@ impl Expander<'_> {
     fn derivative(&self, expr: &Expr, operand: Vector, by: &Expr) -> Result<Vector> {
         let variables = self.vocabulary.variables;
         match &by.kind {
-            Kind::Name(name) if variables.contains(name) || self.is_argument(name) => {
-                operand.into_iter().map(|part| self.slope(expr, part, name)).collect()
+            Kind::Name(name) if self.is_argument(name) => {
+                operand.into_iter().map(|part| self.by_argument(expr, part, name)).collect()
+            }
+            Kind::Name(name) if variables.contains(name) => {
+                operand.into_iter().map(|part| self.by_variable(expr, part, name)).collect()
             }
             _ => Err(self.blame(by, format!("a derivative is taken by a variable: {}", variables.join(", ")))),
         }
     }
 
-    /// That by a variable waits until the arguments have their values. That by an argument holds the others fixed, so
-    /// it is worked out at once.
-    fn slope(&self, expr: &Expr, operand: Expr, name: &str) -> Result<Expr> {
-        self.check_unambiguous(expr, name)?;
-        if !self.is_argument(name) {
-            return Ok(At::of(expr).derivative(operand, name));
-        }
+    /// This derivative waits until the arguments have their values.
+    fn by_variable(&self, expr: &Expr, operand: Expr, name: &str) -> Result<Expr> {
+        self.check_unambiguous(expr, name).map(|()| At::of(expr).derivative(operand, name))
+    }
+
+    /// This one holds the other arguments fixed, so it is worked out at once.
+    fn by_argument(&self, expr: &Expr, operand: Expr, name: &str) -> Result<Expr> {
         let waits = |part: &Expr| {
             matches!(&part.kind, Kind::Call(own, inner) if own == DERIVATIVE
                 && mentions(&inner[0], |name| self.is_argument(name) && self.varies(name)))
@@ -291,7 +295,7 @@ impl Expander<'_> {
         let (count, f, g) = (variables.len(), &operands[0], &operands[operands.len() - 1]);
         self.check_lengths(expr, f, g)?;
         self.spend(expr, count.max(2) * operands.iter().flatten().map(size).sum::<usize>(), 0)?;
-        let slope = |axis: usize, component: usize| self.slope(expr, f[component].clone(), &variables[axis]);
+        let slope = |axis: usize, component: usize| self.by_variable(expr, f[component].clone(), &variables[axis]);
         let times = |first: usize, second: usize| Ok(at.product([f[first].clone(), g[second].clone()]));
         let sum = |part: &dyn Fn(usize, usize) -> Result<Expr>| {
             Ok(vec![at.sum((0..f.len()).map(|axis| part(axis, axis)).collect::<Result<Vec<_>>>()?)])

@@ -37,7 +37,8 @@ fn any_one_change_fails_the_audit() {
             let outcome = Recurrences::parse(&mutant).and_then(|mutant| mutant.audit(1, &Search::new()));
             let Err(Error::Refuted(message)) = outcome else { panic!("{file}, {:?}: {:?}", changed(), outcome.err()) };
             assert!(
-                message.contains(&format!("`{relation}`")) && message.contains(" = "),
+                message.contains(&format!("`{relation}`"))
+                    && [" = ", "only function"].iter().any(|own| message.contains(own)),
                 "{file}, {:?}: {message}",
                 changed()
             );

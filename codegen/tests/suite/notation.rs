@@ -46,7 +46,7 @@ fn a_reversed_edge_alternates_the_signs() {
 #[test]
 fn a_derivative_in_a_named_formula_is_by_a_variable_or_by_an_argument() {
     let formulas = "[formulas]\n'w(a, b)' = 'a*grad(b) - b*grad(a)'\n'turned(s, t)' = 'w(t, s)'\n\
-                    'total(n, s)' = 'D(s^n, x)'\n'partial(x, t)' = 'D(t*x^2, x)'\n'slope(x, y)' = 'grad(x^2*y)'\n\
+                    'total(n, s)' = 'D(s^n, x)'\n'partial(x, t)' = 'D(t*x^2, x)'\n'slope(x, t)' = 'grad(x*t)'\n\
                     'both(s)' = 'D(D(s^3, s), x)'\n";
     let mass = |expression: &str| {
         let form = "[[form]]\nname = 'form'\nintegrand = 'dot(u, v)'\n";
@@ -58,7 +58,7 @@ fn a_derivative_in_a_named_formula_is_by_a_variable_or_by_an_argument() {
         ("'turned(x*y, x+n)'", "['n*y', 'x*(x+n)']"),
         ("'total(n+1, 2*x-y)'", "'2*(n+1)*(2*x-y)^n'"),
         ("'partial(x+n, 1-x)'", "'2*(1-x)*(x+n)'"),
-        ("'slope(y+n, 3*x)'", "['6*x*(y+n)', '(y+n)^2']"),
+        ("'slope(x, x+n*y)'", "['2*x+n*y', 'n*x']"),
         ("'both(x*y+n)'", "'6*y*(x*y+n)'"),
     ] {
         assert_eq!(mass(named), mass(plain), "{named}");
@@ -85,6 +85,7 @@ fn mistakes_are_refused_with_their_cause() {
         (helper("'f(n, m)' = 'x^n'"), "2 arguments"),
         (helper("l = '1-x'\n'g(n, x)' = 'l*x^n'\n'f(n)' = 'g(n, y)'"), "`x` is also an argument of `g`"),
         (helper("'h(s)' = 'D(s, x)'\n'g(x)' = 'h(x)'\n'f(n)' = 'g(y^n)'"), "`x` is also an argument of `g`"),
+        (helper("'g(x)' = 'div(grad(x))'\n'f(n)' = 'g(y^n)'"), "`x` is also an argument of `g`"),
         (helper("'g(s)' = 'D(D(s^3, x), s)'\n'f(n)' = 'g(x^n)'"), "before any by a variable"),
         (helper(&format!("'f(n)' = 'g60(n)'\n'g0(n)' = 'x^n'\n{doubling}")), "more than"),
     ];
