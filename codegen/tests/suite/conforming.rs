@@ -99,9 +99,9 @@ fn the_manual_leads_from_a_formula_to_a_sparse_matrix() {
     let (folder, program) = (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_BIN_EXE_holomax-codegen")));
     std::fs::write(folder.path().join("basis.toml"), &blocks("toml")[0]).unwrap();
     std::fs::write(folder.path().join("main.c"), &blocks("c")[0]).unwrap();
-    let sessions = blocks("console").concat();
-    assert_eq!(sessions.matches("$ ").count(), 5);
-    for (command, shown) in sessions.split("$ ").skip(1).map(|own| own.split_once('\n').unwrap()) {
+    let consoles = blocks("console").concat();
+    assert_eq!(consoles.matches("$ ").count(), 5);
+    for (command, shown) in consoles.split("$ ").skip(1).map(|own| own.split_once('\n').unwrap()) {
         let command = command.replace("holomax-codegen", program.to_str().unwrap());
         let printed = succeed(Command::new("sh").args(["-c", &command]).current_dir(&folder));
         assert!(shown.split("…\n").all(|part| printed.contains(part)), "{command}\n{printed}");
