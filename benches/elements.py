@@ -69,7 +69,7 @@ def tabulate(basis: str, order: int, points: Array) -> Array:
     """By derivative, point, function and component."""
     count, dimension = points.shape
     components = dimension if basis.startswith(("hcurl", "hdiv")) else 1
-    tables = np.empty((1 + dimension, count, length(basis, "functions", order), components))
+    tables = np.empty((1 + dimension, count, length(basis, "tabulate_functions", order), components))
     library(basis)[f"{basis}_tabulate"](order, 1, count, address(points), address(tables))
     return tables
 
