@@ -66,9 +66,9 @@ impl Tabulation {
                 Function::Exponential => "exp(sum[lane])".into(),
                 Function::Root(exponent) => format!("pow(sum[lane], {}.0 / {}.0)", exponent.numer(), exponent.denom()),
             };
-            format!("            if (step->action == {action}) for (int lane = 0; lane < {LANES}; ++lane) sum[lane] = {value};\n")
+            format!("            if (step->action == {action}) HOLOMAX_EACH(sum[lane] = {value})\n")
         });
-        let max_order = orders - 1;
+        let (max_order, each) = (orders - 1, (0..LANES).map(|lane| format!("lane = {lane}; statement;")).join(" "));
         format!(
             "{include}const int {name}_functions[] = {{{functions}}};
 
@@ -80,24 +80,32 @@ int {name}(int order, int derivatives, int count, const double *points, double *
     if (order < 0 || order > {max_order} || derivatives < 0 || derivatives > {most}) return 1;
     const int *own = bounds[derivatives * {orders} + order];
     const long long width = {name}_functions[order] * {components};
-    double v[{slots}][{LANES}], sum[{LANES}];
+    double v[{slots}][{LANES}];
+    /* Written out, as a loop keeps the sums out of registers at -O2. */
+#define HOLOMAX_EACH(statement) {{ int lane; {each} }}
     for (long long first = 0; first < count; first += {LANES}) {{
-        const int lanes = count - first < {LANES} ? (int)(count - first) : {LANES};
+        long long row[{LANES}];
         for (int lane = 0; lane < {LANES}; ++lane) {{
+            /* Lanes beyond the last point repeat it. */
+            const long long point = first + lane < count ? first + lane : count - 1;
+            row[lane] = point * width;
             v[0][lane] = 1.0;
-            for (int axis = 0; axis < {variables}; ++axis) v[1 + axis][lane] = points[(first + (lane < lanes ? lane : 0)) * {variables} + axis];
+            for (int axis = 0; axis < {variables}; ++axis) v[1 + axis][lane] = points[point * {variables} + axis];
         }}
         for (const struct step *step = steps + own[0]; step < steps + own[1]; ++step) {{
             const double *a = v[step->from[0]], *b = v[step->from[1]], *c = v[step->from[2]], *d = v[step->from[3]];
-            for (int lane = 0; lane < {LANES}; ++lane) sum[lane] = step->weights[0] * a[lane] * b[lane] + step->weights[1] * c[lane] * d[lane];
+            double sum[{LANES}];
+            HOLOMAX_EACH(sum[lane] = step->weights[0] * a[lane] * b[lane] + step->weights[1] * c[lane] * d[lane])
 {cases}            if (step->action <= 0) {{
-                for (int lane = 0; lane < {LANES}; ++lane) v[step->to][lane] = sum[lane];
+                double *slot = v[step->to];
+                HOLOMAX_EACH(slot[lane] = sum[lane])
             }} else {{
-                double *entry = tables + ((long long)(step->action - 1) * count + first) * width + step->to;
-                for (int lane = 0; lane < lanes; ++lane) entry[lane * width] = sum[lane];
+                double *entry = tables + (step->action - 1) * (count * width) + step->to;
+                HOLOMAX_EACH(entry[row[lane]] = sum[lane])
             }}
         }}
     }}
+#undef HOLOMAX_EACH
     return 0;
 }}
 "
@@ -132,8 +140,11 @@ pub mod {NAME} {{
         let width = FUNCTIONS[order] * COMPONENTS;
         assert_eq!(tables.len(), (1 + {variables} * derivatives) * points.len() * width);
         let [start, end] = BOUNDS[derivatives * {orders} + order];
-        let mut v = [[1.0f64; {LANES}]; {slots}];
+        let Slots(v) = &mut Slots([[1.0; {LANES}]; {slots}]);
         for (first, group) in (0..).step_by({LANES}).zip(points.chunks({LANES})) {{
+            // Lanes beyond the last point repeat it.
+            let last = (group.len() - 1) * width;
+            let rows: [usize; {LANES}] = core::array::from_fn(|lane| last.min(lane * width));
             for axis in 0..{variables} {{
                 v[1 + axis] = core::array::from_fn(|lane| group[lane.min(group.len() - 1)][axis]);
             }}
@@ -144,12 +155,16 @@ pub mod {NAME} {{
                     0 => v[to as usize] = sum,
 {cases}                    table => {{
                         let entry = ((table - 1) as usize * points.len() + first) * width + to as usize;
-                        (0..group.len()).for_each(|lane| tables[entry + lane * width] = sum[lane]);
+                        let entries = &mut tables[entry..][..=last];
+                        (0..{LANES}).for_each(|lane| entries[rows[lane]] = sum[lane]);
                     }}
                 }}
             }}
         }}
     }}
+
+    #[repr(align(64))]
+    struct Slots([[f64; {LANES}]; {slots}]);
 
     static BOUNDS: &[[usize; 2]] = &[{bounds}];
     static STEPS: &[([f64; 2], [u16; 4], i32, u32)] = &[{table}];
