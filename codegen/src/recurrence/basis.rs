@@ -112,6 +112,7 @@ impl Block {
     }
 
     /// The indices of the space of this order: by degree, then lexicographically.
+    #[cfg(feature = "exact")]
     pub fn space(&self, order: i64) -> Vec<Vec<i64>> {
         self.members(order).sorted_by_cached_key(|index| self.degree_of(index)).collect()
     }

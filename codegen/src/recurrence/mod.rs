@@ -47,6 +47,7 @@ pub struct Recurrences {
     pub(crate) maps: Vec<Map>,
     pub(crate) forms: Vec<Form>,
     /// The operators that closed forms are made of.
+    #[cfg_attr(not(feature = "exact"), expect(dead_code))]
     pub(crate) factors: Vec<Map>,
 }
 

@@ -114,14 +114,17 @@ fn python_the_conforming_bases_span_their_spaces_and_have_their_matrices() {
     let files = ALL.iter().filter(|(_, text)| text.contains("[[basis.block]]")).collect_vec();
     assert_eq!(files.len(), 5);
     files.into_par_iter().for_each(|(name, text)| {
-        let (order, path) = (if is_large(name) { 4 } else { 5 } + usize::from(name.starts_with("h1")), recurrences().join(format!("{name}.toml")));
+        let order = 5 - usize::from(is_large(name)) + usize::from(name.starts_with("h1"));
+        let path = recurrences().join(format!("{name}.toml"));
         let matrix = |form: &str| {
-            let outcome = codegen(&["matrix", path.to_str().unwrap(), "--form", form, "--order", &order.to_string(), "--json"]);
+            let outcome =
+                codegen(&["matrix", path.to_str().unwrap(), "--form", form, "--order", &order.to_string(), "--json"]);
             (form.to_string(), serde_json::from_str::<Value>(&outcome.stdout).unwrap())
         };
         let matrices = Value::from_iter(Recurrences::parse(text).unwrap().forms().map(matrix));
         let [file, face] = [text, H1_TRIANGLE].map(|text| toml::from_str::<Value>(text).unwrap());
-        let job = json!({ "file": file, "order": order, "matrices": matrices, "face": (*name == "h1_tetrahedron").then_some(face) });
+        let face = (*name == "h1_tetrahedron").then_some(face);
+        let job = json!({ "file": file, "order": order, "matrices": matrices, "face": face });
         let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/conforming.py");
         let mut python = Command::new("python3").arg(script).stdin(Stdio::piped()).spawn().unwrap();
         python.stdin.take().unwrap().write_all(job.to_string().as_bytes()).unwrap();
