@@ -1,5 +1,5 @@
-//! Kernels, assemblies and tabulations as source code. Small kernels are unrolled. Large ones become tables for one loop, which compile at once
-//! but run at a third to a half of the speed.
+//! Kernels, assemblies and tabulations as source code. Small kernels are unrolled. Large ones become tables for one
+//! loop, which compile at once but run at a third to a half of the speed.
 
 mod assembly;
 mod c;

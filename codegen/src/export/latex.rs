@@ -46,7 +46,7 @@ fn basis(position: usize, basis: &Block) -> String {
 }
 
 fn operator(name: &str, map: &Map, part: &Part) -> String {
-    let component = (map.copies > 1).then(|| format!("component {} of ", part.copy + 1)).unwrap_or_default();
+    let component = if map.copies > 1 { format!("component {} of ", part.copy + 1) } else { String::new() };
     let source = latex_text(&map.action.split_whitespace().join(" "));
     let arguments = part.arguments.iter().filter(|own| !own.text().starts_with('['));
     let target = format!("{}({})", letter(map.target), arguments.map(|own| Latex.formula(own.root())).join(", "));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use holomax_formula::Formula;
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 use rayon::prelude::*;
 use rug::{Integer, Rational};
 
@@ -121,13 +121,13 @@ impl Integral<'_> {
                     let pairs = tested.iter_mut().zip(&gram[at]);
                     pairs.for_each(|(sum, moment)| moment.iter().for_each(|&moment| *sum += &scale * moment));
                 }
-                let entry = |((terms, v), (column, _)): ((&Vec<(usize, Integer)>, &Polynomial), &(usize, &Member))| {
+                let entries = izip!(&column_terms, &columns, sides[1]).filter_map(|(terms, v, (column, _))| {
                     let sum = Integer::from(Integer::dot(terms.iter().map(|(at, scale)| (scale, &tested[*at]))));
                     (!sum.is_zero()).then(|| {
                         ([*row, *column], unit.scaled(&RatFun::constant(sum)) * u.scale.clone() * v.scale.clone())
                     })
-                };
-                Some(column_terms.iter().zip(&columns).zip(sides[1]).filter_map(entry).collect_vec())
+                });
+                Some(entries.collect_vec())
             };
             entries.extend(rows.par_iter().zip(sides[0]).map(row).collect::<Option<Vec<_>>>()?.into_iter().flatten());
         }

@@ -86,7 +86,8 @@ impl<'a> Chart<'a> {
         let mut chart =
             Self { block: block.clone(), domain, families, names, values, coordinates, jacobian, fixed, from_positive };
         // A family may hide an exponential in its initial values.
-        let may_decay = |part: &Expr| matches!(&part.kind, Kind::Call(name, _) if name == "exp" || families.iter().any(|own| own.family.name == *name));
+        let is_family = |name: &str| families.iter().any(|own| own.family.name == name);
+        let may_decay = |part: &Expr| matches!(&part.kind, Kind::Call(name, _) if name == "exp" || is_family(name));
         let is_algebraic =
             !block.components.iter().chain([&domain.weight]).any(|own| own.root().parts().any(may_decay));
         domain.limits.iter().try_for_each(|limits| chart.add_coordinate(limits, is_algebraic))?;

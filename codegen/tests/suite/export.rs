@@ -6,6 +6,7 @@ use std::process::Command;
 use holomax_codegen::{Notation, Recurrences, Search};
 use holomax_recurrences::{ALL, BERNSTEIN, LAGUERRE, TRIANGLE};
 use itertools::{Itertools, iproduct};
+use rayon::prelude::*;
 
 use crate::mutants::{incomplete, late_mutants, mutants};
 use crate::{codegen, recurrences, smaller_files, succeed};

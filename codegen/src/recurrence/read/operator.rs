@@ -72,7 +72,7 @@ impl Reader<'_> {
                 false => vec![marked(&Block { components, ..block.clone() }, &markers)],
             };
             for (copy, source) in sources.into_iter().enumerate() {
-                let component = (copies > 1).then(|| format!(", component {}", copy + 1)).unwrap_or_default();
+                let component = if copies > 1 { format!(", component {}", copy + 1) } else { String::new() };
                 let label = block.label.as_ref().map(|label| format!(", block `{label}`")).unwrap_or_default();
                 let title = format!("operator `{}`{label}{component}", entry.name);
                 let (point, target, arguments) = (point.clone(), target.clone(), arguments.clone());
