@@ -50,10 +50,10 @@ figures: $(PYTHON_ENV)/benches
 test-python: m4 $(PYTHON_ENV)/tests
 	PATH="$(abspath $(PYTHON_ENV))/bin:$$PATH" cargo test --locked --test suite -- --ignored python_
 
-# Needs an MPI library, its mpirun, and libclang. One test at a time, as each starts several ranks. Low orders build
-# sooner.
+# Needs an MPI library, its mpirun, and libclang. One test at a time, as each starts several ranks. Low orders and
+# little optimisation build sooner.
 test-mpi: $(PYTHON_ENV)/tests
-	HOLOMAX_MAX_ORDER=4 PATH="$(abspath $(PYTHON_ENV))/bin:$$PATH" cargo test --locked -p holomax --features mpi --lib --test suite -- --include-ignored --test-threads 1 mpi:: parallel:: slurm
+	HOLOMAX_MAX_ORDER=4 PATH="$(abspath $(PYTHON_ENV))/bin:$$PATH" cargo test --locked --config profile.dev.package.holomax.opt-level=1 -p holomax --features mpi --lib --test suite -- --include-ignored --test-threads 1 mpi:: parallel:: slurm
 
 lint: m4 $(PYTHON_ENV)/tests
 	cargo fmt --all --check

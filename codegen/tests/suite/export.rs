@@ -69,6 +69,15 @@ for path in sys.argv[1:]:
     verdicts
 }
 
+/// The file with only the operator of this relation, so that its script is short.
+fn reduced_to(relation: &str, text: &str) -> String {
+    let (mut file, operator) = (toml::from_str::<toml::Table>(text).unwrap(), relation.split('.').next());
+    for (tables, key) in [("operator", "name"), ("relation", "operator")] {
+        file[tables].as_array_mut().unwrap().retain(|table| table[key].as_str() == operator);
+    }
+    file.to_string()
+}
+
 /// Each case is a file, after a part of what its script must print.
 #[track_caller]
 fn assert_verdicts(expected_status: i32, cases: &[(String, String)]) {
@@ -157,7 +166,10 @@ fn python_the_scripts_prove_all_stored_relations() {
 fn python_any_one_change_fails_the_script() {
     for text in [TRIANGLE, BERNSTEIN, LAGUERRE] {
         let changed = mutants(text).into_iter().map(|(relation, mutant, is_coefficient)| {
-            (if is_coefficient { format!("{relation}: FAILS") } else { ": FAILS".into() }, mutant)
+            (
+                if is_coefficient { format!("{relation}: FAILS") } else { ": FAILS".into() },
+                reduced_to(&relation, &mutant),
+            )
         });
         let gaps = incomplete(text).into_iter().map(|(operator, mutant)| (format!("{operator}: FAILS"), mutant));
         assert_verdicts(1, &changed.chain(gaps).collect_vec());
@@ -168,7 +180,10 @@ fn python_any_one_change_fails_the_script() {
 #[ignore = "needs Python with SymPy"]
 fn python_a_coefficient_that_is_right_at_low_indices_fails_the_script() {
     let cases = [TRIANGLE, BERNSTEIN, LAGUERRE].into_iter().flat_map(late_mutants);
-    assert_verdicts(1, &cases.map(|(relation, mutant)| (format!("{relation}: FAILS"), mutant)).collect_vec());
+    assert_verdicts(
+        1,
+        &cases.map(|(relation, mutant)| (format!("{relation}: FAILS"), reduced_to(&relation, &mutant))).collect_vec(),
+    );
 }
 
 #[test]
