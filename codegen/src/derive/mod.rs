@@ -23,8 +23,11 @@ use crate::search::Search;
 use setting::Place;
 
 const FULL: Effort = Effort { columns: 2500, depth: i64::MAX, implicit: true };
-/// Under a time limit, every operator gets a short search before any gets a long one, and the time left goes to more.
-const ROUNDS: [Effort; 3] = [Effort { depth: 4, ..FULL }, FULL, Effort { columns: 6000, ..FULL }];
+/// Without a time limit and with several indices, where a full search that fails would take many minutes.
+const BOUNDED: Effort = Effort { depth: 16, ..FULL };
+/// Under a time limit, every operator gets this before any gets a full search, and the time left goes to a wide one.
+const QUICK: Effort = Effort { depth: 4, ..FULL };
+const WIDE: Effort = Effort { columns: 6000, ..FULL };
 
 /// What [`Recurrences::derive_partly`] has found. It prints as the file, with the failures as comments at its end.
 #[derive(Clone, Debug)]
@@ -61,16 +64,20 @@ impl Recurrences {
         }
         let families: Vec<_> = self.families.iter().map(ore::define).try_collect()?;
         let parts = self.maps.iter().flat_map(|map| &map.parts).collect_vec();
-        let rounds = if search.has_time_limit() { &ROUNDS[..] } else { &[FULL] };
+        let first = |part: &Part| match (search.has_time_limit(), part.source.indices.len()) {
+            (true, _) => QUICK,
+            (false, ..2) => FULL,
+            (false, _) => BOUNDED,
+        };
         let mut found: Vec<_> =
-            parts.par_iter().map(|part| self.relations(part, &families, rounds[0], search)).collect();
+            parts.par_iter().map(|part| self.relations(part, &families, first(part), search)).collect();
         if let Some(Err(error)) =
             found.iter().find(|own| own.as_ref().is_err_and(|own| !matches!(own, Error::NotFound(_))))
         {
             return Err(error.clone());
         }
         let (mut file, notes, mut failures) = self.with_closed_forms(&families, search)?;
-        for &effort in &rounds[1..] {
+        for effort in [FULL, WIDE].into_iter().filter(|_| search.has_time_limit()) {
             found.par_iter_mut().zip(&parts).for_each(|(result, part)| {
                 if matches!(result, Err(Error::NotFound(_))) && search.check_time().is_ok() {
                     *result = self.relations(part, &families, effort, search);
