@@ -151,11 +151,10 @@ fn a_file_that_the_audit_refuses_is_still_exported() {
 #[ignore = "needs Python with SymPy"]
 fn python_the_scripts_prove_all_stored_relations() {
     let folder = tempfile::tempdir().unwrap();
+    let (files, out) = (recurrences(), folder.path().to_str().unwrap());
+    let outcome = codegen(&["audit", files.to_str().unwrap(), "--max-order", "1", "--export", "sympy", "--out", out]);
+    assert_eq!(outcome.status, 0, "{}", outcome.stderr);
     smaller_files().par_bridge().for_each(|(name, text)| {
-        let [file, out] =
-            [recurrences().join(format!("{name}.toml")), folder.path().into()].map(|own| own.display().to_string());
-        let outcome = codegen(&["audit", &file, "--max-order", "1", "--export", "sympy", "--out", &out]);
-        assert_eq!(outcome.status, 0, "{}", outcome.stderr);
         let output = succeed(Command::new("python3").arg(folder.path().join(format!("{name}_relations.py"))).arg("2"));
         assert_eq!(output.matches(": holds at every index").count(), text.matches("[[relation]]").count(), "{name}");
     });
