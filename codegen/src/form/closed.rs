@@ -59,12 +59,9 @@ impl<'a> Closed<'a> {
         self.integral.form.pairs.iter().all(|pair| !self.part(pair, side, block).relations.is_empty())
     }
 
-    /// Those functions that the relations do not reach, or where they divide by zero, are integrated.
+    /// Those functions that have no expansion in orthogonal ones at these parameters are integrated.
     pub fn entries(&self, sides: Sides) -> Result<Entries> {
         let (integral, pairs) = (&self.integral, &self.integral.form.pairs);
-        if pairs.iter().any(|pair| !self.systems.contains_key(&integral.all.factors[pair.factors[0]].target)) {
-            return integral.integrated(sides);
-        }
         let [(rows, other_rows), (columns, other_columns)] = [0, 1].map(|side| {
             let expand = |member: &Member| {
                 pairs.iter().map(|pair| self.expansion(pair, side, member)).collect::<Option<Vec<_>>>()
@@ -115,6 +112,7 @@ impl<'a> Closed<'a> {
     }
 
     fn expansion(&self, pair: &Pair, side: usize, (block, index): &Member) -> Option<Expansion> {
+        self.systems.get(&self.integral.all.factors[pair.factors[side]].target)?;
         let part = self.part(pair, side, *block);
         let (relation, scope) = (part.relation_at(index)?, self.integral.all.scope::<Series<256>>(&part.source, index));
         let value = |term: &Term| Some(scope.evaluate(term.coefficient.root())?.value().clone());

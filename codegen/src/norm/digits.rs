@@ -48,7 +48,7 @@ impl<const BITS: u32> Real for Series<BITS> {
         (Self::integer(2) * Self::factorial(Fraction::new(1, 2))?).power(2)
     }
 
-    /// Euler's integral up to `N = BITS` is `N^s exp(-N) Σ N^k / (s)_(k+1)` (DLMF 8.7.1), and the rest is negligible.
+    /// Euler's integral up to `N = BITS` is `N^s exp(-N) Σ N^k / (s)_(k+1)`, and the rest is negligible.
     /// That for `s = 1` supplies the exponential.
     fn factorial(part: Fraction) -> Option<Self> {
         let sum = |part: Fraction| {

@@ -211,9 +211,8 @@ impl Expander<'_> {
     fn check_unambiguous(&self, expr: &Expr, name: &str) -> Result<()> {
         match self.calls.iter().find(|call| call.rebound.contains(&name)) {
             Some(Call { helper, .. }) => {
-                let (caller, advice) = (&helper.name, "rename that argument");
-                Err(self
-                    .blame(expr, format!("`{name}` is also an argument of `{caller}`, with another value: {advice}")))
+                let cause = format!("`{name}` is also an argument of `{}`, with another value", helper.name);
+                Err(self.blame(expr, format!("{cause}: rename that argument")))
             }
             None => Ok(()),
         }
@@ -264,18 +263,15 @@ impl Expander<'_> {
                 operand.into_iter().map(|part| self.by_argument(expr, part, name)).collect()
             }
             Kind::Name(name) if variables.contains(name) => {
-                operand.into_iter().map(|part| self.by_variable(expr, part, name)).collect()
+                // This derivative waits until the arguments have their values.
+                self.check_unambiguous(expr, name)?;
+                Ok(operand.into_iter().map(|part| At::of(expr).derivative(part, name)).collect())
             }
             _ => Err(self.blame(by, format!("a derivative is taken by a variable: {}", variables.join(", ")))),
         }
     }
 
-    /// This derivative waits until the arguments have their values.
-    fn by_variable(&self, expr: &Expr, operand: Expr, name: &str) -> Result<Expr> {
-        self.check_unambiguous(expr, name).map(|()| At::of(expr).derivative(operand, name))
-    }
-
-    /// This one holds the other arguments fixed, so it is worked out at once.
+    /// This derivative holds the other arguments fixed, so it is worked out at once.
     fn by_argument(&self, expr: &Expr, operand: Expr, name: &str) -> Result<Expr> {
         let waits = |part: &Expr| {
             matches!(&part.kind, Kind::Call(own, inner) if own == DERIVATIVE
@@ -295,29 +291,30 @@ impl Expander<'_> {
         let (count, f, g) = (variables.len(), &operands[0], &operands[operands.len() - 1]);
         self.check_lengths(expr, f, g)?;
         self.spend(expr, count.max(2) * operands.iter().flatten().map(size).sum::<usize>(), 0)?;
-        let slope = |axis: usize, component: usize| self.by_variable(expr, f[component].clone(), &variables[axis]);
-        let times = |first: usize, second: usize| Ok(at.product([f[first].clone(), g[second].clone()]));
-        let sum = |part: &dyn Fn(usize, usize) -> Result<Expr>| {
-            Ok(vec![at.sum((0..f.len()).map(|axis| part(axis, axis)).collect::<Result<Vec<_>>>()?)])
-        };
-        let wedge = |part: &dyn Fn(usize, usize) -> Result<Expr>| {
+        let slope = |axis: usize, component: usize| at.derivative(f[component].clone(), &variables[axis]);
+        let times = |first: usize, second: usize| at.product([f[first].clone(), g[second].clone()]);
+        let wedge = |part: &dyn Fn(usize, usize) -> Expr| {
             let pairs: &[_] = if f.len() == 2 { &[(0, 1)] } else { &[(1, 2), (2, 0), (0, 1)] };
-            pairs.iter().map(|&(a, b)| Ok(at.difference(part(a, b)?, part(b, a)?))).collect()
+            pairs.iter().map(|&(a, b)| at.difference(part(a, b), part(b, a))).collect()
         };
-        match (name, f.len()) {
+        let value = match (name, f.len()) {
             ("grad", length) if (1..=MAX_COMPONENTS).contains(&(length * count)) => {
                 (0..length).cartesian_product(0..count).map(|(component, axis)| slope(axis, component)).collect()
             }
-            ("div", length) if length == count => sum(&slope),
-            ("curl", 1) if count == 2 => Ok(vec![slope(1, 0)?, at.negated(slope(0, 0)?)]),
+            ("div", length) if length == count => vec![at.sum((0..count).map(|axis| slope(axis, axis)))],
+            ("curl", 1) if count == 2 => vec![slope(1, 0), at.negated(slope(0, 0))],
             ("curl", length @ 2..=3) if length == count => wedge(&slope),
             ("cross", 2..=3) => wedge(&times),
-            ("dot", _) => sum(&times),
+            ("dot", length) => vec![at.sum((0..length).map(|component| times(component, component)))],
             (_, length) => {
                 let cause = format!("there is no `{name}` of {length} components in {count} variables");
-                Err(self.blame(expr, cause))
+                return Err(self.blame(expr, cause));
             }
+        };
+        if !matches!(name, "dot" | "cross") {
+            variables.iter().try_for_each(|variable| self.check_unambiguous(expr, variable))?;
         }
+        Ok(value)
     }
 }
 
