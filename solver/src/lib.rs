@@ -40,7 +40,7 @@ mod study;
 mod time;
 mod units;
 
-pub use analysis::{Direction, Mode, Pattern, Peak, Resonance};
+pub use analysis::{Direction, LoadedResonance, Mode, Pattern, Peak, PortFigures, PortKind, Resonance, Share};
 pub use error::Error;
 pub use kernels::MAX_ORDER;
 pub use num_complex::Complex64;
@@ -75,7 +75,8 @@ pub use study::{
 /// ```
 pub mod build {
     pub use crate::case::{
-        Axis, Boundary, CaseBuilder, FarField, Material, Mesh, Output, Pml, Port, Source, Sweep, Time, Value, Waveform,
+        Axis, Boundary, CaseBuilder, FarField, Lumped, Material, Mesh, Output, Pml, Port, Source, Sweep, Time, Value,
+        Waveform,
     };
     pub use crate::time::Integrator;
 }

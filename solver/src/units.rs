@@ -37,6 +37,11 @@ impl Units {
         siemens_per_metre * IMPEDANCE * self.metres
     }
 
+    /// The factor on fields of unit norm that gives a mode one joule.
+    pub fn one_joule(self) -> f64 {
+        self.joules(0.5).sqrt().recip()
+    }
+
     pub fn joules(self, energy: f64) -> f64 {
         energy * self.metres.powi(3) / (IMPEDANCE * LIGHT)
     }

@@ -1,6 +1,7 @@
 //! The field far from a closed surface, from running Fourier transforms of the tangential fields on it.
 //!
-//! Phasors go with `exp(jωt)`. The surface carries the currents `J = n × H` and `M = -n × E`.
+//! Phasors go with `exp(jωt)`. The surface carries the currents `J = n × H` and `M = -n × E`. Where it ends on
+//! plane walls, their images close it.
 
 use std::f64::consts::PI;
 
@@ -9,11 +10,12 @@ use num_complex::Complex;
 use rayon::prelude::*;
 
 use super::Pattern;
+use super::waves::Reading;
 use crate::basis::{self, face_size, triangle_rule};
 use crate::error::{Poll, Result};
 use crate::mesh::{Point, Side};
 use crate::parallel;
-use crate::physics::{Enclosure, Problem, Waveform};
+use crate::physics::{Enclosure, Mirror, Problem, Waveform};
 use crate::time::Stepper;
 
 /// The directions between two polls.
@@ -30,6 +32,8 @@ pub(crate) struct Radiation {
     pub wavenumbers: Vec<f64>,
     /// The number of steps of the polar angle from pole to pole.
     pub intervals: usize,
+    /// Not in a run from a checkpoint that has no transforms of the ports.
+    pub has_gains: bool,
 }
 
 struct Face {
@@ -47,6 +51,15 @@ pub(crate) struct Collector<'a> {
     /// Those at which the integrator turns the wanted wavenumbers.
     frequencies: Vec<f64>,
     phases: Vec<Phasor>,
+    /// The transforms of the ports' voltages, by signal and frequency.
+    signals: Vec<Phasor>,
+}
+
+fn image(mirror: &Mirror, (position, [magnetic, electric]): Current) -> Current {
+    let normal = mirror.normal.map(Phasor::from);
+    let reflected = |current: Vector3<Phasor>| current - normal * (2.0 * normal.dot(&current));
+    let sign = Phasor::from(if mirror.conducts { 1.0 } else { -1.0 });
+    (mirror.image(&position), [reflected(magnetic) * sign, reflected(electric) * -sign])
 }
 
 impl<'a> Collector<'a> {
@@ -69,24 +82,31 @@ impl<'a> Collector<'a> {
                 .map(|&wavenumber| timing.integrator.frequency(wavenumber, *step))
                 .collect(),
             phases: vec![Phasor::default(); 2 * count],
+            signals: vec![Phasor::default(); usize::from(radiation.has_gains) * problem.signals() * count],
         }
     }
 
     pub fn bytes(problem: &Problem, radiation: &Radiation) -> usize {
-        let currents = 2 * size_of::<Current>() * (problem.order + 1).pow(2);
+        let currents = (2 * size_of::<Current>() * (problem.order + 1).pow(2)) << radiation.surface.mirrors.len();
         (64 * face_size(problem.order) * radiation.wavenumbers.len() + currents) * radiation.surface.sides.len()
     }
 
     pub fn clear(&mut self) {
         self.faces.iter_mut().for_each(|face| face.transforms.fill(Default::default()));
+        self.signals.fill(Phasor::ZERO);
     }
 
-    pub fn observe(&mut self, Stepper { operator, e, h, steps, step, .. }: &Stepper) {
+    pub fn observe(&mut self, stepper @ Stepper { operator, e, h, steps, step, .. }: &Stepper) {
         let times = [0.0, 0.5].map(|offset| (*steps as f64 + offset) * step);
         for (phase, (time, frequency)) in self.phases.iter_mut().zip(itertools::iproduct!(times, &self.frequencies)) {
             *phase = Phasor::from_polar(1.0, -frequency * time);
         }
         let count = self.frequencies.len();
+        if !self.signals.is_empty() {
+            for (sums, voltage) in self.signals.chunks_exact_mut(count).zip(stepper.voltages()) {
+                sums.iter_mut().zip(&self.phases).for_each(|(sum, phase)| *sum += phase * voltage);
+            }
+        }
         self.faces.par_iter_mut().with_min_len(32).for_each(|face| {
             let mut transforms = face.transforms.chunks_exact_mut(count);
             for (field, phases) in [e, h].into_iter().zip(self.phases.chunks_exact(count)) {
@@ -100,13 +120,20 @@ impl<'a> Collector<'a> {
         });
     }
 
+    /// The signals count as one more face.
     pub fn save(&self) -> impl Iterator<Item = (usize, Vec<f64>)> {
-        self.faces.iter().map(|face| (face.number, bytemuck::cast_slice(&face.transforms).to_vec()))
+        let signals = (parallel::is_root() && !self.signals.is_empty())
+            .then_some((self.radiation.surface.sides.len(), &self.signals));
+        let faces = self.faces.iter().map(|face| (face.number, bytemuck::cast_slice(&face.transforms).to_vec()));
+        faces.chain(signals.map(|(number, signals)| (number, bytemuck::cast_slice(signals).to_vec())))
     }
 
     pub fn load(&mut self, number: usize, numbers: &[f64]) -> Option<()> {
-        let Ok(at) = self.faces.binary_search_by_key(&number, |face| face.number) else { return Some(()) };
-        let own: &mut [f64] = bytemuck::cast_slice_mut(&mut self.faces[at].transforms);
+        let own: &mut [f64] = match self.faces.binary_search_by_key(&number, |face| face.number) {
+            Ok(at) => bytemuck::cast_slice_mut(&mut self.faces[at].transforms),
+            Err(_) if number == self.radiation.surface.sides.len() => bytemuck::cast_slice_mut(&mut self.signals),
+            Err(_) => return Some(()),
+        };
         (own.len() == numbers.len()).then(|| own.copy_from_slice(numbers))
     }
 
@@ -126,7 +153,26 @@ impl<'a> Collector<'a> {
             };
             (point.position, [-current(0), current(1)])
         });
-        currents.collect()
+        let mut currents: Vec<_> = currents.collect();
+        for mirror in &self.radiation.surface.mirrors {
+            currents.extend(currents.iter().map(|&current| image(mirror, current)).collect::<Vec<_>>());
+        }
+        currents
+    }
+
+    /// The power that the driven ports deliver, and that which they offer, if nothing else drives the fields.
+    fn powers(&self, stepper: &Stepper, number: usize) -> Option<[f64; 2]> {
+        let (problem, count) = (stepper.problem, self.frequencies.len());
+        let has_others = !(problem.dipoles.is_empty() && problem.plane_waves.is_empty())
+            || problem.initial.iter().any(Option::is_some);
+        let of_port = |port: usize| {
+            let (factor, waveform) = stepper.drive_of(port)?;
+            let drive = stepper.spectrum(waveform, self.frequencies[number], 0.5) * factor;
+            let signal = |signal: usize| self.signals[signal * count + number];
+            Some(Reading::new(stepper, port, self.radiation.wavenumbers[number], drive, signal).powers())
+        };
+        let ports = (0..problem.ports.len()).filter(|_| self.radiation.has_gains && !has_others);
+        ports.filter_map(of_port).reduce(|a, b| [a[0] + b[0], a[1] + b[1]])
     }
 
     /// At one of the frequencies, and divided by the spectrum of `waveform` if there is one.
@@ -148,7 +194,7 @@ impl<'a> Collector<'a> {
         let towards = |at: usize| {
             let [(sin_t, cos_t), (sin_p, cos_p)] =
                 Pattern::angles(intervals, at).map(|degrees| degrees.to_radians().sin_cos());
-            let radial = Point::new(sin_t * cos_p, sin_t * sin_p, cos_t);
+            let radial = Pattern::radial(intervals, at);
             let [polar, azimuthal] = [Point::new(cos_t * cos_p, cos_t * sin_p, -sin_t), Point::new(-sin_p, cos_p, 0.0)]
                 .map(|unit| unit.map(Phasor::from));
             let [magnetic, electric] =
@@ -171,6 +217,11 @@ impl<'a> Collector<'a> {
         parallel::sum(bytemuck::cast_slice_mut(&mut fields));
         let only_wave = problem.plane_waves.first().filter(|_| problem.waveforms().count() == 1);
         let incident_square = only_wave.map(|wave| wave.electric.norm_squared());
-        Ok(Pattern::new(problem.units.hertz(wavenumber), intervals, fields, incident_square))
+        let mirrors = &self.radiation.surface.mirrors;
+        // The mean square of `r E` if each of these powers were radiated, with its images.
+        let unit =
+            f64::from(1 << mirrors.len()) * impedance * problem.units.metres.powi(2) / (2.0 * PI * spectrum.norm_sqr());
+        let fed = self.powers(stepper, number).map(|powers| powers.map(|power| power * unit));
+        Ok(Pattern::new(problem.units.hertz(wavenumber), intervals, fields, mirrors, incident_square, fed))
     }
 }

@@ -1,8 +1,11 @@
 //! What is read from the fields: signals and their resonances, S-parameters, far fields, and the figures of a cavity.
 
+mod beam;
 mod cavity;
 mod far_field;
 pub(crate) mod harmonic;
+mod loaded;
+mod matching;
 mod passivity;
 mod pattern;
 mod probes;
@@ -13,9 +16,15 @@ mod settling;
 mod sketch;
 mod sweep;
 mod tail;
+mod walls;
+mod waves;
 
-pub use cavity::Mode;
+pub(crate) use beam::Beam;
+pub use cavity::{Mode, Share};
 pub(crate) use far_field::{Collector, Radiation};
+pub use loaded::LoadedResonance;
+pub(crate) use matching::Match;
+pub use matching::{PortFigures, PortKind};
 pub(crate) use passivity::Passivity;
 pub use pattern::{Direction, Pattern, Peak};
 pub(crate) use probes::{Probe, Probes};

@@ -5,6 +5,9 @@ use std::f64::consts::PI;
 use num_complex::Complex64;
 use serde::Serialize;
 
+use crate::mesh::Point;
+use crate::physics::Mirror;
+
 /// The far field at one frequency.
 #[derive(Clone)]
 pub struct Pattern {
@@ -16,6 +19,8 @@ pub struct Pattern {
     pub(crate) directivities: Vec<f64>,
     /// Empty unless a plane wave is the only source.
     pub(crate) cross_sections: Vec<f64>,
+    /// The radiated power over that which the ports deliver, and over that which they offer.
+    pub(crate) efficiencies: Option<[f64; 2]>,
 }
 
 /// The far field in one direction.
@@ -31,10 +36,14 @@ pub struct Direction {
     pub e_theta: Complex64,
     /// Likewise along φ.
     pub e_phi: Complex64,
-    /// The intensity over its mean.
+    /// The intensity over its mean on the whole sphere. Behind a ground it is zero.
     pub directivity: f64,
     /// The bistatic radar cross-section, if a plane wave is the only source.
     pub rcs_m2: Option<f64>,
+    /// The directivity times the efficiency, if ports are the only sources.
+    pub gain: Option<f64>,
+    /// That, less what the driven ports reflect.
+    pub realized_gain: Option<f64>,
 }
 
 /// The direction of the highest directivity at one frequency.
@@ -51,6 +60,12 @@ pub struct Peak {
     pub phi_deg: f64,
     /// The radar cross-section in that direction.
     pub rcs_m2: Option<f64>,
+    /// The directivity times the efficiency.
+    pub gain: Option<f64>,
+    /// That, less what the driven ports reflect.
+    pub realized_gain: Option<f64>,
+    /// The radiated power over that which the driven ports deliver, if they are the only sources.
+    pub efficiency: Option<f64>,
 }
 
 /// The weight of the point `cos(π at / intervals)` in an integral over `[-1, 1]`, for an even number of intervals.
@@ -76,21 +91,41 @@ impl Pattern {
         [at / (2 * intervals), at % (2 * intervals)].map(|count| 180.0 * count as f64 / intervals as f64)
     }
 
-    /// `incident_square` is `|E|²` of the plane wave that is the only source.
-    pub(super) fn new(hertz: f64, intervals: usize, fields: Vec<[Complex64; 2]>, incident_square: Option<f64>) -> Self {
+    pub(super) fn radial(intervals: usize, at: usize) -> Point {
+        let [(sin_t, cos_t), (sin_p, cos_p)] =
+            Self::angles(intervals, at).map(|degrees| degrees.to_radians().sin_cos());
+        Point::new(sin_t * cos_p, sin_t * sin_p, cos_t)
+    }
+
+    /// The fields are those with all images. `incident_square` is `|E|²` of the plane wave that is the only source, and
+    /// `fed` the mean squares of the field that the two powers of the ports could give.
+    pub(super) fn new(
+        hertz: f64,
+        intervals: usize,
+        mut fields: Vec<[Complex64; 2]>,
+        mirrors: &[Mirror],
+        incident_square: Option<f64>,
+        fed: Option<[f64; 2]>,
+    ) -> Self {
         let square = |fields: &[Complex64]| fields.iter().map(Complex64::norm_sqr).sum::<f64>();
         let rings = fields.chunks(2 * intervals).map(|ring| square(ring.as_flattened()) / ring.len() as f64);
         let mean: f64 = rings.enumerate().map(|(ring, mean)| mean * clenshaw_curtis(intervals, ring) / 2.0).sum();
+        let efficiencies = fed.filter(|fed| fed.iter().all(|&own| own > 0.0)).map(|fed| fed.map(|own| mean / own));
+        let is_hidden = |at: usize| mirrors.iter().any(|mirror| mirror.hides(&Self::radial(intervals, at)));
+        (0..fields.len()).filter(|&at| is_hidden(at)).for_each(|at| fields[at] = [Complex64::ZERO; 2]);
+        let mean = mean / f64::from(1 << mirrors.iter().filter(|mirror| mirror.is_ground).count());
         let directivities = fields.iter().map(|field| if mean > 0.0 { square(field) / mean } else { 0.0 }).collect();
         let cross_sections =
             fields.iter().map_while(|field| Some(4.0 * PI * square(field) / incident_square?)).collect();
-        Self { hertz, intervals, fields, directivities, cross_sections }
+        Self { hertz, intervals, fields, directivities, cross_sections, efficiencies }
     }
 
     pub(crate) fn direction(&self, at: usize) -> Direction {
         let ([theta_deg, phi_deg], [e_theta, e_phi]) = (Self::angles(self.intervals, at), self.fields[at]);
         let rcs_m2 = self.cross_sections.get(at).copied().filter(|area| area.is_finite());
-        Direction { theta_deg, phi_deg, e_theta, e_phi, directivity: self.directivities[at], rcs_m2 }
+        let directivity = self.directivities[at];
+        let [gain, realized_gain] = [0, 1].map(|which| Some(self.efficiencies?[which] * directivity));
+        Direction { theta_deg, phi_deg, e_theta, e_phi, directivity, rcs_m2, gain, realized_gain }
     }
 
     /// In hertz: that which was asked for, to rounding.
@@ -107,8 +142,10 @@ impl Pattern {
     pub fn peak(&self) -> Peak {
         let highest = self.directivities.iter().copied().fold(0.0, f64::max);
         let at = self.directivities.iter().position(|&directivity| directivity >= (1.0 - 1e-12) * highest);
-        let Direction { theta_deg, phi_deg, directivity, rcs_m2, .. } = self.direction(at.unwrap_or(0));
-        Peak { frequency_hz: self.hertz, directivity, theta_deg, phi_deg, rcs_m2 }
+        let Direction { theta_deg, phi_deg, directivity, rcs_m2, gain, realized_gain, .. } =
+            self.direction(at.unwrap_or(0));
+        let efficiency = gain.map(|gain| gain / directivity);
+        Peak { frequency_hz: self.hertz, directivity, theta_deg, phi_deg, rcs_m2, gain, realized_gain, efficiency }
     }
 }
 

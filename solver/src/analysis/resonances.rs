@@ -7,7 +7,7 @@ use num_complex::Complex;
 use serde::Serialize;
 
 use super::{Ringdown, harmonic};
-use crate::physics::{Outlet, Problem};
+use crate::physics::{Band, Outlet, Problem};
 use crate::time::Stepper;
 use crate::units::with_prefix;
 
@@ -95,6 +95,7 @@ impl Resonances {
             resonances.part_from_echoes(problem);
         }
         resonances.part_from_mesh(problem);
+        resonances.warnings.extend(resonances.beyond_the_fit(problem));
         let band = problem.band_top().unwrap_or(0.0);
         // What lies in the band of the sources has had its warning.
         if let Some(found) =
@@ -113,6 +114,16 @@ impl Resonances {
             });
         }
         resonances
+    }
+
+    fn beyond_the_fit(&self, problem: &Problem) -> Option<String> {
+        let Band { low, high, .. } = problem.fitted_band?;
+        let found = notable(&self.found).find(|found| found.q.is_some() && !(low..high).contains(&found.wavenumber))?;
+        let [at, low, high] = [found.wavenumber, low, high].map(|own| with_prefix(problem.units.hertz(own), 3, "Hz"));
+        Some(format!(
+            "the Q of the resonance at {at} is inexact, as loss tangents and skins hold only from {low} to {high}; centre \
+             the waveform on it"
+        ))
     }
 
     /// A jump or a corner in a source also rings the mesh itself.

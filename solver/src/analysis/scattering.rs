@@ -3,12 +3,14 @@
 //! Every run gives the incoming and the outgoing wave at every port, as a column of `A` and of `B`. Then `S = B A⁻¹`,
 //! whether or not the sheets match the ports.
 
+use itertools::{Itertools, iproduct};
 use nalgebra::DMatrix;
 use num_complex::Complex;
 
 use super::settling::Settling;
 use super::sweep::{Clock, Sweep};
 use super::tail::Tail;
+use super::waves::Reading;
 use crate::error::{Error, Result};
 use crate::physics::{Problem, Waveform};
 use crate::time::Stepper;
@@ -42,7 +44,7 @@ pub(crate) struct Scattering<'a> {
     pub port: usize,
     /// The highest voltage in this run, and in the current window of it.
     loudest: [f64; 2],
-    /// The transforms of the voltage and of the drive, by driven port, port and frequency.
+    /// The transforms of the voltage and of the drive, by driven port, signal and frequency.
     transforms: Vec<[Phasor; 2]>,
     /// If there is one, it gives the transforms at the end of a run.
     settling: Option<Settling<'a>>,
@@ -55,12 +57,14 @@ impl<'a> Scattering<'a> {
             if sweep.settles() { Settling::bytes(problem, steps / problem.ports.len().max(1) as u64) } else { 0 };
         settling
             + sweep.hertz.len()
-                * (problem.ports.len().pow(2) * (4 * size_of::<[Phasor; 2]>() + 2 * size_of::<Phasor>()) + 200)
+                * (problem.ports.len()
+                    * (problem.signals() * (4 * size_of::<[Phasor; 2]>() + 3 * size_of::<Phasor>()) + 200)
+                    + 200)
     }
 
     pub fn new(stepper: &Stepper<'a>, sweep: &'a Sweep) -> Self {
         let (problem, settling) = (stepper.problem, sweep.settles().then(|| Settling::new(stepper, sweep)));
-        let transforms = vec![Default::default(); problem.ports.len().pow(2) * sweep.hertz.len()];
+        let transforms = vec![Default::default(); problem.ports.len() * problem.signals() * sweep.hertz.len()];
         Self { problem, sweep, waveform: sweep.pulse(problem.units), port: 0, loudest: [0.0; 2], transforms, settling }
     }
 
@@ -125,7 +129,7 @@ impl<'a> Scattering<'a> {
             voltages
                 .iter()
                 .enumerate()
-                .for_each(|(port, voltage)| self.transforms[first + port * points + point][0] += phase * voltage);
+                .for_each(|(signal, voltage)| self.transforms[first + signal * points + point][0] += phase * voltage);
         }
     }
 
@@ -150,20 +154,21 @@ impl<'a> Scattering<'a> {
 
     /// Closes the run of this port, and turns to the next.
     pub fn finish_port(&mut self, stepper: &Stepper) {
-        let (ports, points) = (self.problem.ports.len(), self.sweep.hertz.len());
-        let factor = |port: usize| self.problem.ports[port].drive_for(1.0, self.problem.units);
+        let (Problem { ports, units, .. }, signals, points) =
+            (self.problem, self.problem.signals(), self.sweep.hertz.len());
+        let factor = |signal: usize| ports.get(signal).map_or(0.0, |port| port.drive_for(1.0, *units));
         let frequencies = self.frequencies(stepper);
-        let column = &mut self.transforms[self.port * ports * points..][..ports * points];
+        let column = &mut self.transforms[self.port * signals * points..][..signals * points];
         if let Some(settling) = &mut self.settling {
             for (point, responses) in settling.responses(Clock::of(stepper)).into_iter().enumerate() {
-                for (port, [voltage, pulse]) in responses.into_iter().enumerate() {
-                    column[port * points + point] = [voltage, pulse * factor(port)];
+                for (signal, [voltage, pulse]) in responses.into_iter().enumerate() {
+                    column[signal * points + point] = [voltage, pulse * factor(signal)];
                 }
             }
-            match self.port + 1 < ports {
+            match self.port + 1 < ports.len() {
                 true => settling.tail.next_run(),
                 // The last checkpoint has no use for the snapshots.
-                false => settling.tail = Tail::new(ports),
+                false => settling.tail = Tail::new(signals),
             }
         } else {
             for (point, frequency) in frequencies.enumerate() {
@@ -174,33 +179,28 @@ impl<'a> Scattering<'a> {
         (self.port, self.loudest) = (self.port + 1, [0.0; 2]);
     }
 
-    /// For each frequency, once every port has been driven.
-    pub fn matrices(&self, stepper: &Stepper) -> Result<Vec<Matrix>> {
-        let (ports, points) = (&self.problem.ports, self.sweep.hertz.len());
-        let matrix = |(point, frequency): (usize, f64)| {
-            let waves = |sign: f64| {
-                DMatrix::from_fn(ports.len(), ports.len(), |port, driven| {
-                    let [voltage, drive] = self.transforms[(driven * ports.len() + port) * points + point];
-                    let current = (drive - voltage * ports[port].admittance * stepper.port_response(frequency))
-                        * stepper.port_norm(port);
-                    let impedance = ports[port]
-                        .impedance(self.problem.units.wavenumber(self.sweep.hertz[point]))
-                        .unwrap_or(f64::NAN);
-                    (voltage + current * (sign * impedance)) / impedance.sqrt()
+    /// For each frequency, once every port has been driven: S as it was asked for, and S of the waves that carry the
+    /// power at the ports themselves.
+    pub fn matrices(&self, stepper: &Stepper) -> Result<(Vec<Matrix>, Vec<Matrix>)> {
+        let (ports, signals, points) = (self.problem.ports.len(), self.problem.signals(), self.sweep.hertz.len());
+        let both = |(point, &hertz): (usize, &f64)| {
+            let reading = |(driven, port): (usize, usize)| {
+                let transform = |signal: usize| self.transforms[(driven * signals + signal) * points + point];
+                Reading::new(stepper, port, self.problem.units.wavenumber(hertz), transform(port)[1], |at| {
+                    transform(at)[0]
                 })
             };
-            let matrix = waves(1.0)
-                .try_inverse()
-                .map(|inverse| waves(-1.0) * inverse)
-                .filter(|matrix| matrix.iter().all(|entry| entry.is_finite()));
-            matrix.ok_or_else(|| {
-                Error::Failed(format!(
-                    "no wave entered the ports at {}; lengthen the run",
-                    with_prefix(self.sweep.hertz[point], 4, "Hz")
-                ))
+            let readings = iproduct!(0..ports, 0..ports).map(reading).collect_vec();
+            let matrix = |waves: &dyn Fn(&Reading) -> [Phasor; 2]| {
+                let waves = DMatrix::from_iterator(ports, ports, readings.iter().map(waves));
+                let matrix = waves.map(|both| both[1]) * waves.map(|both| both[0]).try_inverse()?;
+                matrix.iter().all(|entry| entry.is_finite()).then_some(matrix)
+            };
+            matrix(&|own| own.waves()).zip(matrix(&|own| own.power_waves())).ok_or_else(|| {
+                Error::Failed(format!("no wave entered the ports at {}; lengthen the run", with_prefix(hertz, 4, "Hz")))
             })
         };
-        self.frequencies(stepper).enumerate().map(matrix).collect()
+        self.sweep.hertz.iter().enumerate().map(both).collect()
     }
 
     pub fn save(&self) -> Vec<f64> {
@@ -216,7 +216,7 @@ impl<'a> Scattering<'a> {
         let (transforms, tail) = transforms.split_at_checked(own.len())?;
         own.copy_from_slice(transforms);
         match &mut self.settling {
-            Some(settling) => Tail::load(self.problem.ports.len(), tail).map(|tail| settling.tail = tail),
+            Some(settling) => Tail::load(self.problem.signals(), tail).map(|tail| settling.tail = tail),
             None => tail.is_empty().then_some(()),
         }
     }

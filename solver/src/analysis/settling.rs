@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::sketch::Sketcher;
 use super::sweep::{Clock, Sweep};
 use super::tail::{Remainder, Tail};
+use super::waves::sensitivity;
 use crate::parallel;
 use crate::physics::{Problem, Waveform};
 use crate::time::Stepper;
@@ -32,16 +33,27 @@ pub(super) struct Settling<'a> {
     pub tail: Tail,
     /// The frequency that had not settled when last asked. It is tried first.
     laggard: usize,
+    /// At each frequency.
+    sensitivities: Vec<f64>,
 }
 
 impl<'a> Settling<'a> {
     pub fn bytes(problem: &Problem, steps: u64) -> usize {
-        Sketcher::bytes(problem) + Tail::bytes(problem.ports.len(), steps)
+        Sketcher::bytes(problem) + Tail::bytes(problem.signals(), steps)
     }
 
     pub fn new(stepper: &Stepper<'a>, sweep: &'a Sweep) -> Self {
         let problem = stepper.problem;
-        Self { problem, sweep, sketcher: Sketcher::new(stepper), tail: Tail::new(problem.ports.len()), laggard: 0 }
+        let sensitivities =
+            sweep.hertz.par_iter().map(|&hertz| sensitivity(problem, problem.units.wavenumber(hertz))).collect();
+        Self {
+            problem,
+            sweep,
+            sketcher: Sketcher::new(stepper),
+            tail: Tail::new(problem.signals()),
+            laggard: 0,
+            sensitivities,
+        }
     }
 
     /// To follow every step. Tells whether S has settled at every frequency.
@@ -82,15 +94,12 @@ impl<'a> Settling<'a> {
         let Remainder { size, lifetimes: [resolved, unseen] } = self.tail.remainder(clock.frequency(hertz) * step);
         let lifetime = resolved.max(unseen * self.sweep.caution().powi(2));
         let incident = step * ports[port].drive_for(1.0, *units) / (2.0 * ports[port].admittance.sqrt());
-        // S is referred to the modes, not to the sheets.
-        let ratios = ports.iter().filter_map(|port| Some(port.admittance * port.impedance(units.wavenumber(hertz))?));
-        let mismatch = ratios.map(|ratio| ratio.max(ratio.recip())).fold(1.0, f64::max);
-        let error = mismatch * size * (lifetime * step).sqrt() / incident;
+        let error = self.sensitivities[point] * size * (lifetime * step).sqrt() / incident;
         // No entry of S is further than this from any other value that it could have.
         error.min(2.0)
     }
 
-    /// For each frequency and port, the transforms of its voltage and of its pulse, as in an endless run.
+    /// For each frequency and signal, the transforms of its voltage and of its pulse, as in an endless run.
     pub fn responses(&self, clock: Clock) -> Vec<Vec<[Complex<f64>; 2]>> {
         self.sweep.hertz.par_iter().map(|&hertz| self.tail.responses(clock.frequency(hertz) * clock.step)).collect()
     }

@@ -6,6 +6,7 @@
 use nalgebra::{DVector, Matrix3};
 
 use crate::basis::volume_size;
+use crate::mesh::Point;
 use crate::operator::Kind;
 use crate::parallel;
 use crate::physics::Problem;
@@ -41,13 +42,15 @@ impl Sketcher {
             let Some(place) = operator.layout.place(*element) else { continue };
             let (mut random, mut slot) = (fastrand::Rng::with_seed(*element as u64).fork(), element * triples);
             for (field, root) in [e, h].into_iter().zip(roots) {
-                for coefficient in field.coefficients(place) {
-                    let (scaled, signs) = (root * coefficient, random.u64(..));
+                let mut take = |scaled: Point| {
+                    let signs = random.u64(..);
                     for (axis, sum) in slots[slot % (SKETCH_SIZE / 3)].iter_mut().enumerate() {
                         *sum += f64::from_bits(scaled[axis].to_bits() ^ (signs >> axis << 63));
                     }
                     slot += 1;
-                }
+                };
+                field.coefficients(place).for_each(|coefficient| take(root * coefficient));
+                operator.recollect(&problem.mesh, field, *element, root, &mut take);
             }
         }
         parallel::sum(sketch.as_mut_slice());

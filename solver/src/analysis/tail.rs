@@ -35,15 +35,15 @@ struct Run {
     port: usize,
     /// In the middle of each step, until it has ended.
     drive: Vec<f64>,
-    /// For each port, at the end of each step.
+    /// For each signal, at the end of each step.
     voltages: Vec<Vec<f64>>,
     /// The length of its longest sketch.
     peak: f64,
 }
 
 impl Run {
-    fn new(port: usize, ports: usize) -> Self {
-        Self { port, drive: Vec::new(), voltages: vec![Vec::new(); ports], peak: 0.0 }
+    fn new(port: usize, signals: usize) -> Self {
+        Self { port, drive: Vec::new(), voltages: vec![Vec::new(); signals], peak: 0.0 }
     }
 
     fn steps(&self) -> usize {
@@ -88,14 +88,15 @@ pub(super) struct Remainder {
 
 impl Tail {
     /// With runs of so many steps, and two copies in a checkpoint.
-    pub fn bytes(ports: usize, steps: u64) -> usize {
-        let signals = (steps as usize).saturating_mul(4 * (ports + 1) * ports.min(MOST_LENDERS + 1));
-        signals.saturating_add(5 * MOST_SNAPSHOTS * SKETCH_SIZE).min(1 << 56) * size_of::<f64>()
+    pub fn bytes(signals: usize, steps: u64) -> usize {
+        let samples = (steps as usize).saturating_mul(4 * (signals + 1) * signals.min(MOST_LENDERS + 1));
+        samples.saturating_add(5 * MOST_SNAPSHOTS * SKETCH_SIZE).min(1 << 56) * size_of::<f64>()
     }
 
-    pub fn new(ports: usize) -> Self {
+    /// The first signals are the voltages of the ports.
+    pub fn new(signals: usize) -> Self {
         Self {
-            runs: vec![Run::new(0, ports)],
+            runs: vec![Run::new(0, signals)],
             snapshots: Vec::new(),
             basis: DMatrix::zeros(SKETCH_SIZE + MOST_SNAPSHOTS, MOST_SNAPSHOTS),
             triangle: DMatrix::zeros(MOST_SNAPSHOTS, MOST_SNAPSHOTS),
@@ -115,8 +116,8 @@ impl Tail {
 
     /// Turns to the run of the next port.
     pub fn next_run(&mut self) {
-        let (current, ports) = (self.current(), self.runs[0].voltages.len());
-        let next = Run::new(self.runs[current].port + 1, ports);
+        let (current, signals) = (self.current(), self.runs[0].voltages.len());
+        let next = Run::new(self.runs[current].port + 1, signals);
         if self.runs.len() > MOST_LENDERS || self.snapshots.len() > MOST_LENT {
             self.snapshots.retain(|snapshot| snapshot.run < current);
             self.runs.pop();
@@ -252,7 +253,7 @@ impl Tail {
         Remainder { size: (gain * distortion).recip(), lifetimes: [slope / gain, longest as f64 / 2.0] }
     }
 
-    /// For each port, the transforms of its voltage and of its drive in the best combination. Both are summed over the
+    /// For each signal, the transforms of its voltage and of its drive in the best combination. Both are summed over the
     /// snapshots themselves, so that they fit together however inexact the weights are.
     pub fn responses(&self, frequency: f64) -> Vec<[Phasor; 2]> {
         let phases = self.phases(frequency);
@@ -288,20 +289,20 @@ impl Tail {
         numbers
     }
 
-    pub fn load(ports: usize, mut numbers: &[f64]) -> Option<Self> {
+    pub fn load(signals: usize, mut numbers: &[f64]) -> Option<Self> {
         let count = *numbers.split_off_first()? as usize;
         let mut take = |count: f64| numbers.split_off(..count as usize).map(<[f64]>::to_vec);
         let run = |_| {
             let [port, peak, drives, steps] = take(4.0)?.try_into().ok()?;
-            let port = Some(port as usize).filter(|&port| port < ports)?;
+            let port = Some(port as usize).filter(|&port| port < signals)?;
             Some(Run {
                 port,
                 peak,
                 drive: take(drives)?,
-                voltages: (0..ports).map(|_| take(steps)).collect::<Option<_>>()?,
+                voltages: (0..signals).map(|_| take(steps)).collect::<Option<_>>()?,
             })
         };
-        let mut tail = Self { runs: (0..count).map(run).collect::<Option<_>>()?, ..Self::new(ports) };
+        let mut tail = Self { runs: (0..count).map(run).collect::<Option<_>>()?, ..Self::new(signals) };
         let (snapshots, rest) = numbers.as_chunks::<{ 3 + SKETCH_SIZE }>();
         let is_rising = snapshots.iter().map(|own| (own[0] as usize, own[1] as usize)).is_sorted_by(|a, b| a < b);
         (count > 0 && rest.is_empty() && snapshots.len() <= MOST_SNAPSHOTS && is_rising).then_some(())?;

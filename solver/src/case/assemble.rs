@@ -22,15 +22,17 @@ pub(super) fn case(mut reader: Reader, file: &schema::File, mesh: Mesh) -> Resul
     }
     media::read_materials(&mut problem, &mut reader, file)?;
     media::read_walls(&mut problem, &mut reader, file)?;
-    ports::read(&mut problem, &mut reader, &file.port)?;
+    ports::read(&mut problem, &mut reader, file)?;
     sources::read(&mut problem, &mut reader, file)?;
     let probes = observers::probes(&problem, &mut reader, &file.probe)?;
     let radiation = file.far_field.as_ref().map(|table| observers::far_field(&problem, &reader, table)).transpose()?;
-    if timing.integrator == Integrator::FourthOrder && !(problem.conserves_energy() && problem.plane_waves.is_empty()) {
-        let message = "the fourth-order integrator takes no conductivity, absorbing wall, PML, port or plane wave; use \
-            \"leapfrog\"";
+    let beam = file.beam.as_ref().map(|table| observers::beam(&problem, &reader, table)).transpose()?;
+    let is_plain = problem.conserves_energy() && problem.plane_waves.is_empty() && !problem.has_circuits();
+    if timing.integrator == Integrator::FourthOrder && !is_plain {
+        let message = "the fourth-order integrator takes no conductivity, pole, lumped element, absorbing wall, PML, \
+            port or plane wave; use \"leapfrog\"";
         reader.forbid(&file.time.integrator, message)?;
     }
-    let settings = Settings { timing, sweep, probes, radiation, recording };
+    let settings = Settings { timing, sweep, probes, radiation, beam, recording };
     Case::new(problem, settings, reader.fingerprint.finalize(), reader.warnings)
 }

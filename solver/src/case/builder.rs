@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::place::Placed;
 use super::reader::Reader;
-use super::tables::{Boundary, FarField, Material, Output, Pml, Port, Source, Sweep, Time, count, list, position};
+use super::tables::{
+    Boundary, FarField, Lumped, Material, Output, Pml, Port, Source, Sweep, Time, count, list, position,
+};
 use super::value::{Datum, Value};
 use super::{assemble, fingerprint, schema, settings};
 use crate::error::Result;
@@ -55,7 +57,7 @@ enum Origin {
 
 /// Puts a [`Case`] together. It starts as a vacuum in conducting walls, in metres.
 ///
-/// Materials, boundaries, ports, sources and probes are added to those before. The other methods replace.
+/// Materials, boundaries, ports, lumped elements, sources and probes are added to those before. The other methods replace.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct CaseBuilder {
@@ -124,6 +126,17 @@ impl CaseBuilder {
         self.set(|tables| tables.port.push(Placed::table(port.0)))
     }
 
+    /// Puts a circuit across a gap.
+    pub fn lumped(self, lumped: Lumped) -> Self {
+        self.set(|tables| tables.lumped.push(Placed::table(lumped.0)))
+    }
+
+    /// The straight path for the R/Q of modes.
+    pub fn beam(self, start: [f64; 3], stop: [f64; 3]) -> Self {
+        let (start, stop) = (position("beam.start", start), position("beam.stop", stop));
+        self.set(|tables| tables.beam = Some(schema::Beam { start, stop }))
+    }
+
     /// Drives a run.
     pub fn source(self, source: Source) -> Self {
         self.set(|tables| tables.source.push(Placed::table(source.0)))
@@ -131,7 +144,7 @@ impl CaseBuilder {
 
     /// Records `E` and `H` at a point, as signals such as `name.Ex`.
     pub fn probe(self, name: impl Into<String>, at: [f64; 3]) -> Self {
-        let probe = schema::Probe { name: Some(Placed::key("name", name.into())), position: position(at) };
+        let probe = schema::Probe { name: Some(Placed::key("name", name.into())), position: position("position", at) };
         self.set(|tables| tables.probe.push(probe))
     }
 

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use itertools::iproduct;
 
+use super::poles;
 use super::reader::{Reader, STRAY};
 use super::schema::{self, BoundaryType, Key};
 use super::value::Datum;
@@ -61,10 +62,14 @@ fn read_material(
     let mut material = Material {
         permittivity: checked(&table.permittivity, "permittivity")?,
         permeability: checked(&table.permeability, "permeability")?,
-        relaxation: 0.0,
         loss_tangent: reader.within(&table.loss_tangent, "loss_tangent", 0.0..=1.0)?.unwrap_or(0.0),
-        metal: None,
+        quoted_at: table.quoted_at.as_ref().map(|key| reader.wavenumber(key)).transpose()?,
+        ..Material::VACUUM
     };
+    if table.loss_tangent.is_none() {
+        reader.forbid(&table.quoted_at, "`quoted_at` needs a `loss_tangent`")?;
+    }
+    material.poles = poles::read(reader, table, material.permittivity.number())?;
     if let Some(key) = table.conductivity.as_ref().filter(|key| key.value.value != 0.0) {
         let needs_number = || reader.blame(key, "a conductivity needs a permittivity that is one number");
         let conductivity = problem.units.conductivity(reader.positive(key)?);
@@ -100,7 +105,7 @@ fn read_layers(problem: &mut Problem, reader: &Reader, table: &schema::Pml) -> R
     Ok(())
 }
 
-/// Also checks the surfaces of the ports, which are conditions on faces too.
+/// Also checks the surfaces of the ports and the lumped elements, which are conditions on faces too.
 pub(super) fn read_walls(problem: &mut Problem, reader: &mut Reader, file: &schema::File) -> Result<()> {
     let boundaries = file
         .boundary
@@ -108,7 +113,8 @@ pub(super) fn read_walls(problem: &mut Problem, reader: &mut Reader, file: &sche
         .enumerate()
         .map(|(at, table)| (("boundary", at), &table.surfaces, table.r#type == BoundaryType::Pec));
     let ports = file.port.iter().enumerate().map(|(at, table)| (("port", at), &table.value.surfaces, false));
-    let (conditions, mut claimed) = (boundaries.chain(ports), HashMap::new());
+    let lumped = file.lumped.iter().enumerate().map(|(at, table)| (("lumped", at), &table.value.surfaces, false));
+    let (conditions, mut claimed) = (boundaries.chain(ports).chain(lumped), HashMap::new());
     for (table @ (kind, at), surfaces, _) in conditions.clone() {
         for side in reader.surfaces(surfaces, &problem.mesh).map_err(|error| reader.in_table(kind, at, error))? {
             if let Some(((other_kind, other), earlier)) = claimed.insert(side, (table, surfaces)) {

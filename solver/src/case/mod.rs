@@ -9,6 +9,7 @@ mod heading;
 mod media;
 mod observers;
 mod place;
+mod poles;
 mod ports;
 pub(crate) mod quantity;
 mod reader;
@@ -23,5 +24,5 @@ mod waveform;
 
 pub use builder::{CaseBuilder, Mesh};
 pub use schema::Axis;
-pub use tables::{Boundary, FarField, Material, Output, Pml, Port, Source, Sweep, Time, Waveform};
+pub use tables::{Boundary, FarField, Lumped, Material, Output, Pml, Port, Source, Sweep, Time, Waveform};
 pub use value::Value;

@@ -1,4 +1,4 @@
-//! The tables of the probes and of the far field.
+//! The tables of the probes, of the far field and of the beam.
 
 use std::collections::HashSet;
 
@@ -7,9 +7,9 @@ use itertools::Itertools;
 use super::reader::Reader;
 use super::schema;
 use super::sources::enclosure;
-use crate::analysis::{Probe, Radiation};
+use crate::analysis::{Beam, Probe, Radiation};
 use crate::error::Result;
-use crate::physics::Problem;
+use crate::physics::{Mirror, Problem};
 
 const MAX_FAR_FREQUENCIES: usize = 1000;
 
@@ -32,7 +32,17 @@ pub(super) fn far_field(problem: &Problem, reader: &Reader, table: &schema::FarF
     if !(1..=MAX_FAR_FREQUENCIES).contains(&table.frequencies.value.len()) {
         return Err(reader.blame(&table.frequencies, format_args!("give from 1 to {MAX_FAR_FREQUENCIES} frequencies")));
     }
-    let surface = enclosure(problem, reader, &table.surfaces, true)?;
+    let mut surface = enclosure(problem, reader, &table.surfaces, true)?;
+    if let Some(key) = &table.symmetry {
+        for group in reader.surface_groups(key, &problem.mesh)? {
+            let is_named = |mirror: &&mut Mirror| group.members.iter().any(|&side| mirror.holds(problem, side));
+            if surface.mirrors.iter_mut().filter(is_named).map(|mirror| mirror.is_ground = false).count() == 0 {
+                return Err(
+                    reader.blame(key, format_args!("the far field's surface does not end on `{}`", group.label()))
+                );
+            }
+        }
+    }
     let is_outside = |element: usize| !surface.inside[element];
     let stray_dipole = problem
         .dipoles
@@ -48,5 +58,10 @@ pub(super) fn far_field(problem: &Problem, reader: &Reader, table: &schema::FarF
     }
     let degrees = reader.within(&table.resolution, "resolution", 0.25..=30.0)?.unwrap_or(5.0);
     let wavenumbers = table.frequencies.value.iter().map(|key| reader.wavenumber(key)).try_collect()?;
-    Ok(Radiation { surface, wavenumbers, intervals: 2 * (90.0 / degrees).round() as usize })
+    Ok(Radiation { surface, wavenumbers, intervals: 2 * (90.0 / degrees).round() as usize, has_gains: true })
+}
+
+pub(super) fn beam(problem: &Problem, reader: &Reader, table: &schema::Beam) -> Result<Beam> {
+    let (start, stop) = (reader.position(&table.start, &problem.mesh)?, reader.position(&table.stop, &problem.mesh)?);
+    Beam::new(problem, start, stop).map_err(|error| reader.blame(&table.stop, error))
 }

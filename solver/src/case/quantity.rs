@@ -33,6 +33,8 @@ dimensions! {
     Time: "a time", "10 ns", ["s"], [("min", 60.0), ("h", 3600.0)];
     Frequency: "a frequency", "2.4 GHz", ["Hz"];
     Resistance: "a resistance", "50 ohm", ["ohm", "Ohm", "ohms", "\u{3a9}", "\u{2126}"];
+    Inductance: "an inductance", "3 nH", ["H"];
+    Capacitance: "a capacitance", "1 pF", ["F"];
     Conductivity: "a conductivity", "58 MS/m", ["S/m"];
     Voltage: "a voltage", "1 V", ["V"];
     FieldStrength: "a field strength", "1 V/m", ["V/m"];

@@ -3,7 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::place::Placed;
-use super::quantity::{Conductivity, FieldStrength, Frequency, Length, Moment, Quantity, Resistance, Time, Voltage};
+use super::quantity::{
+    Capacitance, Conductivity, FieldStrength, Frequency, Inductance, Length, Moment, Quantity, Resistance, Time,
+    Voltage,
+};
 use super::value::Datum;
 use crate::physics::{Edges, Precision};
 use crate::time::Integrator;
@@ -30,12 +33,14 @@ pub(super) struct File {
     pub boundary: Vec<Boundary>,
     pub pml: Option<Pml>,
     pub port: Vec<Placed<Port>>,
+    pub lumped: Vec<Placed<Lumped>>,
     pub source: Vec<Placed<Source>>,
     pub probe: Vec<Probe>,
     pub initial: Initial,
     pub time: Timing,
     pub sweep: Option<Sweep>,
     pub far_field: Option<FarField>,
+    pub beam: Option<Beam>,
     pub output: Output,
 }
 
@@ -47,6 +52,35 @@ pub(super) struct Material {
     pub permeability: Key<Datum>,
     pub conductivity: Key<Quantity<Conductivity>>,
     pub loss_tangent: Key<f64>,
+    pub quoted_at: Key<Quantity<Frequency>>,
+    #[serde(default)]
+    pub debye: Vec<Debye>,
+    #[serde(default)]
+    pub drude: Vec<Drude>,
+    #[serde(default)]
+    pub lorentz: Vec<Lorentz>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Debye {
+    pub strength: Placed<f64>,
+    pub relaxation_time: Placed<Quantity<Time>>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Drude {
+    pub plasma_frequency: Placed<Quantity<Frequency>>,
+    pub damping: Key<Quantity<Frequency>>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Lorentz {
+    pub strength: Placed<f64>,
+    pub frequency: Placed<Quantity<Frequency>>,
+    pub damping: Key<Quantity<Frequency>>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
@@ -82,6 +116,28 @@ pub(super) struct Port {
     pub direction: Option<Direction>,
     pub voltage: Key<Quantity<Voltage>>,
     pub waveform: Key<Waveform>,
+    pub positive: Option<Groups>,
+    pub negative: Option<Groups>,
+    pub renormalize: Key<Quantity<Resistance>>,
+    pub deembed: Key<Quantity<Length>>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Lumped {
+    pub surfaces: Groups,
+    pub direction: Option<Direction>,
+    pub circuit: Option<Circuit>,
+    pub resistance: Key<Quantity<Resistance>>,
+    pub inductance: Key<Quantity<Inductance>>,
+    pub capacitance: Key<Quantity<Capacitance>>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Circuit {
+    Series,
+    Parallel,
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Serialize)]
@@ -177,6 +233,14 @@ pub(super) struct FarField {
     pub surfaces: Groups,
     pub frequencies: Placed<Vec<Placed<Quantity<Frequency>>>>,
     pub resolution: Key<f64>,
+    pub symmetry: Option<Groups>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Beam {
+    pub start: Position,
+    pub stop: Position,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]

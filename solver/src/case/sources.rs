@@ -6,7 +6,7 @@ use super::schema::{self, Groups, SourceType};
 use super::waveform;
 use crate::error::Result;
 use crate::mesh::Point;
-use crate::physics::{Dipole, Enclosure, PlaneWave, Problem, Wall, Waveform};
+use crate::physics::{Dipole, Enclosure, Mirror, PlaneWave, Problem, Wall, Waveform};
 use crate::units::IMPEDANCE;
 
 type Table = Placed<schema::Source>;
@@ -75,15 +75,22 @@ fn plane_wave(
     Ok(PlaneWave { surface, origin, slowness, electric, magnetic, waveform })
 }
 
-pub(super) fn enclosure(problem: &Problem, reader: &Reader, surfaces: &Groups, may_absorb: bool) -> Result<Enclosure> {
+/// That of a far field may be an absorbing wall, and may end on plane walls.
+pub(super) fn enclosure(problem: &Problem, reader: &Reader, surfaces: &Groups, is_far: bool) -> Result<Enclosure> {
     let sides = reader.surfaces(surfaces, &problem.mesh)?;
-    let is_blocked = |side: &&_| problem.wall(**side).is_some_and(|wall| !(may_absorb && wall == Wall::Absorbing));
+    let is_blocked = |side: &&_| problem.wall(**side).is_some_and(|wall| !(is_far && wall == Wall::Absorbing));
     if let Some(&side) = sides.iter().find(is_blocked) {
+        let advice = if is_far { "; leave out its part on a ground or a plane of symmetry" } else { "" };
         return Err(reader.blame(
             surfaces,
-            format_args!("the surface must lie in free space, but {} is a wall", problem.mesh.describe_face(side)),
+            format_args!(
+                "the surface must lie in free space, but {} is a wall{advice}",
+                problem.mesh.describe_face(side)
+            ),
         ));
     }
-    Enclosure::new(&problem.mesh, &sides, |element| problem.medium(element))
+    let mirrors = if is_far { Mirror::around(problem, &sides) } else { Ok(Vec::new()) };
+    mirrors
+        .and_then(|mirrors| Enclosure::new(&problem.mesh, &sides, mirrors, |element| problem.medium(element)))
         .map_err(|error| reader.blame(surfaces, error))
 }

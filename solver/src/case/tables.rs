@@ -3,8 +3,8 @@
 use std::convert::identity;
 
 use super::place::Placed;
-use super::quantity::Quantity;
-use super::schema::{self, Axis, BoundaryType, Groups, PortType, SourceType, WaveformType};
+use super::quantity::{Dimension, Quantity};
+use super::schema::{self, Axis, BoundaryType, Circuit, Groups, PortType, SourceType, WaveformType};
 use super::value::{Datum, Value};
 use crate::time::Integrator;
 
@@ -26,6 +26,10 @@ macro_rules! table {
     };
 }
 
+fn bare<D: Dimension>(key: &'static str, value: f64) -> Placed<Quantity<D>> {
+    Placed::key(key, Quantity::bare(value))
+}
+
 fn datum(value: impl Into<Value>) -> Datum {
     value.into().0
 }
@@ -39,8 +43,8 @@ pub(super) fn list(key: &'static str, entries: impl IntoIterator<Item = impl Int
     Placed::key(key, entries.into_iter().map(|entry| Placed::key(key, datum(entry))).collect())
 }
 
-pub(super) fn position(position: [f64; 3]) -> schema::Position {
-    Placed::key("position", position.map(Quantity::bare).into())
+pub(super) fn position(key: &'static str, position: [f64; 3]) -> schema::Position {
+    Placed::key(key, position.map(Quantity::bare).into())
 }
 
 table! {
@@ -52,8 +56,10 @@ table! {
         permeability(impl Into<Value>) = datum;
         /// In S/m. The permittivity must then be one number.
         conductivity(f64) = Quantity::bare;
-        /// It counts in the Q of modes alone.
+        /// It is the same over the band of the study.
         loss_tangent(f64) = identity;
+        /// The hertz at which the permittivity holds if there is a loss tangent, by default the middle of that band.
+        quoted_at(f64) = Quantity::bare;
     }
 }
 
@@ -62,12 +68,34 @@ impl Material {
     pub fn new(regions: impl IntoIterator<Item = impl Into<Value>>) -> Self {
         Self(schema::Material { regions: list("regions", regions), ..Default::default() })
     }
+
+    /// Adds `strength / (1 + jωτ)` to the permittivity, with `τ` in seconds.
+    pub fn debye(mut self, strength: f64, relaxation_time: f64) -> Self {
+        let (strength, relaxation_time) =
+            (Placed::key("debye.strength", strength), bare("debye.relaxation_time", relaxation_time));
+        self.0.debye.push(schema::Debye { strength, relaxation_time });
+        self
+    }
+
+    /// Adds `-plasma_frequency² / (f² - j f damping)`, all in hertz.
+    pub fn drude(mut self, plasma_frequency: f64, damping: f64) -> Self {
+        let plasma_frequency = bare("drude.plasma_frequency", plasma_frequency);
+        self.0.drude.push(schema::Drude { plasma_frequency, damping: Some(bare("drude.damping", damping)) });
+        self
+    }
+
+    /// Adds `strength frequency² / (frequency² - f² + j f damping)`, all in hertz.
+    pub fn lorentz(mut self, strength: f64, frequency: f64, damping: f64) -> Self {
+        let (strength, frequency) = (Placed::key("lorentz.strength", strength), bare("lorentz.frequency", frequency));
+        self.0.lorentz.push(schema::Lorentz { strength, frequency, damping: Some(bare("lorentz.damping", damping)) });
+        self
+    }
 }
 
 table! {
     /// The condition on some surfaces. The other outer faces conduct. Inside the mesh, a wall is a sheet.
     Boundary(Boundary) {
-        /// Of a conducting wall, in S/m. It counts in the Q of modes alone.
+        /// Of a conducting wall, in S/m.
         conductivity(f64) = Quantity::bare;
     }
 }
@@ -154,18 +182,68 @@ table! {
         waveform(Waveform) = Waveform::table;
         /// The factor on that in volts, by default 1.
         voltage(f64) = Quantity::bare;
+        /// The ohms that the waves of a line are referred to, in place of its own impedance.
+        renormalize(f64) = Quantity::bare;
+        /// How far into the structure the reference plane of a wave port lies.
+        deembed(f64) = Quantity::bare;
     }
 }
 
 impl Port {
-    /// A rectangle or the mantle of a cylinder between two conductors, with `E` in this direction.
+    /// A rectangle or the mantle of a cylinder between two conductors, with `E` in this direction; or two gaps on
+    /// either side of one conductor.
     pub fn lumped(surfaces: impl IntoIterator<Item = impl Into<Value>>, direction: [f64; 3]) -> Self {
-        Self(schema::Port { r#type: PortType::Lumped, ..Self::wave(surfaces).0 }).direction(direction)
+        Self::annular(surfaces).direction(direction)
     }
 
-    /// The plane end of a hollow guide with one filling.
+    /// A lumped port on a ring, or on any other surface between an inner conductor and the rest.
+    pub fn annular(surfaces: impl IntoIterator<Item = impl Into<Value>>) -> Self {
+        Self(schema::Port { r#type: PortType::Lumped, ..Self::wave(surfaces).0 })
+    }
+
+    /// The plane end of a line or a guide.
     pub fn wave(surfaces: impl IntoIterator<Item = impl Into<Value>>) -> Self {
         Self(schema::Port { surfaces: list("surfaces", surfaces), r#type: PortType::Wave, ..Default::default() })
+    }
+
+    /// Drives the conductors that have these surfaces. Those that are not named are ground.
+    pub fn positive(self, surfaces: impl IntoIterator<Item = impl Into<Value>>) -> Self {
+        Self(schema::Port { positive: Some(list("positive", surfaces)), ..self.0 })
+    }
+
+    /// Drives these in the opposite sense.
+    pub fn negative(self, surfaces: impl IntoIterator<Item = impl Into<Value>>) -> Self {
+        Self(schema::Port { negative: Some(list("negative", surfaces)), ..self.0 })
+    }
+}
+
+table! {
+    /// A resistor, a coil and a capacitor, or some of them, on a surface like that of a lumped port.
+    Lumped(Lumped) {
+        /// That of the current. A ring needs none.
+        direction([f64; 3]) = Vec::from;
+        /// In ohms.
+        resistance(f64) = Quantity::bare;
+        /// In henries.
+        inductance(f64) = Quantity::bare;
+        /// In farads.
+        capacitance(f64) = Quantity::bare;
+    }
+}
+
+impl Lumped {
+    fn of(circuit: Circuit, surfaces: impl IntoIterator<Item = impl Into<Value>>) -> Self {
+        Self(schema::Lumped { surfaces: list("surfaces", surfaces), circuit: Some(circuit), ..Default::default() })
+    }
+
+    /// One after the other.
+    pub fn series(surfaces: impl IntoIterator<Item = impl Into<Value>>) -> Self {
+        Self::of(Circuit::Series, surfaces)
+    }
+
+    /// Side by side.
+    pub fn parallel(surfaces: impl IntoIterator<Item = impl Into<Value>>) -> Self {
+        Self::of(Circuit::Parallel, surfaces)
     }
 }
 
@@ -187,7 +265,10 @@ impl Source {
 
     /// A current element at a point.
     pub fn dipole(at: [f64; 3], direction: [f64; 3], waveform: Waveform) -> Self {
-        Self(schema::Source { position: Some(position(at)), ..Self::of(SourceType::Dipole, direction, waveform) })
+        Self(schema::Source {
+            position: Some(position("position", at)),
+            ..Self::of(SourceType::Dipole, direction, waveform)
+        })
     }
 
     /// It travels in `direction`, with `E` along `polarization`. It is part of the field inside a closed surface, and
@@ -246,8 +327,7 @@ table! {
 impl Sweep {
     /// From one frequency to another, in hertz.
     pub fn new(start: f64, stop: f64) -> Self {
-        let [start, stop] =
-            [("start", start), ("stop", stop)].map(|(key, hertz)| Placed::key(key, Quantity::bare(hertz)));
+        let [start, stop] = [bare("start", start), bare("stop", stop)];
         Self(schema::Sweep { start, stop, ..Default::default() })
     }
 }
@@ -261,7 +341,8 @@ table! {
 }
 
 impl FarField {
-    /// The surface lies in one plain medium, around all sources and bodies. The frequencies are in hertz.
+    /// The surface lies in one plain medium, around all sources and bodies, and may end on plane walls. The frequencies
+    /// are in hertz.
     pub fn new(
         surfaces: impl IntoIterator<Item = impl Into<Value>>,
         frequencies: impl IntoIterator<Item = f64>,
@@ -269,7 +350,12 @@ impl FarField {
         let frequencies = frequencies.into_iter().map(|hertz| Placed::key("frequencies", Quantity::bare(hertz)));
         let (surfaces, frequencies) =
             (list("far_field.surfaces", surfaces), Placed::key("frequencies", frequencies.collect()));
-        Self(schema::FarField { surfaces, frequencies, resolution: None })
+        Self(schema::FarField { surfaces, frequencies, resolution: None, symmetry: None })
+    }
+
+    /// Takes these conducting walls for planes of symmetry, and not for a ground.
+    pub fn symmetry(self, surfaces: impl IntoIterator<Item = impl Into<Value>>) -> Self {
+        Self(schema::FarField { symmetry: Some(list("far_field.symmetry", surfaces)), ..self.0 })
     }
 }
 

@@ -27,7 +27,7 @@ use nalgebra::Vector3;
 pub(crate) use patch::PatchEdge;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
-pub(crate) use shape::{FacePoint, lagrange, lattice, nested_nodes};
+pub(crate) use shape::{FacePoint, lattice, nested_nodes};
 
 pub(crate) type Point = Vector3<f64>;
 

@@ -39,7 +39,7 @@ pub(crate) fn nested_nodes(order: usize, edges: &[[usize; 2]], faces: &[[usize; 
 
 /// For each `n` up to `order`, Silvester's polynomial `binomial(order t, n)` and its derivative. A Lagrange function
 /// is the product of one for each barycentric coordinate.
-pub(crate) fn lagrange(order: usize, t: f64) -> impl Iterator<Item = (f64, f64)> {
+fn lagrange(order: usize, t: f64) -> impl Iterator<Item = (f64, f64)> {
     (0..=order).scan((1.0, 0.0), move |next, n| {
         let (value, slope) = *next;
         let (factor, rate) = ((order as f64 * t - n as f64) / (n + 1) as f64, order as f64 / (n + 1) as f64);

@@ -56,7 +56,7 @@ impl Operator {
                         true => {
                             jacobian.try_inverse().unwrap_or_default()
                                 * (tensor.at(&position) * value)
-                                * jacobian.determinant().abs()
+                                * (jacobian.determinant().abs() * [material.fit.constant, 1.0][kind as usize])
                         }
                         false => jacobian.tr_mul(&value),
                     };
@@ -134,6 +134,24 @@ impl Operator {
                 .zip(Portable::NEW.dot(state.as_flattened(), partner.as_flattened()).0)
         };
         state.chunks(size).zip(partner.chunks(size)).enumerate().flat_map(on_batch).collect()
+    }
+
+    /// For each element of the mesh, on all ranks, the product of a field with itself there, without `G`.
+    pub fn energies(&self, problem: &Problem, field: &Field) -> Vec<f64> {
+        let mut energies = vec![0.0; problem.elements()];
+        either!(&self.constants, |constants| {
+            for index in 0..self.layout.batches() {
+                let squares = constants.squares(field.unknowns.get(), index);
+                self.layout
+                    .lanes(index)
+                    .into_iter()
+                    .flatten()
+                    .zip(squares.0)
+                    .for_each(|(at, square)| energies[at] = square);
+            }
+        });
+        parallel::sum(&mut energies);
+        energies
     }
 
     /// About the square of `field`, less `other`, in an element: with the weight of its centre, and without `G`. The

@@ -4,11 +4,13 @@ use std::array::from_fn;
 use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, Mutex};
 
-use nalgebra::Matrix3;
+use itertools::{Itertools, iproduct};
+use nalgebra::{Matrix2, Matrix3};
 use rayon::prelude::*;
 
 use super::batch::Batch;
 use super::census::Class;
+use super::circuit::Circuit;
 use super::constants::Constants;
 use super::constraint::Constraints;
 use super::layer::Layer;
@@ -18,6 +20,7 @@ use super::mass::{InverseMass, Symmetric3};
 use super::precision::Either;
 use super::scratch::Scratch;
 use super::sheet::{FaceRule, Sheet};
+use super::skin::Skin;
 use super::visit::Visit;
 use super::{Census, Kind, Nesting, Operator};
 use crate::basis::{Barycentric, CENTRE, Collapsed, tetrahedron_rule};
@@ -25,7 +28,7 @@ use crate::error::{Error, Poll, Result, refuse};
 use crate::kernels::{Isa, Vector};
 use crate::mesh::{self, Side};
 use crate::parallel;
-use crate::physics::{Precision, Problem, Wall};
+use crate::physics::{Lumped, Precision, Problem, Wall};
 
 /// Single precision keeps about one digit of the smallest eigenvalue of an inverse mass with this condition.
 const SINGLE_CONDITION: f64 = 2e6;
@@ -40,6 +43,8 @@ struct Assembler<'a> {
     face_rule: FaceRule,
     /// The admittances of the ports' sheets.
     ports: HashMap<Side, f64>,
+    lumped: HashMap<Side, &'a Lumped>,
+    skin_poles: usize,
     /// The records that replace those of the neighbours.
     injected: HashMap<Side, u32>,
 }
@@ -67,6 +72,7 @@ impl Operator {
         };
         let mut operator = Self { order: census.order, isa, layout, constants };
         operator.orthonormalize_constraints(None);
+        operator.tune_memories(0.0);
         operator.find_weights(census.problem, poll)?;
         Ok(operator)
     }
@@ -96,6 +102,12 @@ impl<V: Vector> Constants<V> {
                 .iter()
                 .flat_map(|port| port.sides.iter().map(|&side| (side, port.admittance_on(mesh, side))))
                 .collect(),
+            lumped: problem
+                .lumped
+                .iter()
+                .flat_map(|own| own.sheet.sides.iter().map(move |&side| (side, own)))
+                .collect(),
+            skin_poles: census.skin_poles(),
             injected: injections
                 .iter()
                 .map(|&(side, _)| side)
@@ -139,6 +151,9 @@ impl Assembler<'_> {
                 Box::new(Constraints::new(marks.map(Option::unwrap_or_default)))
             }),
             sheets: Vec::new(),
+            medium: (class.branches[0] > 0).then(Box::default),
+            skins: Vec::new(),
+            memory: Kind::BOTH.map(|kind| class.memory(kind, self.order, self.skin_poles)),
             drives: Vec::new(),
             lag: class.lags.then_some(self.layout.nesting.lag),
         }
@@ -183,26 +198,14 @@ impl Assembler<'_> {
                 }
             };
             face.penalty.set(lane, &(metric * (-sign * penalty)));
-
-            let absorbing = || (wall == Some(Wall::Absorbing)).then(|| material.admittance(&shape.middle().0));
-            if let Some(admittance) = self.ports.get(&side).copied().or_else(absorbing) {
-                let at = batch.sheets.partition_point(|sheet| sheet.face < number);
-                if batch.sheets.get(at).is_none_or(|sheet| sheet.face != number) {
-                    let may_be_curved = matches!(batch.inverse_mass[0], InverseMass::Pointwise(_));
-                    batch
-                        .sheets
-                        .insert(at, Sheet::new(number, usize::from(may_be_curved) * self.face_rule.points.len()));
-                }
-                let tangents = super::load::reference_tangents(number);
-                let inverse_mass =
-                    tangents.tr_mul(&(self.inverse_weight(element, Kind::Electric, sign, CENTRE)? * tangents));
-                batch.sheets[at].set(lane, &(metric * admittance), &inverse_mass);
-                batch.sheets[at]
-                    .set_pointwise(lane, &self.face_rule, |at| shape.face_point(number, at).metric() * admittance);
-            }
+            self.fill_sheet(batch, lane, side)?;
         }
+        self.fill_skins(batch, lane, element)?;
         if let Some(rates) = &mut batch.relaxation {
-            rates.set(lane, material.relaxation);
+            rates.set(lane, material.conduction());
+        }
+        if let Some(medium) = &mut batch.medium {
+            medium.set(lane, material.branches());
         }
         if let (Some(layer), Some(rates)) = (&mut batch.layer, problem.layers.rates.get(&element)) {
             // Both copies of `G` on a face must decay alike.
@@ -214,6 +217,82 @@ impl Assembler<'_> {
             layer.set(lane, &shape.flat_jacobian(), rates, problem.layers.shift, face_rates);
         }
         Ok(())
+    }
+
+    /// An empty one for a face of this batch.
+    fn sheet<V: Vector>(&self, batch: &Batch<V>, face: usize) -> Sheet<V> {
+        let may_be_curved = matches!(batch.inverse_mass[0], InverseMass::Pointwise(_));
+        Sheet::new(face, usize::from(may_be_curved) * self.face_rule.points.len())
+    }
+
+    fn set_sheet<V: Vector>(&self, sheet: &mut Sheet<V>, lane: usize, side: Side, admittance: f64) -> Result<()> {
+        let (mesh, shape) = (&self.problem.mesh, self.problem.mesh.shape(side.element()));
+        sheet.set(lane, &(mesh.flat_metric(side) * admittance), &self.tangential_weight(side, Kind::Electric, CENTRE)?);
+        sheet.set_pointwise(lane, &self.face_rule, |at| shape.face_point(side.face(), at).metric() * admittance);
+        Ok(())
+    }
+
+    /// That of a port, an absorbing wall or a lumped element, if the side has one.
+    fn fill_sheet<V: Vector>(&self, batch: &mut Batch<V>, lane: usize, side: Side) -> Result<()> {
+        let (problem, mesh, lumped) = (self.problem, &self.problem.mesh, self.lumped.get(&side));
+        let absorbing = || {
+            let medium = || problem.material(side.element()).admittance(&mesh.shape(side.element()).middle().0);
+            (problem.wall(side) == Some(Wall::Absorbing)).then(medium)
+        };
+        let Some(admittance) = self.ports.get(&side).copied().or(lumped.map(|_| 1.0)).or_else(absorbing) else {
+            return Ok(());
+        };
+        let at = batch.sheets.partition_point(|sheet| sheet.face < side.face());
+        if batch.sheets.get(at).is_none_or(|sheet| sheet.face != side.face()) {
+            batch.sheets.insert(at, self.sheet(batch, side.face()));
+        }
+        if let Some(Lumped { sheet, branches }) = lumped {
+            let per_square = branches.iter().map(|branch| branch.times(sheet.admittance_on(mesh, side)));
+            batch.sheets[at].circuit.get_or_insert_with(Box::<Circuit<V>>::default).set(lane, per_square);
+        }
+        self.set_sheet(&mut batch.sheets[at], lane, side, admittance)
+    }
+
+    fn fill_skins<V: Vector>(&self, batch: &mut Batch<V>, lane: usize, element: usize) -> Result<()> {
+        let (problem, Some(fit)) = (self.problem, &self.problem.skin) else { return Ok(()) };
+        let sides = (0..4).map(|face| Side::new(element, face));
+        let lossy = sides.filter_map(|side| Some((side, problem.skin_on(side)?))).collect_vec();
+        let yielding = lossy.iter().map(|&(side, _)| self.yielding(side)).sum::<Result<f64>>()?;
+        for (side, conductivity) in lossy {
+            let at = batch.skins.partition_point(|skin| skin.metric.face < side.face());
+            if batch.skins.get(at).is_none_or(|skin| skin.metric.face != side.face()) {
+                batch.skins.insert(at, Skin::new(self.sheet(batch, side.face()), fit.clone()));
+            }
+            let is_held = problem.marks(element).is_some_and(|marks| marks.faces().contains(&side.face()));
+            batch.skins[at].set(lane, conductivity, yielding, is_held);
+            self.set_sheet(&mut batch.skins[at].metric, lane, side, 1.0)?;
+        }
+        Ok(())
+    }
+
+    /// A bound on how fast a tangential `E` on a wall changes the current in it.
+    fn yielding(&self, side: Side) -> Result<f64> {
+        let (mesh, element) = (&self.problem.mesh, side.element());
+        let varies = mesh.is_curved(element) || self.problem.material(element).permeability.varies();
+        let points = self.rules[Kind::Magnetic as usize].iter().take(if varies { usize::MAX } else { 1 });
+        let weights: Vec<_> = points.map(|&(at, _)| self.tangential_weight(side, Kind::Magnetic, at)).try_collect()?;
+        let on_face = self.face_rule.points.iter().take(if varies { usize::MAX } else { 1 });
+        let metrics = on_face.map(|&(at, _)| mesh.shape(element).face_point(side.face(), at).metric()).collect_vec();
+        let largest = |matrix: Matrix2<f64>| {
+            matrix.trace() / 2.0 + (matrix.trace().powi(2) / 4.0 - matrix.determinant()).max(0.0).sqrt()
+        };
+        let flat = mesh.flat_metric(side).try_inverse().unwrap_or_default();
+        let of_volume =
+            iproduct!(&weights, &metrics).map(|(weight, metric)| largest(weight * metric)).fold(0.0, f64::max);
+        let of_face = metrics.iter().map(|metric| largest(flat * metric)).fold(0.0, f64::max);
+        Ok((self.order * (self.order + 2)) as f64 * of_volume + self.penalty([side; 2]) * of_face)
+    }
+
+    /// The inverse weight between the tangents of a face.
+    fn tangential_weight(&self, side: Side, kind: Kind, at: Barycentric) -> Result<Matrix2<f64>> {
+        let (tangents, sign) =
+            (super::load::reference_tangents(side.face()), self.problem.mesh.shape(side.element()).sign());
+        Ok(tangents.tr_mul(&(self.inverse_weight(side.element(), kind, sign, at)? * tangents)))
     }
 
     fn check_for_single(&self, element: usize, sign: f64) -> Result<()> {
@@ -248,7 +327,8 @@ impl Assembler<'_> {
                 mesh.elements[element].tag
             ))
         };
-        Ok(jacobian.tr_mul(&(tensor.inverse(&position).map_err(in_element)? * jacobian)) / volume)
+        Ok(jacobian.tr_mul(&(tensor.inverse(&position).map_err(in_element)? * jacobian))
+            / (volume * [material.fit.constant, 1.0][kind as usize]))
     }
 
     /// `α (p + 1)² / (μ h)`, with the larger permeability and the smaller height.

@@ -1,10 +1,12 @@
 //! What the half step needs to know of eight elements.
 
 use super::Kind;
+use super::circuit::Circuit;
 use super::constraint::Constraints;
 use super::layer::Layer;
 use super::mass::InverseMass;
 use super::sheet::Sheet;
+use super::skin::Skin;
 use super::unknowns::Block;
 use super::visit::Visit;
 use crate::kernels::{Triple, Vector};
@@ -18,8 +20,13 @@ pub(super) struct Batch<V> {
     pub layer: Option<Box<Layer<V>>>,
     pub constraints: Option<Box<Constraints<V>>>,
     pub sheets: Vec<Sheet<V>>,
+    /// The poles of its medium.
+    pub medium: Option<Box<Circuit<V>>>,
+    pub skins: Vec<Skin<V>>,
+    /// The lengths of what those remember, in the volume and on the faces, for `E` and for `H`.
+    pub memory: [[usize; 2]; 2],
     pub drives: Vec<Drive>,
-    /// The time by which its conduction and its sheets lag, if they do.
+    /// The time by which its conduction, its poles and its sheets lag, if they do.
     pub lag: Option<f64>,
 }
 

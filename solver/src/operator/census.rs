@@ -27,11 +27,24 @@ pub(super) struct Class {
     pub constrained: bool,
     /// Whether its losses lag, as they must among local steps.
     pub lags: bool,
+    /// The branches of its medium, and the most that a lumped element on one of its faces has.
+    pub branches: [u8; 2],
+    /// Whether a face has a lossy skin.
+    pub skin: bool,
 }
 
 impl Class {
     pub fn has_losses(self) -> bool {
-        self.sheet || self.lossy
+        self.sheet || self.lossy || self.branches[0] > 0
+    }
+
+    /// The numbers that the branches of its medium remember, and those on its faces.
+    pub fn memory(self, kind: Kind, order: usize, skin_poles: usize) -> [usize; 2] {
+        let [in_volume, on_faces] = match kind {
+            Kind::Electric => self.branches.map(|branches| 2 * usize::from(branches)),
+            Kind::Magnetic => [0, usize::from(self.skin) * skin_poles],
+        };
+        [in_volume * 3 * volume_size(order), on_faces * 4 * 2 * face_size(order)]
     }
 }
 
@@ -49,8 +62,12 @@ impl<'a> Census<'a> {
 
     pub fn at_order(problem: &'a Problem, order: usize) -> Self {
         let absorbing = problem.walls.iter().filter(|(_, wall)| **wall == Wall::Absorbing).map(|(side, _)| side);
-        let sheets: HashSet<_> =
-            absorbing.chain(problem.ports.iter().flat_map(|port| &port.sides)).map(|side| side.element()).collect();
+        let sheets: HashSet<_> = absorbing.copied().chain(problem.sheets()).map(Side::element).collect();
+        let lumped = problem
+            .lumped
+            .iter()
+            .flat_map(|own| own.sheet.sides.iter().map(|side| (side.element(), own.branches.len())));
+        let lumped = lumped.into_grouping_map().max();
         let class = |element| {
             let material = problem.material(element);
             Class {
@@ -61,6 +78,9 @@ impl<'a> Census<'a> {
                 lossy: material.relaxation > 0.0,
                 constrained: problem.marks(element).is_some(),
                 lags: false,
+                branches: [material.branches().count(), lumped.get(&element).copied().unwrap_or(0)]
+                    .map(|count| count as u8),
+                skin: (0..4).any(|face| problem.skin_on(Side::new(element, face)).is_some()),
             }
         };
         Self { problem, order, classes: (0..problem.elements()).map(class).collect() }
@@ -74,6 +94,10 @@ impl<'a> Census<'a> {
             self.classes[side.element()].lags = true;
         }
         self
+    }
+
+    pub(super) fn skin_poles(&self) -> usize {
+        self.problem.skin.as_ref().map_or(0, |fit| fit.poles.len())
     }
 
     fn number_bytes(&self) -> usize {
@@ -104,7 +128,9 @@ impl<'a> Census<'a> {
             let degree = kind.degree(self.order);
             let copies = 1 + usize::from(class.varies[kind as usize]) + 2 * usize::from(class.layer);
             let face = if kind == Kind::Magnetic { 8 * face_size(degree + 1) } else { 0 };
-            self.number_bytes() * (3 * copies * volume_size(degree) + 4 * 2 * PAIRS * record_size(degree) + face)
+            let memory: usize = class.memory(kind, self.order, self.skin_poles()).iter().sum();
+            self.number_bytes()
+                * (3 * copies * volume_size(degree) + 4 * 2 * PAIRS * record_size(degree) + face + memory)
         })
     }
 
@@ -190,6 +216,8 @@ impl Costs {
         let layer = usize::from(class.layer) * 48 * volume_size(kind.degree(self.order));
         // The constraints take about one trace and one lift in four, and the mass once more.
         let constraints = usize::from(class.constrained) * (core - 3 * self.plain[kind as usize] / 4);
-        core + layer + usize::from(kind == Kind::Electric) * (usize::from(class.sheet) * core + constraints)
+        let branches = 18 * usize::from(class.branches[0]) * volume_size(self.order);
+        let own = [usize::from(class.sheet) * core + constraints + branches, usize::from(class.skin) * core / 2];
+        core + layer + own[kind as usize]
     }
 }

@@ -68,6 +68,8 @@ impl<V: Vector> Constants<V> {
             memory: zeroed_slice_box(size_if(batch.layer.is_some())),
             stash: zeroed_slice_box(size_if(is_local) * self.layout.reach(index)),
             delayed: zeroed_slice_box(size_if(kind == Kind::Electric && batch.lag.is_some())),
+            polarization: zeroed_slice_box(batch.memory[kind as usize][0]),
+            on_faces: zeroed_slice_box(batch.memory[kind as usize][1]),
             measure: Measure::default(),
         };
         Unknowns {

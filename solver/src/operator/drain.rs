@@ -23,6 +23,8 @@ const MAX_ITERATIONS: usize = 100;
 pub(super) struct Implicit<V> {
     pub coupling: V,
     pub step: V,
+    /// Whether `scratch` holds what lumped elements add to `T seen`.
+    pub has_offsets: bool,
 }
 
 impl<V: Vector> Constants<V> {
@@ -36,13 +38,14 @@ impl<V: Vector> Constants<V> {
         update: &Update,
         scratch: &mut Scratch<V>,
     ) {
+        let has_offsets = update.dissipates && !target.block.on_faces.is_empty();
         let implicit = s.vectorize(
             #[inline(always)]
             || {
                 let (seen, new) = (scratch.previous.as_flattened_mut(), target.state.as_flattened());
                 let Some(lag) = target.batch.lag else {
                     seen.iter_mut().zip(new).for_each(|(old, new)| *old = s.mul(s.splat(0.5), s.add(*old, *new)));
-                    return Implicit { coupling: gain * V::splat(0.5), step: gain };
+                    return Implicit { coupling: gain * V::splat(0.5), step: gain, has_offsets };
                 };
                 for (old, new) in seen.iter_mut().zip(new) {
                     *old = s.mul(s.splat(lag), s.mul_add(s.splat(-update.keep), *old, *new));
@@ -50,8 +53,8 @@ impl<V: Vector> Constants<V> {
                 if update.dissipates {
                     s.accumulate(seen, s.splat(update.scale), target.block.delayed.as_flattened());
                 }
-                let step = lag::lightness(target.batch.relaxation.as_deref(), lag);
-                Implicit { coupling: step * V::splat(lag), step }
+                let step = lag::lightness(target.batch, lag);
+                Implicit { coupling: step * V::splat(lag), step, has_offsets }
             },
         );
         self.drain(s, target.batch, implicit, target.state, scratch);
@@ -65,7 +68,7 @@ impl<V: Vector> Constants<V> {
         &self,
         s: impl Simd<Vector = V>,
         batch: &Batch<V>,
-        Implicit { coupling, step }: Implicit<V>,
+        Implicit { coupling, step, has_offsets }: Implicit<V>,
         state: &mut [Triple<V>],
         scratch: &mut Scratch<V>,
     ) {
@@ -79,6 +82,7 @@ impl<V: Vector> Constants<V> {
                     planes,
                     rate: response,
                     previous: seen,
+                    on_faces: offsets,
                     sheets: Work { faces: [a, b, c, d], lifted },
                     constraints: work,
                     ..
@@ -95,6 +99,9 @@ impl<V: Vector> Constants<V> {
                 };
                 for (sheet, residual) in sheets.iter().zip(residual.chunks_exact_mut(count)) {
                     trace(s, sheet.face, order, seen, residual, buffer);
+                }
+                if has_offsets {
+                    s.accumulate(residual.as_flattened_mut(), V::splat(1.0), offsets.as_flattened());
                 }
                 direction.fill([V::ZERO; 2]);
                 let (mut first, mut last) = (None, V::ZERO);

@@ -25,6 +25,7 @@ fn half_step<V: Vector>(mut pass: Pass<V, impl Simd<Vector = V>>) {
     let gain = pass.update();
     pass.hold_sharp_edges();
     pass.drain_sheets(gain);
+    pass.drain_skins();
 
     pass.measure();
     pass.stash();

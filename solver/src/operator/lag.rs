@@ -5,7 +5,7 @@
 //! `T`. That is a coil in series with the resistor, and a capacitor across both. It is passive, and equals `D E` to
 //! second order in `ω T`. The coil is stepped like `H`, and the capacitor makes the mass `M + T D`.
 
-use super::batch::Target;
+use super::batch::{Batch, Target};
 use crate::kernels::{Simd, Vector};
 
 /// Takes `Ẽ` from half a step before the state to half a step after it.
@@ -17,8 +17,15 @@ pub(super) fn follow<V: Vector>(s: impl Simd<Vector = V>, target: &mut Target<V>
     }
 }
 
-/// `M / (M + T D)` for conduction.
+/// What conduction with this lag, and the capacitors of the poles, add to the mass, relatively.
 #[inline(always)]
-pub(super) fn lightness<V: Vector>(relaxation: Option<&V>, lag: f64) -> V {
-    relaxation.map_or(V::splat(1.0), |rates| V::splat(1.0) / (V::splat(1.0) + V::splat(lag) * *rates))
+pub(super) fn extra_mass<V: Vector>(batch: &Batch<V>, lag: f64) -> V {
+    let conduction = batch.relaxation.as_deref().map_or(V::ZERO, |rates| V::splat(lag) * *rates);
+    batch.medium.as_ref().map_or(conduction, |medium| conduction + medium.capacitance)
+}
+
+/// The mass without that, over the mass with it.
+#[inline(always)]
+pub(super) fn lightness<V: Vector>(batch: &Batch<V>, lag: f64) -> V {
+    V::splat(1.0) / (V::splat(1.0) + extra_mass(batch, lag))
 }

@@ -86,7 +86,9 @@ impl Operator {
 
     /// Leaves the fields zero. The estimate approaches the limit from above.
     pub fn step_limit(&self, problem: &Problem, e: &mut Field, h: &mut Field, poll: Poll) -> Result<f64> {
-        Ok(2.0 / self.highest_wavenumber(problem, 0, e, h, poll)?.hypot(self.layout.nesting.lag_stiffness.sqrt()))
+        let Nesting { lag_stiffness, longest_step, .. } = self.layout.nesting;
+        let limit = 2.0 / self.highest_wavenumber(problem, 0, e, h, poll)?.hypot(lag_stiffness.sqrt());
+        Ok(longest_step.filter(|&longest| longest < limit).unwrap_or(limit))
     }
 
     /// Of the stiffness of one level, with the filter of those within it.

@@ -66,16 +66,16 @@ impl Operator {
         load
     }
 
-    /// The product of `E` with a port's profile; and that product for the profile itself, which is 1 to the error of the
+    /// The product of `E` with one of a port's profiles; and that product for the profile itself, which is 1 to the error of the
     /// quadrature.
-    pub fn port_load(&self, mesh: &Mesh, port: &Port) -> (Load, f64) {
+    pub fn port_load(&self, mesh: &Mesh, port: &Port, number: usize) -> (Load, f64) {
         let (mut load, mut norm, rule) = (Load::default(), 0.0, triangle_rule(self.order + 4));
-        for (index, &side) in port.sides.iter().enumerate() {
+        for &side in &port.sides {
             let Some(place) = self.layout.place(side.element()) else { continue };
             let share = port.admittance_on(mesh, side) / port.admittance;
             for &(at, weight) in &rule {
                 let point = mesh.shape(side.element()).face_point(side.face(), at);
-                let (profile, metric) = (port.profile(index, at, &point), point.metric() * share);
+                let (profile, metric) = (port.profile(number, mesh, side, at, &point), point.metric() * share);
                 load.add(
                     place,
                     self.order,

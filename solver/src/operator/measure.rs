@@ -6,7 +6,7 @@ use super::drain::Implicit;
 use super::mass::InverseMass;
 use super::scratch::Scratch;
 use super::unknowns::Unknowns;
-use super::{Kind, Measure};
+use super::{Kind, Measure, lag};
 use crate::basis::face_size;
 use crate::kernels::{Lanes, Pair, Portable, Simd, Triple, Vector};
 use crate::parallel;
@@ -21,7 +21,13 @@ fn widen<V: Vector>([x, y, z]: &Triple<V>) -> Triple {
 
 /// That of a field given by its state with one given by its coefficients.
 #[inline(always)]
-fn product<V: Vector>(inverse_mass: &InverseMass<V>, state: &[Triple<V>], values: &[Triple<V>]) -> f64 {
+pub(super) fn product<V: Vector>(inverse_mass: &InverseMass<V>, state: &[Triple<V>], values: &[Triple<V>]) -> f64 {
+    products(inverse_mass, state, values).sum()
+}
+
+/// Lane by lane.
+#[inline(always)]
+fn products<V: Vector>(inverse_mass: &InverseMass<V>, state: &[Triple<V>], values: &[Triple<V>]) -> Lanes {
     let mass = match inverse_mass {
         InverseMass::Uniform(matrix) => Some(matrix.convert::<Lanes>().inverse()),
         InverseMass::Pointwise(_) => None,
@@ -34,10 +40,16 @@ fn product<V: Vector>(inverse_mass: &InverseMass<V>, state: &[Triple<V>], values
         };
         sum = sum + WIDE.dot(&weighted, &widen(value));
     }
-    sum.sum()
+    sum
 }
 
 impl<V: Vector> Constants<V> {
+    /// Of the elements of one batch.
+    pub(super) fn squares(&self, field: &Unknowns<V>, batch: usize) -> Lanes {
+        let mass = &self.batches[batch].inverse_mass[field.kind as usize];
+        products(mass, field.state(batch), field.values(batch)) * Lanes::splat(field.unit * field.unit)
+    }
+
     /// Over the batches of a level, in their order, so that the sums do not depend on the threads.
     pub(super) fn total_measure(&self, s: impl Simd<Vector = V>, level: usize, field: &mut Unknowns<V>) -> Measure {
         if field.helper.is_some() {
@@ -45,14 +57,14 @@ impl<V: Vector> Constants<V> {
                 target.block.measure = self.measure(s, target, false, scratch)
             });
         }
-        let mut sums = [0.0; 3];
+        let mut sums = [0.0; 4];
         for visit in &self.levels[level].visits {
-            let Measure { square, face, lagging } = field.blocks[visit.batch].measure;
-            sums.iter_mut().zip([square, face, lagging]).for_each(|(sum, part)| *sum += part);
+            let Measure { square, face, lagging, stored } = field.blocks[visit.batch].measure;
+            sums.iter_mut().zip([square, face, lagging, stored]).for_each(|(sum, part)| *sum += part);
         }
         parallel::sum(&mut sums);
-        let [square, face, lagging] = sums.map(|sum| sum * field.unit * field.unit);
-        Measure { square, face, lagging }
+        let [square, face, lagging, stored] = sums.map(|sum| sum * field.unit * field.unit);
+        Measure { square, face, lagging, stored }
     }
 
     /// Of a batch that has been updated. If it `is_step`, the earlier `H` is in `scratch`.
@@ -64,14 +76,15 @@ impl<V: Vector> Constants<V> {
         is_step: bool,
         scratch: &mut Scratch<V>,
     ) -> Measure {
-        s.vectorize(
+        let measure = s.vectorize(
             #[inline(always)]
             || match target.kind {
                 Kind::Electric => self.measure_electric(s, target, scratch),
                 Kind::Magnetic if is_step => self.measure_magnetic(target, &scratch.previous, &scratch.previous_face),
                 Kind::Magnetic => self.measure_magnetic(target, target.block.values(target.state), &target.block.face),
             },
-        )
+        );
+        Measure { stored: self.stored(s, target, scratch), ..measure }
     }
 
     #[inline(always)]
@@ -84,11 +97,15 @@ impl<V: Vector> Constants<V> {
         // The state of `T M⁻¹ D E`.
         let mut extra = std::mem::take(&mut scratch.spare);
         extra.fill([V::ZERO; 3]);
-        if let Some(rates) = &batch.relaxation {
-            s.accumulate(extra.as_flattened_mut(), V::splat(lag) * **rates, state.as_flattened());
-        }
+        s.accumulate(extra.as_flattened_mut(), lag::extra_mass(batch, lag), state.as_flattened());
         scratch.previous.copy_from_slice(state);
-        self.drain(s, batch, Implicit { coupling: V::ZERO, step: V::splat(-lag) }, &mut extra, scratch);
+        self.drain(
+            s,
+            batch,
+            Implicit { coupling: V::ZERO, step: V::splat(-lag), has_offsets: false },
+            &mut extra,
+            scratch,
+        );
         let extra_values = match mass {
             InverseMass::Uniform(_) => &extra,
             InverseMass::Pointwise(_) => {
@@ -115,6 +132,10 @@ impl<V: Vector> Constants<V> {
             }
         }
         let face = sum.sum();
-        Measure { square: product(&target.batch.inverse_mass[1], target.state, values) + face, face, lagging: 0.0 }
+        Measure {
+            square: product(&target.batch.inverse_mass[1], target.state, values) + face,
+            face,
+            ..Measure::default()
+        }
     }
 }

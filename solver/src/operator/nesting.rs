@@ -20,6 +20,8 @@ pub(crate) struct Nesting {
     pub ports_lag: bool,
     /// A bound on what the lag adds to the square of the highest wavenumber.
     pub(super) lag_stiffness: f64,
+    /// The longest step that lagging poles and lumped elements allow, if there are any.
+    pub(super) longest_step: Option<f64>,
 }
 
 impl Nesting {

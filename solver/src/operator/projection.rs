@@ -81,7 +81,7 @@ impl<V: Vector> Constants<V> {
 
 impl Operator {
     /// Works out the rows of all batches; or, for a time step, those that the batches of the PML need in it.
-    pub fn orthonormalize_constraints(&mut self, step: Option<f64>) {
+    pub(super) fn orthonormalize_constraints(&mut self, step: Option<f64>) {
         either!(&mut self.constants, |constants| constants.orthonormalize_constraints(self.isa, step));
     }
 }

@@ -15,6 +15,8 @@ pub(super) struct Scratch<V> {
     pub previous: Vec<Triple<V>>,
     pub previous_face: Vec<Pair<V>>,
     pub spare: Vec<Triple<V>>,
+    /// For each sheet or skin of a batch, what is kept from before the update.
+    pub on_faces: Vec<Pair<V>>,
     pub sheets: sheet::Work<V>,
     pub constraints: constraint::Work<V>,
 }
@@ -29,6 +31,7 @@ impl<V: Vector> Scratch<V> {
             previous: bytemuck::zeroed_vec(volume_size(order)),
             previous_face: bytemuck::zeroed_vec(4 * face_size(order)),
             spare: bytemuck::zeroed_vec(volume_size(order)),
+            on_faces: bytemuck::zeroed_vec(4 * face_size(order)),
             sheets: sheet::Work::new(order),
             constraints: constraint::Work::new(order),
         }

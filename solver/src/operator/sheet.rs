@@ -1,4 +1,4 @@
-//! Resistive sheets, for absorbing walls and ports.
+//! Resistive sheets, for absorbing walls and ports, and the capacitors of lumped elements.
 //!
 //! A sheet carries the current `c = Y W T Ē`, with `T` the trace and `Ē` the mean of `E` before and after the step. As
 //! that is implicit, no admittance shortens the stable step. With `Ē*` the mean that the step gives without the sheet,
@@ -9,9 +9,11 @@
 
 use nalgebra::Matrix2;
 
+use super::Kind;
+use super::circuit::Circuit;
 use super::mass::Symmetric2;
 use crate::basis::{face_size, triangle, triangle_rule, volume_size};
-use crate::kernels::{Pair, Simd, Triple, Vector};
+use crate::kernels::{Lanes, Pair, Portable, Simd, Triple, Vector};
 
 /// A quadrature rule on a face.
 pub(super) struct FaceRule {
@@ -37,11 +39,15 @@ pub(super) struct Sheet<V> {
     pointwise: Box<[Symmetric2<V>]>,
     /// The inverse mass, restricted to the face's tangents.
     inverse_mass: Symmetric2<V>,
+    /// The factor on the resistance. That of a lumped element depends on the step.
+    pub factor: V,
+    /// The branches of the lanes that have one.
+    pub circuit: Option<Box<Circuit<V>>>,
 }
 
 impl<V: Vector> Sheet<V> {
     pub fn new(face: usize, points: usize) -> Self {
-        Self { face, pointwise: vec![Symmetric2::default(); points].into(), ..Self::default() }
+        Self { face, pointwise: vec![Symmetric2::default(); points].into(), factor: V::splat(1.0), ..Self::default() }
     }
 
     /// `admittance` gives `Y W` at a point of the face.
@@ -55,8 +61,9 @@ impl<V: Vector> Sheet<V> {
     #[inline(always)]
     pub fn add_voltage<S: Simd<Vector = V>>(&self, s: S, rule: &FaceRule, current: &[Pair<V>], sum: &mut [Pair<V>]) {
         if self.pointwise.is_empty() {
+            let resistance = self.resistance.scaled(self.factor);
             for (sum, current) in sum.iter_mut().zip(current) {
-                *sum = self.resistance.apply(s, *current, *sum);
+                *sum = resistance.apply(s, *current, *sum);
             }
         }
         for (resistance, functions) in self.pointwise.iter().zip(rule.functions.chunks_exact(current.len())) {
@@ -64,11 +71,19 @@ impl<V: Vector> Sheet<V> {
             for (&function, current) in functions.iter().zip(current) {
                 s.accumulate(&mut value, V::splat(function), current);
             }
-            let voltage = resistance.apply(s, value, [V::ZERO; 2]);
+            let voltage = resistance.scaled(self.factor).apply(s, value, [V::ZERO; 2]);
             for (&function, sum) in functions.iter().zip(&mut *sum) {
                 s.accumulate(sum, V::splat(function), &voltage);
             }
         }
+    }
+
+    /// For a sheet of the admittance 1: the metric of the flat face times a trace of `E`, or its inverse times a current.
+    #[inline(always)]
+    pub fn weigh(&self, kind: Kind, pair: Pair) -> Pair {
+        let inverse = self.resistance.convert::<Lanes>();
+        let metric = if kind == Kind::Electric { inverse.inverse() } else { inverse };
+        metric.apply(Portable::NEW, pair, [Lanes::ZERO; 2])
     }
 
     pub fn set(&mut self, lane: usize, admittance: &Matrix2<f64>, inverse_mass: &Matrix2<f64>) {
@@ -89,7 +104,7 @@ impl<V: Vector> Sheet<V> {
             // The squares of the traces of all basis functions that have one function of this degree as their trace.
             let coupling =
                 self.inverse_mass.scaled(half_step * V::splat(((order + 1 - degree) * (order + degree + 3)) as f64));
-            let [a, b] = [self.resistance.0, coupling.0];
+            let [a, b] = [self.resistance.scaled(self.factor).0, coupling.0];
             let inverse = Symmetric2([a[0] + b[0], a[1] + b[1], a[2] + b[2]]).inverse();
             for at in face_size(degree) - degree - 1..face_size(degree) {
                 result[at] = inverse.apply(s, residual[at], [V::ZERO; 2]);

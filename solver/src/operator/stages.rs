@@ -3,10 +3,11 @@
 use super::batch::Target;
 use super::constants::Constants;
 use super::local::Stage;
+use super::memory::polarize;
 use super::records::{View, publish};
 use super::scratch::Scratch;
 use super::unknowns::{Unknowns, record_size};
-use super::update::{integrate, relaxed};
+use super::update::{integrate, lossy_factors};
 use super::{Kind, Update, lag, prefetch};
 use crate::basis::{face_size, volume_size};
 use crate::kernels::{LANES, Pair, Simd, Vector, add_lift, trace, vectorize_sized, weak_curl};
@@ -40,11 +41,20 @@ impl<V: Vector, S: Simd<Vector = V>> Pass<'_, '_, V, S> {
         self.is_electric() && !self.target.batch.sheets.is_empty() && (self.update.dissipates || self.lag().is_some())
     }
 
+    /// Whether poles, lumped elements or skins act.
+    #[inline(always)]
+    fn remembers(&self) -> bool {
+        self.update.dissipates && !(self.target.block.polarization.is_empty() && self.target.block.on_faces.is_empty())
+    }
+
     /// Goes back to the state before the filter, and remembers what the sheets and the measure need.
     #[inline(always)]
     pub fn take_up_old_field(&mut self) {
         if let Some(lag) = self.lag().filter(|_| self.update.dissipates) {
             lag::follow(self.s, self.target, lag, self.update.scale);
+        }
+        if self.remembers() {
+            self.constants.recall(self.s, self.target, self.update.scale, self.scratch);
         }
         self.stage.restore(self.target);
         if self.has_sheets() {
@@ -93,20 +103,19 @@ impl<V: Vector, S: Simd<Vector = V>> Pass<'_, '_, V, S> {
         }
     }
 
-    /// With conduction and the PML. Returns the factor that the rate had in each lane.
+    /// With conduction, poles and the PML. Returns the factor that the rate had in each lane.
     #[inline(always)]
     pub fn update(&mut self) -> V {
         let (s, update, is_electric) = (self.s, self.update, self.is_electric());
-        let scale = s.splat(if is_electric { update.scale } else { -update.scale });
-        let (lost, gain) = match (self.target.batch.relaxation.as_deref(), self.lag()) {
-            (Some(rates), Some(lag)) => {
-                let gain = scale * lag::lightness(Some(rates), lag);
-                (update.dissipates.then(|| gain * *rates), gain)
-            }
-            (Some(rates), None) if is_electric && update.dissipates => relaxed(rates, update.scale),
-            _ => (None, scale),
+        let batch = self.target.batch;
+        let (lost, gain) = match is_electric && (batch.relaxation.is_some() || batch.medium.is_some()) {
+            true => lossy_factors(s, batch, update),
+            false => (None, s.splat(if is_electric { update.scale } else { -update.scale })),
         };
         integrate(s, self.target, lost, gain, update, &self.scratch.rate[..volume_size(self.degree)]);
+        if update.dissipates && !self.target.block.polarization.is_empty() {
+            polarize(s, self.target.state, gain, &self.scratch.spare);
+        }
         self.constants.find_values(s, self.target, self.scratch);
         gain
     }
@@ -118,11 +127,19 @@ impl<V: Vector, S: Simd<Vector = V>> Pass<'_, '_, V, S> {
         }
     }
 
-    /// Those of absorbing walls and ports.
+    /// Those of absorbing walls, ports and lumped elements.
     #[inline(always)]
     pub fn drain_sheets(&mut self, gain: V) {
         if self.has_sheets() {
             self.constants.drain_sheets(self.s, self.target, gain, self.update, self.scratch);
+        }
+    }
+
+    /// Those of lossy walls.
+    #[inline(always)]
+    pub fn drain_skins(&mut self) {
+        if !self.is_electric() && self.remembers() {
+            self.constants.drain_skins(self.s, self.target, self.update.scale, self.scratch);
         }
     }
 

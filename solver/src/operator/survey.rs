@@ -6,7 +6,7 @@
 use itertools::Itertools;
 use nalgebra::Matrix3;
 
-use super::census::Class;
+use super::memory::LEAST_LAG;
 use super::nesting::RIM_WORK;
 use super::{Census, Nesting};
 use crate::kernels::LANES;
@@ -26,10 +26,13 @@ const WORTHWHILE: [f64; 2] = [1.25, 0.67];
 const MAX_SHIFT: f64 = 1e-4;
 /// Of `ω dt`, if losses lag.
 const MAX_TURN: f64 = 0.1;
-/// The lag over the step: for weak conduction alone, and else. A short one is more accurate, and a long one less stiff.
-const LAGS: [f64; 2] = [0.5, 1.25];
+/// The lag over the step: for weak conduction alone, with a low loss tangent, and else. A short one is more accurate,
+/// and a long one less stiff.
+const LAGS: [f64; 3] = [0.5, 0.7, 1.25];
 /// Of the rate of relaxation times the step.
 const WEAK_CONDUCTION: f64 = 0.1;
+/// Up to this loss tangent, the error of the lag is negligible at any step that is accurate otherwise.
+const LOW_TANGENT: f64 = 0.1;
 
 /// The step over its limit, unless a case says otherwise.
 pub(crate) const USUAL_COURANT: f64 = 0.9;
@@ -164,7 +167,7 @@ struct Survey<'a> {
     stiffest: f64,
     /// What no levels can go below.
     least: f64,
-    /// The largest of `near` on the elements with losses.
+    /// The largest of `near` on the elements with losses, but for a low loss tangent.
     lossiest: f64,
 }
 
@@ -182,7 +185,11 @@ impl<'a> Survey<'a> {
         let near = |element| around(problem, element).map(|other| own[other]).fold(0.0, f64::max);
         let (near, work) = (elements.map(near).collect_vec(), census.relative_work());
         let barred = all.iter().zip(&is_barred).filter(|&(_, &is_barred)| is_barred).map(|(&own, _)| own);
-        let lossy = near.iter().zip(&census.classes).filter(|(_, class)| dissipates && class.has_losses());
+        let is_lossy = |element: usize| {
+            let (class, material) = (census.classes[element], problem.material(element));
+            class.sheet || class.lossy || !material.poles.is_empty() || material.loss_tangent > LOW_TANGENT
+        };
+        let lossy = near.iter().zip(0..).filter(|&(_, element)| dissipates && is_lossy(element));
         Self {
             stiffest: all.iter().copied().fold(0.0, f64::max),
             least: barred.fold(all.iter().copied().fold(f64::INFINITY, f64::min), f64::max),
@@ -205,7 +212,7 @@ impl<'a> Survey<'a> {
             candidate.work += ((1.0 - RIM_WORK) * own + RIM_WORK * near + LANES as f64) * f64::from(1 << (level - 1));
         }
         if self.lossiest > candidate.threshold(1) {
-            candidate.step /= (1.0 + (2.0 * LAGS[1]).powi(-2)).sqrt();
+            candidate.step /= (1.0 + (2.0 * LAGS[2]).powi(-2)).sqrt();
         }
         candidate
     }
@@ -219,20 +226,27 @@ impl<'a> Survey<'a> {
         let planned = |level: usize| (2.0 * USUAL_COURANT / step).powi(2) * RATIO.powi(level as i32);
         let least_stiffness = (1..=candidate.levels).map(|level| planned(level) / MARGIN).collect();
         let mut nesting = Nesting { levels: candidate.levels, depths, reaches, least_stiffness, ..Nesting::default() };
-        if !self.dissipates || self.lossiest <= candidate.threshold(1) {
+        let (problem, classes) = (self.census.problem, &self.census.classes);
+        let lagging = (0..classes.len()).filter(|&element| classes[element].has_losses() && nesting.reach(element) > 0);
+        let lagging = lagging.unique_by(|&element| (classes[element], problem.material_of[element])).collect_vec();
+        if !self.dissipates || lagging.is_empty() {
             return nesting;
         }
-        let problem = self.census.problem;
         nesting.ports_lag =
             problem.ports.iter().flat_map(|port| &port.sides).any(|side| nesting.reach(side.element()) > 0);
-        let reached = self.census.classes.iter().enumerate().filter(|&(element, _)| nesting.reach(element) > 0);
-        // A sheet can be as stiff as a perfect conductor.
-        let rate = |(element, class): (usize, &Class)| {
-            if class.sheet { f64::INFINITY } else { problem.material(element).relaxation }
+        // What the losses add to the mass, relatively. A sheet can be as stiff as a perfect conductor.
+        let heaviest = |lag: f64| {
+            let extra = |&element: &usize| {
+                let material = problem.material(element);
+                let poles: f64 = material.branches().map(|branch| branch.tamed(lag).capacitance).sum();
+                if classes[element].sheet { f64::INFINITY } else { lag * material.conduction() + poles }
+            };
+            lagging.iter().map(extra).fold(0.0, f64::max)
         };
-        let fastest = reached.map(rate).fold(0.0, f64::max);
-        nesting.lag = LAGS[usize::from(fastest * step > WEAK_CONDUCTION)] * step;
-        nesting.lag_stiffness = (nesting.lag * (nesting.lag + fastest.recip())).recip();
+        let has_branches = lagging.iter().any(|&element| classes[element].branches != [0; 2]);
+        nesting.lag = LAGS[if heaviest(step) > WEAK_CONDUCTION { 2 } else { usize::from(has_branches) }] * step;
+        nesting.lag_stiffness = (nesting.lag.powi(2) * (1.0 + heaviest(nesting.lag).recip())).recip();
+        nesting.longest_step = has_branches.then_some(nesting.lag / LEAST_LAG);
         nesting
     }
 }

@@ -21,6 +21,14 @@ pub(crate) struct Measure {
     pub face: f64,
     /// What the mass of lagging losses would add to `square`.
     pub lagging: f64,
+    /// Twice the energy in dispersive media, lumped elements and skins.
+    pub stored: f64,
+}
+
+impl Measure {
+    pub fn energy(self) -> f64 {
+        (self.square + self.stored) / 2.0
+    }
 }
 
 /// What a batch holds beside its state. Parts that it does not need are empty.
@@ -36,6 +44,10 @@ pub(super) struct Block<V> {
     pub stash: Box<[Triple<V>]>,
     /// The state that drives the losses, where they lag.
     pub delayed: Box<[Triple<V>]>,
+    /// The states of the poles of a medium.
+    pub polarization: Box<[V]>,
+    /// Face by face, those of lumped elements for `E`, and of skins for `H`.
+    pub on_faces: Box<[V]>,
     pub measure: Measure,
 }
 
@@ -53,15 +65,29 @@ impl<V: Vector> Block<V> {
     }
 
     /// All that a step builds on.
-    pub fn parts<'a>(&'a self, state: &'a [Triple<V>]) -> [&'a [V]; 4] {
+    pub fn parts<'a>(&'a self, state: &'a [Triple<V>]) -> [&'a [V]; 6] {
         let memory = self.memory.as_flattened().as_flattened();
-        [self.raw(state).as_flattened(), self.face.as_flattened(), memory, self.delayed.as_flattened()]
+        [
+            self.raw(state).as_flattened(),
+            self.face.as_flattened(),
+            memory,
+            self.delayed.as_flattened(),
+            &self.polarization,
+            &self.on_faces,
+        ]
     }
 
-    pub fn parts_mut<'a>(&'a mut self, state: &'a mut [Triple<V>]) -> [&'a mut [V]; 4] {
+    pub fn parts_mut<'a>(&'a mut self, state: &'a mut [Triple<V>]) -> [&'a mut [V]; 6] {
         let raw = self.stash.get_mut(..state.len()).unwrap_or(state).as_flattened_mut();
         let memory = self.memory.as_flattened_mut().as_flattened_mut();
-        [raw, self.face.as_flattened_mut(), memory, self.delayed.as_flattened_mut()]
+        [
+            raw,
+            self.face.as_flattened_mut(),
+            memory,
+            self.delayed.as_flattened_mut(),
+            &mut self.polarization,
+            &mut self.on_faces,
+        ]
     }
 }
 
@@ -117,7 +143,7 @@ impl<V: Vector> Unknowns<V> {
     }
 
     /// The [`Block::parts`] of each batch.
-    pub fn parts_mut(&mut self) -> impl Iterator<Item = [&mut [V]; 4]> {
+    pub fn parts_mut(&mut self) -> impl Iterator<Item = [&mut [V]; 6]> {
         let states = self.state.chunks_mut(volume_size(self.degree));
         self.blocks.iter_mut().zip(states).map(|(block, state)| block.parts_mut(state))
     }

@@ -1,15 +1,15 @@
 //! From the rate of a field to its next value.
 
-use super::Kind;
-use super::batch::Target;
+use super::batch::{Batch, Target};
 use super::constants::Constants;
 use super::mass::{InverseMass, quotient};
 use super::scratch::Scratch;
+use super::{Kind, lag};
 use crate::kernels::{Simd, Triple, Vector};
 
 /// In single precision, adding this and taking it away again rounds what is far below it to zero. Else the foot of a
 /// wave would be made of subnormal numbers, which are slow.
-const FLOOR: f64 = 1.0 / (1 << 20) as f64;
+pub(super) const FLOOR: f64 = 1.0 / (1 << 20) as f64;
 
 /// `field = keep field + scale d(field)/dt`.
 #[derive(Clone, Copy)]
@@ -35,9 +35,29 @@ impl Update<'_> {
 
 /// The share of the field that is lost and the factor on its rate that solve `dE/dt = rate - relaxation E` exactly for a
 /// constant rate, and so are stable however large the conductivity is.
-pub(super) fn relaxed<V: Vector>(relaxation: &V, step: f64) -> (Option<V>, V) {
+fn relaxed<V: Vector>(relaxation: &V, step: f64) -> (Option<V>, V) {
     let lost = V::from_fn(|lane| -(-relaxation.get(lane) * step).exp_m1());
     (Some(lost), quotient(lost, *relaxation))
+}
+
+/// Those two for a batch of `E` that conducts or has poles.
+#[inline(never)]
+pub(super) fn lossy_factors<V: Vector>(s: impl Simd<Vector = V>, batch: &Batch<V>, update: &Update) -> (Option<V>, V) {
+    s.vectorize(
+        #[inline(always)]
+        || {
+            let (rates, scale) = (batch.relaxation.as_deref().filter(|_| update.dissipates), V::splat(update.scale));
+            let lightness = lag::lightness(batch, batch.lag.unwrap_or(0.0));
+            match (rates, batch.lag) {
+                (None, None) if !update.dissipates => (None, scale),
+                (Some(rates), None) => {
+                    let (lost, gain) = relaxed(&(*rates * lightness), update.scale);
+                    (lost, gain * lightness)
+                }
+                _ => (rates.map(|rates| scale * lightness * *rates), scale * lightness),
+            }
+        },
+    )
 }
 
 /// `state = keep state + gain s rate - lost state`, with the rate through the inverse mass if that is uniform. Where

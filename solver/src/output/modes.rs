@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::table;
-use crate::analysis::Mode;
+use crate::analysis::{Mode, Share};
 use crate::physics::Problem;
 use crate::units::{meaningful_digits, rounded, with_prefix};
 
@@ -46,9 +46,55 @@ pub(crate) fn rows(problem: &Problem, modes: &[Mode]) -> Vec<Vec<String>> {
     std::iter::once(head.map(String::from).collect()).chain(modes.iter().zip(1..).map(row)).collect()
 }
 
+fn figures(mode: &Mode) -> [Option<f64>; 4] {
+    [mode.r_over_q_ohm, mode.geometry_factor_ohm, mode.peak_surface_e_v_per_m, mode.peak_surface_h_a_per_m]
+}
+
+pub(crate) fn figure_rows(modes: &[Mode]) -> Vec<Vec<String>> {
+    let head = ["mode", "R/Q", "geometry factor", "peak surface E at 1 J", "peak surface H at 1 J"];
+    let row = |(mode, number): (&Mode, usize)| {
+        let text = |(figure, (digits, unit)): (Option<f64>, _)| {
+            figure.map_or("-".into(), |own| with_prefix(own, digits, unit))
+        };
+        let cells = figures(mode).into_iter().zip([(4, "ohm"), (4, "ohm"), (3, "V/m"), (3, "A/m")]).map(text);
+        std::iter::once(number.to_string()).chain(cells).collect()
+    };
+    std::iter::once(head.map(String::from).into()).chain(modes.iter().zip(1..).map(row)).collect()
+}
+
+/// `None` unless there are several groups to tell apart.
+pub(crate) fn share_rows(modes: &[Mode]) -> Option<Vec<Vec<String>>> {
+    let head = ["mode", "group", "electric energy", "magnetic energy", "loss"];
+    let percent = |share: Option<f64>| share.map_or("-".into(), |share| format!("{:.2}%", 100.0 * share));
+    let of_mode = |(mode, number): (&Mode, usize)| {
+        let groups = mode.regions.iter().map(|own| (own, true)).chain(mode.surfaces.iter().map(|own| (own, false)));
+        let row = |(share, has_volume): (&Share, bool)| {
+            let [electric, magnetic] =
+                [share.electric_energy, share.magnetic_energy].map(|own| percent(has_volume.then_some(own)));
+            vec![number.to_string(), share.name.clone(), electric, magnetic, percent(share.loss)]
+        };
+        groups.map(row).collect::<Vec<_>>()
+    };
+    let rows: Vec<_> =
+        std::iter::once(head.map(String::from).into()).chain(modes.iter().zip(1..).flat_map(of_mode)).collect();
+    (rows.len() > 1 + modes.len()).then_some(rows)
+}
+
 pub(crate) fn write(file: &mut dyn Write, modes: &[Mode]) -> io::Result<()> {
-    let columns =
-        ["mode", "frequency_hz", "wavenumber", "residual", "face_energy_share", "resolved", "q", "estimated_error"];
+    let columns = [
+        "mode",
+        "frequency_hz",
+        "wavenumber",
+        "residual",
+        "face_energy_share",
+        "resolved",
+        "q",
+        "estimated_error",
+        "r_over_q_ohm",
+        "geometry_factor_ohm",
+        "peak_surface_e_v_per_m",
+        "peak_surface_h_a_per_m",
+    ];
     let row = |(mode, number): (&Mode, u32)| {
         [
             number.into(),
@@ -60,6 +106,8 @@ pub(crate) fn write(file: &mut dyn Write, modes: &[Mode]) -> io::Result<()> {
             mode.q.unwrap_or(f64::NAN),
             mode.estimated_error,
         ]
+        .into_iter()
+        .chain(figures(mode).map(|figure| figure.unwrap_or(f64::NAN)))
     };
     table::write(file, &columns, modes.iter().zip(1..).map(row))
 }

@@ -9,7 +9,7 @@ use crate::analysis::Matrix;
 use crate::units::with_prefix;
 
 /// The ports whose columns of the matrix are plotted, and the most frequencies on the terminal.
-const MAX_PLOTTED: usize = 8;
+pub(super) const MAX_PLOTTED: usize = 8;
 const MAX_LISTED: usize = 11;
 
 pub(crate) fn entry_name(port: usize, driven: usize, ports: usize) -> String {

@@ -1,8 +1,9 @@
-//! Line plots and polar plots as SVG. The names of the curves stay outside, in the report's HTML.
+//! Line plots, polar plots and Smith charts as SVG. The names of the curves stay outside, in the report's HTML.
 
 use std::ops::Range;
 
 use itertools::Itertools;
+use num_complex::Complex;
 use plotters::prelude::*;
 
 use crate::units::with_prefix;
@@ -14,9 +15,15 @@ const POLAR_DEPTH: f64 = 40.0;
 
 type Drawn = Result<(), Box<dyn std::error::Error>>;
 
+enum Frame {
+    /// With the labels of the two axes.
+    Axes([String; 2]),
+    Polar,
+    Smith,
+}
+
 pub(crate) struct Plot {
-    /// Those of the two axes. A polar plot has none.
-    labels: Option<[String; 2]>,
+    frame: Frame,
     pub curves: Vec<(String, Vec<(f64, f64)>)>,
 }
 
@@ -51,20 +58,32 @@ fn tick(value: &f64) -> String {
     }
 }
 
+fn centred() -> TextStyle<'static> {
+    use plotters::style::text_anchor::{HPos, Pos, VPos};
+    TextStyle::from(("sans-serif", 15)).pos(Pos::new(HPos::Center, VPos::Center))
+}
+
 impl Plot {
     pub fn new(x: impl Into<String>, y: impl Into<String>) -> Self {
-        Self { labels: Some([x.into(), y.into()]), curves: Vec::new() }
+        Self { frame: Frame::Axes([x.into(), y.into()]), curves: Vec::new() }
     }
 
     /// Its points are degrees clockwise from the top, and decibels.
     pub fn polar() -> Self {
-        Self { labels: None, curves: Vec::new() }
+        Self { frame: Frame::Polar, curves: Vec::new() }
+    }
+
+    /// Its points are the real and the imaginary parts of reflections.
+    pub fn smith() -> Self {
+        Self { frame: Frame::Smith, curves: Vec::new() }
     }
 
     #[must_use]
     pub fn with(mut self, name: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let mut points = points.into_iter().filter(|(x, y)| x.abs() < 1e200 && y.abs() < 1e200).collect_vec();
-        if points.len() > MAX_POINTS {
+        if let Frame::Smith = self.frame {
+            points = points.iter().copied().step_by(points.len().div_ceil(MAX_POINTS).max(1)).collect();
+        } else if points.len() > MAX_POINTS {
             let extremes = points
                 .chunks(2 * points.len().div_ceil(MAX_POINTS))
                 .filter_map(|stretch| stretch.iter().minmax_by_key(|point| point.1).into_option());
@@ -80,9 +99,10 @@ impl Plot {
 
     pub(super) fn svg(&self) -> String {
         let mut svg = String::new();
-        let drawn = match &self.labels {
-            Some(labels) => self.draw_lines(&mut svg, labels),
-            None => self.draw_polar(&mut svg),
+        let drawn = match &self.frame {
+            Frame::Axes(labels) => self.draw_lines(&mut svg, labels),
+            Frame::Polar => self.draw_polar(&mut svg),
+            Frame::Smith => self.draw_smith(&mut svg),
         };
         // A plot is not worth failing a run for.
         if drawn.is_ok() { svg } else { "<p>This plot could not be drawn.</p>".into() }
@@ -111,6 +131,34 @@ impl Plot {
         Ok(area.present()?)
     }
 
+    fn draw_smith(&self, svg: &mut String) -> Drawn {
+        let area = SVGBackend::with_string(svg, (520, 520)).into_drawing_area();
+        let place = |at: Complex<f64>| ((260.0 + 225.0 * at.re).round() as i32, (260.0 - 225.0 * at.im).round() as i32);
+        let reflection = |resistance: f64, reactance: f64| 1.0 - 2.0 / Complex::new(resistance + 1.0, reactance);
+        area.draw(&Circle::new(place(Complex::ZERO), 225, BLACK.mix(0.4)))?;
+        area.draw(&PathElement::new([-1.0, 1.0].map(|end| place(Complex::from(end))), BLACK.mix(0.15)))?;
+        for value in [0.2f64, 0.5, 1.0, 2.0, 5.0] {
+            let radius = (1.0 + value).recip();
+            area.draw(&Circle::new(place((1.0 - radius).into()), (225.0 * radius) as i32, BLACK.mix(0.15)))?;
+            area.draw_text(&value.to_string(), &centred(), place(reflection(value, 0.0) - Complex::I * 0.05))?;
+            for reactance in [value, -value] {
+                let arc = (0..=30)
+                    .map(|at| place(reflection((1.0 + value) * (3.0 * f64::from(at)).to_radians().tan(), reactance)));
+                area.draw(&PathElement::new(arc.collect_vec(), BLACK.mix(0.15)))?;
+                area.draw_text(&format!("{reactance}j"), &centred(), place(reflection(0.0, reactance) * 1.09))?;
+            }
+        }
+        for (number, (_, points)) in self.curves.iter().enumerate() {
+            let points = points
+                .iter()
+                .map(|&(re, im)| place(Complex::new(re.clamp(-2.0, 2.0), im.clamp(-2.0, 2.0))))
+                .collect_vec();
+            points.first().map_or(Ok(()), |&start| area.draw(&Circle::new(start, 4, colour(number).filled())))?;
+            area.draw(&PathElement::new(points, colour(number).stroke_width(2)))?;
+        }
+        Ok(area.present()?)
+    }
+
     fn draw_polar(&self, svg: &mut String) -> Drawn {
         let area = SVGBackend::with_string(svg, (440, 440)).into_drawing_area();
         let rim = (self.points().map(|point| point.1).fold(-300.0, f64::max) / 5.0).ceil() * 5.0;
@@ -119,11 +167,7 @@ impl Plot {
                 (degrees.to_radians().sin_cos(), 185.0 * (1.0 + (decibels - rim) / POLAR_DEPTH).max(0.0));
             ((220.0 + radius * sine).round() as i32, (220.0 - radius * cosine).round() as i32)
         };
-        let centred = plotters::style::text_anchor::Pos::new(
-            plotters::style::text_anchor::HPos::Center,
-            plotters::style::text_anchor::VPos::Center,
-        );
-        let style = TextStyle::from(("sans-serif", 15)).pos(centred);
+        let style = centred();
         for level in [0.0, 10.0, 20.0, 30.0].map(|below| rim - below) {
             area.draw(&Circle::new((220, 220), place(90.0, level).0 - 220, BLACK.mix(0.15)))?;
             area.draw_text(&format!("{level} dB"), &style, place(15.0, level - 2.0))?;

@@ -9,9 +9,10 @@ use num_complex::Complex64;
 use super::{Plot, Report, table};
 use crate::analysis::{Direction, Pattern, Peak};
 use crate::error::Result;
+use crate::physics::Problem;
 use crate::units::with_prefix;
 
-pub(crate) const COLUMNS: [&str; 9] = [
+pub(crate) const COLUMNS: [&str; 11] = [
     "frequency_hz",
     "theta_deg",
     "phi_deg",
@@ -21,12 +22,17 @@ pub(crate) const COLUMNS: [&str; 9] = [
     "e_phi_im",
     "directivity",
     "rcs_m2",
+    "gain",
+    "realized_gain",
 ];
 const MAX_PLOTS: usize = 8;
+/// The least efficiency of an antenna without losses that passes in silence, and the most of any.
+const EFFICIENCIES: [f64; 2] = [0.9, 1.05];
 
 fn row(hertz: f64, direction: Direction) -> [f64; COLUMNS.len()] {
-    let Direction { theta_deg, phi_deg, e_theta, e_phi, directivity, rcs_m2 } = direction;
-    [hertz, theta_deg, phi_deg, e_theta.re, e_theta.im, e_phi.re, e_phi.im, directivity, rcs_m2.unwrap_or(f64::NAN)]
+    let Direction { theta_deg, phi_deg, e_theta, e_phi, directivity, rcs_m2, gain, realized_gain } = direction;
+    let [area, gain, realized] = [rcs_m2, gain, realized_gain].map(|value| value.unwrap_or(f64::NAN));
+    [hertz, theta_deg, phi_deg, e_theta.re, e_theta.im, e_phi.re, e_phi.im, directivity, area, gain, realized]
 }
 
 /// One at a time, so that they need not all be held.
@@ -38,12 +44,14 @@ pub(crate) fn write(file: &mut dyn Write, patterns: impl Iterator<Item = Pattern
 /// Likewise.
 pub(crate) fn read(path: &Path, intervals: usize) -> Result<impl Iterator<Item = Result<Pattern>>> {
     let pattern = move |rows: &mut dyn Iterator<Item = Result<table::Row>>| {
-        let (fields, directivities, cross_sections) = Default::default();
-        let mut pattern = Pattern { hertz: 0.0, intervals, fields, directivities, cross_sections };
+        let (fields, directivities, cross_sections, efficiencies) = Default::default();
+        let mut pattern = Pattern { hertz: 0.0, intervals, fields, directivities, cross_sections, efficiencies };
         for row in rows.take(Pattern::size(intervals)) {
             let row = row?;
             let numbers: [f64; COLUMNS.len()] = std::array::from_fn(|column| row.number(column));
-            let [hertz, _, _, a, b, c, d, directivity, area] = numbers;
+            let [hertz, _, _, a, b, c, d, directivity, area, gain, realized] = numbers;
+            pattern.efficiencies =
+                pattern.efficiencies.or((gain > 0.0).then(|| [gain, realized].map(|own| own / directivity)));
             pattern.hertz = hertz;
             pattern.fields.push([Complex64::new(a, b), Complex64::new(c, d)]);
             pattern.directivities.push(directivity);
@@ -55,14 +63,20 @@ pub(crate) fn read(path: &Path, intervals: usize) -> Result<impl Iterator<Item =
 }
 
 fn describe(peak: &Peak) -> String {
+    let gains = peak.gain.zip(peak.realized_gain).map(|(gain, realized)| {
+        let ([gain_dbi, realized_dbi], efficiency) =
+            ([gain, realized].map(|own| 10.0 * own.log10()), gain / peak.directivity);
+        format!("; efficiency {:.1}%, gain {gain_dbi:.2} dBi, realised {realized_dbi:.2} dBi", 100.0 * efficiency)
+    });
     format!(
-        "{}: directivity {:.4} ({:.2} dBi){} towards θ = {}°, φ = {}°",
+        "{}: directivity {:.4} ({:.2} dBi){} towards θ = {}°, φ = {}°{}",
         with_prefix(peak.frequency_hz, 5, "Hz"),
         peak.directivity,
         10.0 * peak.directivity.log10(),
         peak.rcs_m2.map(|area| format!(" and radar cross-section {area:.4e} m²")).unwrap_or_default(),
         peak.theta_deg,
-        peak.phi_deg
+        peak.phi_deg,
+        gains.unwrap_or_default()
     )
 }
 
@@ -92,6 +106,20 @@ impl Overview {
         if self.plots.len() < MAX_PLOTS {
             self.plots.push(cuts(pattern));
         }
+    }
+
+    /// A warning if the radiated power does not fit that of the ports.
+    pub fn imbalance(&self, problem: &Problem) -> Option<String> {
+        let least = if problem.heats() || problem.ports.len() > 1 { 0.0 } else { EFFICIENCIES[0] };
+        let is_off = |peak: &&Peak| peak.efficiency.is_some_and(|own| !(least..EFFICIENCIES[1]).contains(&own));
+        let peak = self.peaks.iter().find(is_off)?;
+        Some(format!(
+            "the efficiency at {} comes out as {:.0}%, which this structure cannot have, so the gain is inexact; the \
+             directivity and the realised gain do not depend on it. Match the antenna better, make a lumped port \
+             smaller, or move the absorbing walls further out",
+            with_prefix(peak.frequency_hz, 5, "Hz"),
+            100.0 * peak.efficiency?
+        ))
     }
 
     pub fn list(&self, heading: &str) -> String {

@@ -63,6 +63,10 @@ impl Report {
         self.body += &format!("<figure>{}<figcaption>{} {keys}</figcaption></figure>\n", plot.svg(), escape(caption));
     }
 
+    pub(super) fn drawing(&mut self, caption: &str, svg: &str) {
+        self.body += &format!("<figure>{svg}<figcaption>{}</figcaption></figure>\n", escape(caption));
+    }
+
     /// Of a field in V/m.
     pub fn slice(&mut self, caption: &str, slice: &Slice, problem: &Problem, values: &[f64]) {
         self.picture(caption, slice, problem, values, |top| with_prefix(top, 3, "V/m"));

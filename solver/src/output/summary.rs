@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, HashSet};
 
 use itertools::Itertools;
 
-use super::Report;
+use super::network::MAX_PLOTTED;
 use super::text::Facts;
+use super::{Report, port_mode};
 use crate::mesh::{Group, Side, describe};
 use crate::operator::{Census, Nesting};
 use crate::parallel;
-use crate::physics::{Emitter, Precision, Problem, Wall};
+use crate::physics::{Band, Emitter, Mirror, Port, Precision, Problem, Wall};
 use crate::time::Stepper;
 use crate::units::{IMPEDANCE, with_prefix};
 
@@ -43,6 +44,10 @@ pub(crate) fn of_stepper(stepper: &Stepper) -> Facts {
             format!("in {elements} elements; levels: {levels}; {gain:.1} times the uniform step"),
         ));
     }
+    if let Some(Band { low, high, .. }) = stepper.problem.fitted_band {
+        let [low, high] = [low, high].map(|wavenumber| with_prefix(stepper.problem.units.hertz(wavenumber), 3, "Hz"));
+        facts.push(("losses", format!("fitted from {low} to {high}")));
+    }
     facts.extend([(
         "machine",
         format!("{}; ranks: {}; threads in each: {threads}", stepper.operator.isa.name(), parallel::size()),
@@ -54,14 +59,50 @@ fn siemens(problem: &Problem, conductivity: f64) -> String {
     with_prefix(conductivity / problem.units.conductivity(1.0), 3, "S/m")
 }
 
+/// Of a lumped port or element, unless it is one uniform gap.
+fn shape(port: &Port) -> &'static str {
+    [", as a film between its conductors", "", ", across two gaps in parallel"][port.gaps().len()]
+}
+
+/// The modes of the wave ports, in the middle of a band.
+pub(crate) fn wave_ports(problem: &Problem, middle: f64) -> Facts {
+    let hertz = |wavenumber: f64| with_prefix(problem.units.hertz(wavenumber), 5, "Hz");
+    let describe = |(port, number): (&Port, usize)| {
+        let (wave, [lowest, next]) = (port.mode()?, port.cut_offs()?);
+        let own = match wave.is_line() {
+            true => format!(
+                "a line of {} with the effective permittivity {:.4} at {}",
+                with_prefix(wave.quoted_impedance(problem, middle).re * IMPEDANCE, 4, "ohm"),
+                wave.index(problem, middle).re.powi(2),
+                hertz(middle)
+            ),
+            false => format!("cut-off {}", hertz(lowest)),
+        };
+        Some(("wave port", format!("{number}: {own}; next mode {}", hertz(next))))
+    };
+    problem.ports.iter().zip(1..).filter_map(describe).collect()
+}
+
+/// What the far field takes the walls at its rim for.
+pub(crate) fn mirrors(mirrors: &[Mirror]) -> Facts {
+    let role = |mirror: &Mirror| if mirror.is_ground { "an endless ground" } else { "a plane of symmetry" };
+    mirrors
+        .iter()
+        .map(|mirror| ("far field", format!("with {} that faces {}", role(mirror), describe(&mirror.normal))))
+        .collect()
+}
+
 fn condition(problem: &Problem, side: Side) -> String {
     let port = problem.ports.iter().position(|port| port.sides.binary_search(&side).is_ok());
+    if let Some(at) = problem.lumped.iter().position(|own| own.sheet.sides.binary_search(&side).is_ok()) {
+        return format!("lumped element {}{}", at + 1, shape(&problem.lumped[at].sheet));
+    }
     match (port, problem.walls.get(&side), problem.mesh.across(side)) {
-        (Some(port), ..) => match problem.ports[port].resistance {
-            Some(resistance) => {
-                format!("lumped port {} of {}", port + 1, with_prefix(resistance * IMPEDANCE, 4, "ohm"))
+        (Some(at), ..) => match &problem.ports[at] {
+            port @ Port { resistance: Some(resistance), .. } => {
+                format!("lumped port {} of {}{}", at + 1, with_prefix(resistance * IMPEDANCE, 4, "ohm"), shape(port))
             }
-            None => format!("wave port {}", port + 1),
+            _ => format!("wave port {}", at + 1),
         },
         (_, Some(&Wall::PERFECT), _) => "pec".into(),
         (_, Some(&Wall::Electric { conductivity }), _) => format!("pec of {}", siemens(problem, conductivity)),
@@ -100,6 +141,7 @@ pub(crate) fn groups(problem: &Problem) -> Facts {
             (conductivity > 0.0).then(|| format!("conductivity {}", siemens(problem, conductivity))),
             material.metal.map(|_| "a metal whose surface is pec".into()),
             (material.loss_tangent > 0.0).then(|| format!("loss tangent {}", material.loss_tangent)),
+            (!material.poles.is_empty()).then(|| format!("poles: {}", material.poles.len())),
             problem.layers.rates.contains_key(&element).then(|| "PML".into()),
         ];
         std::iter::once(medium).chain(extras.into_iter().flatten()).join(", ")
@@ -148,5 +190,12 @@ pub(crate) fn report(command: &str, name: &str, problem: &Problem, mut facts: Fa
     }
     report.heading("Set-up");
     report.facts(&facts);
+    for (port, number) in problem.ports.iter().zip(1..).filter(|(port, _)| port.mode().is_some()).take(MAX_PLOTTED) {
+        let (svg, up) = port_mode::draw(&problem.mesh, port);
+        report.drawing(
+            &format!("The mode of port {number} in the middle of the band, seen from outside with {up} upwards."),
+            &svg,
+        );
+    }
     report
 }

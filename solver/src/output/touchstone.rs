@@ -10,9 +10,11 @@ use num_complex::Complex;
 const NOMINAL: f64 = 50.0;
 
 /// `resistances` are in ohms, and missing for wave ports. Version 1 has room for one, so version 2 serves if they differ.
+/// `offsets` are those of the reference planes, in metres.
 pub(crate) fn write(
     file: &mut dyn Write,
     resistances: &[Option<f64>],
+    offsets: &[f64],
     hertz: &[f64],
     matrices: &[DMatrix<Complex<f64>>],
 ) -> io::Result<()> {
@@ -27,6 +29,9 @@ pub(crate) fn write(
             file,
             "! Number {number} is a wave port, normalised to its mode at each frequency; its resistance is nominal."
         )?;
+    }
+    for (offset, number) in offsets.iter().zip(1..).filter(|&(&offset, _)| offset != 0.0) {
+        writeln!(file, "! Number {number} is an exception: its reference plane lies {offset:.6e} m further in.")?;
     }
     // To twelve digits, which undoes the rounding on the way through the solver's units.
     let ohms = resistances

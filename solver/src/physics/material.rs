@@ -1,8 +1,9 @@
 //! Relative permittivity and permeability, and losses.
 
 use nalgebra::Matrix3;
+use num_complex::Complex;
 
-use super::Expression;
+use super::{Branch, Expression, Fit};
 use crate::mesh::Point;
 
 /// The range of the eigenvalues of a permittivity or a permeability.
@@ -73,15 +74,50 @@ pub(crate) struct Material {
     pub permeability: Tensor,
     /// The conductivity over the permittivity: the rate at which a charge relaxes.
     pub relaxation: f64,
-    /// It only enters the Q of a mode.
     pub loss_tangent: f64,
+    /// The wavenumber at which the permittivity holds, if that is not the middle of the band.
+    pub quoted_at: Option<f64>,
+    /// The factor on the permittivity that gives the loss tangent in time.
+    pub fit: Fit,
+    /// Those of Debye, Drude and Lorentz, relative to the permittivity.
+    pub poles: Vec<Branch>,
     /// The wall that stands for it, if it conducts too well for any order to resolve its skin.
     pub metal: Option<super::Wall>,
 }
 
 impl Material {
-    pub const VACUUM: Self =
-        Self { permittivity: Tensor::ONE, permeability: Tensor::ONE, relaxation: 0.0, loss_tangent: 0.0, metal: None };
+    pub const VACUUM: Self = Self {
+        permittivity: Tensor::ONE,
+        permeability: Tensor::ONE,
+        relaxation: 0.0,
+        loss_tangent: 0.0,
+        quoted_at: None,
+        fit: Fit::ONE,
+        poles: Vec::new(),
+        metal: None,
+    };
+
+    /// All of its poles in time. They are relative to the permittivity that a sudden field meets, as is the rate of
+    /// [`Self::conduction`].
+    pub fn branches(&self) -> impl Iterator<Item = Branch> {
+        let fitted = self.fit.poles.iter().map(|&[weight, rate]| Branch::debye(weight / rate, rate.recip()));
+        fitted.chain(self.poles.iter().copied()).map(|branch| branch.times(self.fit.constant.recip()))
+    }
+
+    pub fn conduction(&self) -> f64 {
+        self.relaxation / self.fit.constant
+    }
+
+    /// What its losses and poles multiply the permittivity by.
+    pub fn factor(&self, wavenumber: f64) -> Complex<f64> {
+        let poles = self.poles.iter().map(|pole| pole.susceptibility(wavenumber)).sum::<Complex<f64>>();
+        self.fit.at(wavenumber) + poles - Complex::new(0.0, self.relaxation / wavenumber)
+    }
+
+    /// Whether it has neither losses nor poles.
+    pub fn is_plain(&self) -> bool {
+        self.relaxation == 0.0 && self.loss_tangent == 0.0 && self.poles.is_empty()
+    }
 
     /// The permittivity and the permeability, if both are plain numbers.
     pub fn numbers(&self) -> Option<[f64; 2]> {

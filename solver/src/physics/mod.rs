@@ -1,35 +1,45 @@
 //! What a [`Problem`] consists of, in the solver's units. Nothing here knows how fields are stored, or any file.
 
+mod branch;
 mod conductors;
 mod edges;
 mod enclosure;
 mod expression;
-mod guide;
+mod fit;
+mod gap;
 mod guide_ends;
 mod layers;
+mod losses;
 mod material;
+mod mirror;
 mod outlet;
 mod port;
 mod precision;
 mod problem;
 mod resolution;
+mod section;
 mod site;
 mod source;
 mod wall;
 mod waveform;
 
+pub(crate) use branch::{Branch, Tamed};
 pub use edges::Edges;
 pub(crate) use edges::{Marks, SharpEdges};
 pub(crate) use enclosure::Enclosure;
 pub(crate) use expression::Expression;
-pub(crate) use guide::LINE_ADVICE;
+pub(crate) use fit::{Band, Fit};
+pub(crate) use gap::{Gap, is_plane};
 pub(crate) use layers::Layers;
+pub(crate) use losses::skin_impedance;
 pub(crate) use material::{Material, Tensor};
+pub(crate) use mirror::Mirror;
 pub(crate) use outlet::{Outlet, Termination};
-pub(crate) use port::Port;
+pub(crate) use port::{Lumped, Port, Terminal};
 pub use precision::Precision;
 pub(crate) use problem::{DEFAULT_ORDER, Problem, checked_order};
 pub(crate) use resolution::FEWEST_POINTS;
+pub(crate) use section::{Polarity, Section};
 pub(crate) use site::Site;
 pub(crate) use source::{Dipole, Emitter, PlaneWave};
 pub(crate) use wall::Wall;

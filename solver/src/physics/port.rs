@@ -1,29 +1,42 @@
-//! Ports: resistive sheets that can be driven, and on which one voltage is measured.
+//! Ports: resistive sheets that can be driven, and on which voltages are measured.
 //!
 //! A port has a profile `e` with `∫ |e|² = 1`. Its voltage is `V = ∫ E · e`. Its sheet carries the current density
-//! `Y E - g e`, so that the current into the structure is `I = g - Y V` for the drive `g`.
+//! `Y E - g e`, so that the current into the structure is `I = g - Y V` for the drive `g`. Where the shape of a mode
+//! changes with the frequency, further profiles measure the rest of it.
 
-use itertools::Itertools;
+use std::sync::Arc;
 
-use super::guide::GuideMode;
-use super::{Outlet, Termination, Waveform};
-use crate::basis::triangle_rule;
-use crate::error::{Result, refuse};
+use nalgebra::Vector2;
+
+use super::gap::share;
+use super::section::{Polarity, Profiles, Section, Wave};
+use super::{Band, Branch, Gap, Outlet, Problem, Termination, Waveform};
+use crate::error::{Error, Result};
 use crate::mesh::{FacePoint, Mesh, Point, Side};
 use crate::units::Units;
 
-/// The mean sine at which the direction may cross a lumped port: a plane one, and the facets of a mantle.
-const TILTS: [f64; 2] = [0.02, 0.12];
+/// The sheet of a wave port has at least this share of the admittance of a plane wave.
+const LEAST_ADMITTANCE: f64 = 0.2;
+
+/// A surface whose field has to be solved for.
+pub(crate) struct Terminal {
+    pub section: Section,
+    pub polarity: Polarity,
+    /// That of the mean field, where nothing else tells it.
+    pub direction: Option<Point>,
+}
 
 #[derive(Clone)]
 enum Profile {
-    Uniform(Point),
-    Guided { mode: GuideMode, medium: [f64; 2] },
+    Uniform(Vec<Gap>),
+    /// These two are found once the order and the band are known.
+    Film(Arc<Terminal>, Option<Arc<Profiles>>),
+    Guided(Arc<Terminal>, Option<Arc<Wave>>),
 }
 
 #[derive(Clone)]
 pub(crate) struct Port {
-    /// Both sides of a face inside the mesh.
+    /// In rising order; both sides of a face inside the mesh.
     pub sides: Vec<Side>,
     profile: Profile,
     pub admittance: f64,
@@ -31,89 +44,103 @@ pub(crate) struct Port {
     pub gap: f64,
     /// The resistance of a lumped port, relative to the impedance of the vacuum.
     pub resistance: Option<f64>,
+    /// The resistance that the waves of a line are referred to, in place of its own impedance.
+    pub reference: Option<f64>,
+    /// How far into the structure the reference plane of a wave port lies.
+    pub offset: f64,
     /// The incident wave in a plain run, in volts.
     pub drive: Option<(f64, Waveform)>,
 }
 
-/// The share of a face's sheet that one side carries.
-fn share(mesh: &Mesh, side: Side) -> f64 {
-    if mesh.across(side).is_some() { 0.5 } else { 1.0 }
+/// Resistors, coils and capacitors, spread over a surface as the resistance of a lumped port is.
+#[derive(Clone)]
+pub(crate) struct Lumped {
+    /// With the resistance 1.
+    pub sheet: Port,
+    /// Side by side.
+    pub branches: Vec<Branch>,
 }
 
 impl Port {
-    /// A uniform field along `direction`, on a rectangle or the mantle of a cylinder.
-    pub fn lumped(mesh: &Mesh, sides: Vec<Side>, direction: Point, resistance: f64) -> Result<Self> {
-        let (mut area, mut crossing, rule) = (0.0, 0.0, triangle_rule(4));
-        let first = mesh.flat_normal(sides[0]).normalize();
-        let is_plane = sides.iter().all(|&side| mesh.flat_normal(side).normalize().cross(&first).norm() < 1e-3);
-        for (&side, &(at, weight)) in sides.iter().cartesian_product(&rule) {
-            let normal = mesh.shape(side.element()).face_point(side.face(), at).normal;
-            let part = weight * normal.norm() * share(mesh, side);
-            (area, crossing) = (area + part, crossing + part * normal.normalize().dot(&direction).powi(2));
-        }
-        if (crossing / area).sqrt() > TILTS[usize::from(!is_plane)] {
-            let tilt = |side: &&Side| mesh.flat_normal(**side).normalize().dot(&direction).abs();
-            let worst = sides.iter().max_by(|a, b| tilt(a).total_cmp(&tilt(b))).unwrap_or(&sides[0]);
-            let facets = "; if that is a facet of a mantle, mesh the mantle more finely, as with \
-                Mesh.MeshSizeFromCurvature = 20";
-            let (face, remedy) = (mesh.describe_face(*worst), if is_plane { "" } else { facets });
-            refuse!("the direction must lie in the port's surface, but crosses {face}{remedy}");
-        }
-        let heights = sides
-            .iter()
-            .flat_map(|&side| mesh.face_corners(side))
-            .map(|node| mesh.nodes[node as usize].dot(&direction));
-        let length = heights.minmax().into_option().map_or(0.0, |(low, high)| high - low);
-        let (profile, gap) = (Profile::Uniform(direction / area.sqrt()), length / area.sqrt());
-        Ok(Self { sides, profile, admittance: gap * gap / resistance, gap, resistance: Some(resistance), drive: None })
+    fn of(sides: Vec<Side>, profile: Profile, gap: f64, resistance: Option<f64>) -> Self {
+        let admittance = resistance.map_or(0.0, |resistance| gap * gap / resistance);
+        Self { sides, profile, admittance, gap, resistance, reference: None, offset: 0.0, drive: None }
     }
 
-    /// The lowest mode of a hollow guide.
-    ///
-    /// `is_magnetic` tells whether an edge, given by its nodes, lies on a magnetic wall.
-    pub fn wave(
-        mesh: &Mesh,
+    /// A uniform field along `direction`, on rectangles or the mantle of a cylinder.
+    pub fn uniform(
+        problem: &Problem,
+        section: &Section,
         sides: Vec<Side>,
-        medium: [f64; 2],
-        direction: Option<Point>,
-        is_magnetic: impl Fn([u32; 2]) -> bool,
+        direction: Point,
+        resistance: f64,
     ) -> Result<Self> {
-        let profile = Profile::Guided { mode: GuideMode::new(mesh, &sides, direction, is_magnetic)?, medium };
-        let mut port = Self { sides, profile, admittance: 0.0, gap: 1.0, resistance: None, drive: None };
-        port.match_at(None);
-        Ok(port)
+        let (gaps, gap) = Gap::all(problem, section, &sides, direction)?;
+        Ok(Self::of(sides, Profile::Uniform(gaps), gap, Some(resistance)))
     }
 
-    /// Gives the sheet of a wave port the admittance of its mode at a wavenumber, or else that of a plane wave.
-    pub fn match_at(&mut self, wavenumber: Option<f64>) {
-        let Profile::Guided { medium, .. } = self.profile else { return };
-        let (plane, impedance) = ((medium[0] / medium[1]).sqrt(), wavenumber.and_then(|at| self.impedance(at)));
-        self.admittance = impedance.map_or(plane, |impedance| impedance.recip().max(0.2 * plane));
+    /// A resistive film of any shape between conductors. It has yet to be [solved](Self::solve).
+    pub fn film(sides: Vec<Side>, terminal: Terminal, resistance: f64) -> Self {
+        Self::of(sides, Profile::Film(terminal.into(), None), 1.0, Some(resistance))
     }
 
-    /// That of the field in a lumped port.
-    pub fn direction(&self) -> Option<Point> {
-        if let Profile::Uniform(field) = self.profile { Some(field.normalize()) } else { None }
+    /// The end of a line or a guide. It has yet to be [solved](Self::solve) and [matched](Self::match_at).
+    pub fn wave(sides: Vec<Side>, terminal: Terminal) -> Self {
+        Self::of(sides, Profile::Guided(terminal.into(), None), 1.0, None)
+    }
+
+    /// Finds its profiles, for the order of the problem.
+    pub fn solve(&mut self, problem: &Problem, band: Band) -> Result<()> {
+        match &mut self.profile {
+            Profile::Uniform(_) => {}
+            Profile::Film(terminal, profiles) => {
+                let Terminal { section, polarity, .. } = &**terminal;
+                let (found, gap) = Profiles::of_film(section, &problem.mesh, polarity, section.degree(problem.order)?)
+                    .ok_or_else(|| Error::Input("a part of it joins no two conductors".into()))?;
+                (*profiles, self.gap) = (Some(found.into()), gap);
+                self.admittance = gap * gap / self.resistance.unwrap_or(1.0);
+            }
+            Profile::Guided(terminal, wave) => {
+                let Terminal { section, polarity, direction } = &**terminal;
+                *wave = Some(Wave::new(problem, section, polarity, *direction, band)?.into());
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the sheet of a wave port the admittance of its mode at a wavenumber. Without one, a line takes the middle
+    /// of the band, and a guide the admittance of a plane wave.
+    pub fn match_at(&mut self, problem: &Problem, wavenumber: Option<f64>, band: Band) {
+        let Profile::Guided(_, Some(wave)) = &self.profile else { return };
+        let travelling = wavenumber.or(wave.is_line().then_some(band.middle)).filter(|&at| at > wave.cut_offs()[0]);
+        let (plane, at) = (wave.plane_impedance().recip(), travelling.unwrap_or(band.middle));
+        let admittance = travelling.map_or(plane, |at| wave.impedance(problem, at).norm().recip());
+        let length = wave.weights(at)[0][0];
+        self.admittance = admittance.max(LEAST_ADMITTANCE * plane) * length * length;
+        self.gap = if wave.is_line() { length * wave.volts(problem, at) } else { 1.0 };
+    }
+
+    /// Empty unless its field is uniform.
+    pub fn gaps(&self) -> &[Gap] {
+        if let Profile::Uniform(gaps) = &self.profile { gaps } else { &[] }
+    }
+
+    /// That of a wave port.
+    pub fn mode(&self) -> Option<&Wave> {
+        if let Profile::Guided(_, wave) = &self.profile { wave.as_deref() } else { None }
     }
 
     /// The guide behind a wave port.
-    pub fn outlet(&self) -> Option<Outlet> {
-        let Profile::Guided { mode, medium } = &self.profile else { return None };
-        let termination = Termination::Sheet { admittance: self.admittance * (medium[1] / medium[0]).sqrt() };
-        Some(Outlet { cut_offs: self.cut_offs()?, index: (medium[0] * medium[1]).sqrt(), area: mode.area, termination })
+    pub fn outlet(&self, mesh: &Mesh) -> Option<Outlet> {
+        let wave = self.mode()?;
+        let termination = Termination::Sheet { admittance: self.admittance * wave.plane_impedance() };
+        let area = mesh.flat_area(self.sides.iter().copied());
+        Some(Outlet { cut_offs: wave.cut_offs(), index: wave.densest_index(), area, termination })
     }
 
-    /// The free-space wavenumbers at which a guide's lowest mode, and its next, start to travel.
+    /// The free-space wavenumbers at which the mode of a wave port, and the next, start to travel.
     pub fn cut_offs(&self) -> Option<[f64; 2]> {
-        let Profile::Guided { mode, medium } = &self.profile else { return None };
-        Some(mode.cut_offs.map(|transverse| transverse / (medium[0] * medium[1]).sqrt()))
-    }
-
-    /// The ratio of `V` to `I` in a wave that travels into the structure. There is none at or below the cut-off.
-    pub fn impedance(&self, wavenumber: f64) -> Option<f64> {
-        let Profile::Guided { medium, .. } = &self.profile else { return Some(self.admittance.recip()) };
-        let travelling = 1.0 - (self.cut_offs()?[0] / wavenumber).powi(2);
-        (travelling > 0.0).then(|| (medium[1] / medium[0] / travelling).sqrt())
+        self.mode().map(Wave::cut_offs)
     }
 
     /// The drive `g` that sends in a wave of so many volts.
@@ -126,11 +153,51 @@ impl Port {
         self.admittance * share(mesh, side)
     }
 
-    /// The covariant components of the profile at a point of side number `index`.
-    pub fn profile(&self, index: usize, at: [f64; 3], point: &FacePoint) -> nalgebra::Vector2<f64> {
-        point.tangents.tr_mul(&match &self.profile {
-            Profile::Uniform(field) => *field,
-            Profile::Guided { mode, .. } => mode.field(index, at, point),
-        })
+    /// The number of its profiles. The first is that of the drive.
+    pub fn profiles(&self) -> usize {
+        self.mode().map_or(1, |wave| wave.profiles.count())
+    }
+
+    /// The covariant components of a profile at a point of one of its sides.
+    pub fn profile(&self, number: usize, mesh: &Mesh, side: Side, at: [f64; 3], point: &FacePoint) -> Vector2<f64> {
+        match &self.profile {
+            Profile::Film(_, Some(profiles)) => profiles.at(number, mesh, side, at),
+            Profile::Guided(_, Some(wave)) => wave.profiles.at(number, mesh, side, at),
+            _ => {
+                let gap = self.gaps().iter().find(|gap| gap.sides.binary_search(&side).is_ok());
+                gap.map_or(Vector2::zeros(), |gap| point.tangents.tr_mul(&gap.field))
+            }
+        }
+    }
+}
+
+impl Problem {
+    /// Finds the profiles of the ports and the lumped elements, for the present order.
+    pub fn solve_ports(&mut self, band: Band) -> Result<()> {
+        let (mut ports, mut lumped) = (self.ports.clone(), self.lumped.clone());
+        for (port, number) in ports.iter_mut().zip(1..) {
+            port.solve(self, band).map_err(|error| error.within(format_args!("port {number}")))?;
+        }
+        for (element, number) in lumped.iter_mut().zip(1..) {
+            element.sheet.solve(self, band).map_err(|error| error.within(format_args!("lumped element {number}")))?;
+        }
+        (self.ports, self.lumped) = (ports, lumped);
+        Ok(())
+    }
+
+    /// The sides of all ports and lumped elements.
+    pub fn sheets(&self) -> impl Iterator<Item = Side> {
+        self.ports.iter().chain(self.lumped.iter().map(|element| &element.sheet)).flat_map(|port| &port.sides).copied()
+    }
+
+    /// The number of voltages that are measured: first one of each port, and then the further ones, port by port.
+    pub fn signals(&self) -> usize {
+        self.ports.iter().map(Port::profiles).sum()
+    }
+
+    /// The places of those of one port among them.
+    pub fn signals_of(&self, port: usize) -> impl Iterator<Item = usize> + use<> {
+        let start = self.ports.len() + self.ports[..port].iter().map(|earlier| earlier.profiles() - 1).sum::<usize>();
+        std::iter::once(port).chain(start..start + self.ports[port].profiles() - 1)
     }
 }

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{
-    Dipole, Edges, Emitter, Expression, Layers, Marks, Material, PlaneWave, Port, Precision, SharpEdges, Wall, Waveform,
+    Band, Dipole, Edges, Emitter, Expression, Fit, Layers, Lumped, Marks, Material, PlaneWave, Port, Precision,
+    SharpEdges, Wall, Waveform,
 };
 use crate::error::{Result, refuse};
 use crate::kernels::MAX_ORDER;
@@ -32,6 +33,11 @@ pub(crate) struct Problem {
     pub sharp_edges: SharpEdges,
     pub layers: Layers,
     pub ports: Vec<Port>,
+    pub lumped: Vec<Lumped>,
+    /// The admittance of a skin with the conductivity 1, if a wall has losses in time.
+    pub skin: Option<Fit>,
+    /// That in which loss tangents and skins hold in time, if there are any.
+    pub fitted_band: Option<Band>,
     pub dipoles: Vec<Dipole>,
     pub plane_waves: Vec<PlaneWave>,
     /// `E` in V/m and `H` in A/m.
@@ -63,6 +69,9 @@ impl Problem {
             sharp_edges: SharpEdges::default(),
             layers: Layers::default(),
             ports: Vec::new(),
+            lumped: Vec::new(),
+            skin: None,
+            fitted_band: None,
             dipoles: Vec::new(),
             plane_waves: Vec::new(),
             initial: [None, None],
@@ -90,7 +99,7 @@ impl Problem {
     /// The permittivity and the permeability of an element in which a plane wave travels freely.
     pub fn medium(&self, element: usize) -> Option<[f64; 2]> {
         let material = self.material(element);
-        material.numbers().filter(|_| material.relaxation == 0.0 && !self.layers.rates.contains_key(&element))
+        material.numbers().filter(|_| material.is_plain() && !self.layers.rates.contains_key(&element))
     }
 
     /// `None` where the face joins two elements.
@@ -138,20 +147,17 @@ impl Problem {
     /// Whether a material or a conducting wall has losses, so that modes have a Q.
     pub fn is_lossy(&self) -> bool {
         self.materials.iter().any(|material| material.loss_tangent > 0.0 || material.relaxation > 0.0)
-            || self
-                .walls
-                .values()
-                .any(|wall| matches!(wall, Wall::Electric { conductivity } if conductivity.is_finite()))
+            || self.walls.values().any(|wall| wall.is_lossy())
     }
 
     /// Whether all the energy that enters a port comes out of one.
     pub fn loses_only_to_ports(&self) -> bool {
-        !self.absorbs() && self.materials.iter().all(|material| material.relaxation == 0.0 || material.metal.is_some())
+        !self.absorbs() && !self.heats()
     }
 
     /// Whether the energy stays the same in the time domain, once the sources are quiet.
     pub fn conserves_energy(&self) -> bool {
-        !self.is_open() && self.materials.iter().all(|material| material.relaxation == 0.0)
+        !self.is_open() && !self.heats() && self.materials.iter().all(|material| material.relaxation == 0.0)
     }
 
     /// The highest wavenumber in the band of any of the waveforms.

@@ -12,6 +12,7 @@ const ON_WALL: f64 = 1e-6;
 /// Walls whose normals differ by less than this sine are facets of one.
 const SAME_WALL: f64 = 0.5;
 
+#[derive(Clone)]
 pub(crate) struct Site {
     /// Several on a face, an edge or a corner. On the surface of a metal, only those outside.
     pub elements: Vec<(usize, Barycentric)>,

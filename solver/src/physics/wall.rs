@@ -3,14 +3,14 @@
 /// The condition on one side of a face that does not couple to the other side.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Wall {
-    /// A conductor. Its conductivity only enters the Q of a mode.
+    /// A conductor, whose skin has losses unless the conductivity is infinite.
     Electric {
         conductivity: f64,
     },
     Magnetic,
     /// A magnetic wall under a sheet with the admittance of the medium.
     Absorbing,
-    /// A magnetic wall under the sheet of a port.
+    /// A magnetic wall under the sheet of a port or a lumped element.
     Port,
 }
 
@@ -19,5 +19,9 @@ impl Wall {
 
     pub fn conducts(self) -> bool {
         matches!(self, Self::Electric { .. })
+    }
+
+    pub fn is_lossy(self) -> bool {
+        self.conducts() && self != Self::PERFECT
     }
 }

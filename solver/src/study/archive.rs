@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
+use super::case::DRIVES;
 use super::journal::{FarField, Journal, Layout, Patterns, Resumable};
 use super::monitor::{CONFER_EVERY, Reporter};
 use super::notebook::Notebook;
@@ -16,6 +17,7 @@ use crate::output::checkpoint::{self, Checkpoint, Record};
 use crate::output::table::{self, Choice, Table};
 use crate::output::{Folder, Header, Mark, Reuse, names, radiation};
 use crate::parallel;
+use crate::physics::Port;
 
 struct Archive<'a, 'm> {
     folder: Folder,
@@ -92,6 +94,10 @@ pub(super) fn journal<'a>(
     }))
 }
 
+fn is_on_a_line(port: &Port) -> bool {
+    port.mode().map_or(port.gaps().len() != 1, |wave| wave.is_line())
+}
+
 fn difference(header: &Header, command: &str, Case { problem, settings, checksum, .. }: &Case) -> Option<String> {
     match header {
         _ if header.command != command => Some(format!("it was written by `{}`", header.command)),
@@ -108,6 +114,9 @@ fn difference(header: &Header, command: &str, Case { problem, settings, checksum
                 .local_steps
                 .map_or("it leaves `local_steps` open".into(), |own| format!("it has local_steps = {own}")),
         ),
+        _ if header.drives < DRIVES && problem.ports.iter().any(is_on_a_line) => {
+            Some("an earlier release wrote it, which gave a port of this shape the wrong field".into())
+        }
         _ => (header.case != *checksum).then(|| "its settings or waveforms differ".into()),
     }
 }
@@ -129,6 +138,12 @@ fn adopt(&Header { edges, precision, local_steps, drives, .. }: &Header, case: &
     }
     case.settings.timing.local_steps = local_steps;
     if drives != case.drives {
+        if case.problem.fitted_band.is_some() {
+            reporter.warn(
+                "the run goes on without the losses of its loss tangents and walls, like the release that wrote its \
+                 checkpoint; --force starts again with them",
+            );
+        }
         case.set_drives(drives);
     }
 }

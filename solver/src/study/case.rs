@@ -8,7 +8,8 @@ use crate::physics::{Precision, Problem, Waveform, checked_order};
 
 /// The version of how ports are driven and loaded. In version 0, a wave port that only loads is matched to a plane
 /// wave, and the pulse of a sweep always has a carrier. Before version 2, a sweep always waits for its energy to decay.
-const DRIVES: u32 = 2;
+/// Before version 3, loss tangents and skins do not act in time, and a far field has no gain.
+pub(super) const DRIVES: u32 = 3;
 
 /// A mesh with its materials, walls, sources and settings, all checked.
 ///
@@ -27,7 +28,7 @@ pub struct Case {
 }
 
 impl Case {
-    /// Fits the ports and the PML to the frequencies, finds the sharp edges, and reviews the model.
+    /// Fits the ports, the losses and the PML to the frequencies, finds the sharp edges, and reviews the model.
     pub(crate) fn new(mut problem: Problem, settings: Settings, checksum: u32, warnings: Vec<String>) -> Result<Self> {
         let swept = settings.sweep.iter().map(|sweep| problem.units.wavenumber(sweep.centre()));
         let driven = problem.waveforms().map(|waveform| waveform.carrier().unwrap_or(waveform.highest() / 2.0));
@@ -35,6 +36,7 @@ impl Case {
             settings.far_wavenumbers().iter().copied().chain(swept).chain(driven).fold(f64::INFINITY, f64::min);
         problem.layers.absorb(lowest);
         problem.find_sharp_edges();
+        problem.solve_ports(settings.band(&problem))?;
         let mut case =
             Self { problem: problem.into(), settings, name: "case".into(), checksum, drives: DRIVES, warnings };
         case.set_drives(DRIVES);
@@ -60,7 +62,12 @@ impl Case {
 
     /// Replaces the order that the case gives.
     pub fn set_order(&mut self, order: usize) -> Result<()> {
-        self.problem_mut().order = checked_order(order)?;
+        if checked_order(order)? != self.order() {
+            let mut problem = Problem { order, ..Problem::clone(&self.problem) };
+            problem.solve_ports(self.settings.band(&problem))?;
+            self.problem = problem.into();
+            self.set_drives(self.drives);
+        }
         Ok(())
     }
 
@@ -83,17 +90,33 @@ impl Case {
         Arc::make_mut(&mut self.problem)
     }
 
-    /// Matches each wave port at the middle of the sweep, or else to its own waveform, or else to that of a source.
+    /// Fits the losses. Matches each wave port at the middle of the sweep, or else to its own waveform, or else to that of
+    /// a source.
     pub(super) fn set_drives(&mut self, drives: u32) {
         let swept = self.settings.sweep.as_ref().map(|sweep| self.problem.units.wavenumber(sweep.centre()));
         let any = self.problem.waveforms().find_map(Waveform::carrier).filter(|_| drives > 0);
-        for port in &mut self.problem_mut().ports {
-            port.match_at(swept.or(port.drive.as_ref().map_or(any, |(_, waveform)| waveform.carrier())));
+        let band = self.settings.band(&self.problem);
+        let problem = self.problem_mut();
+        problem.fit_losses((drives >= 3).then_some(band));
+        let mut ports = problem.ports.clone();
+        for port in &mut ports {
+            port.match_at(problem, swept.or(port.drive.as_ref().map_or(any, |(_, waveform)| waveform.carrier())), band);
         }
+        problem.ports = ports;
+        self.settings.radiation.iter_mut().for_each(|radiation| radiation.has_gains = drives >= 3);
         if let Some(sweep) = &mut self.settings.sweep {
             (sweep.keeps_carrier, sweep.may_settle) = (drives == 0, drives >= 2 && self.settings.radiation.is_none());
         }
         self.drives = drives;
+    }
+
+    /// Modes are those without losses, in the permittivities as they are given.
+    pub(super) fn for_modes(&self) -> Self {
+        let mut case = self.clone();
+        if case.problem.fitted_band.is_some() {
+            case.problem_mut().fit_losses(None);
+        }
+        case
     }
 
     /// The warnings about a task, unless it is refused.

@@ -136,7 +136,8 @@ impl Study<'_> {
 
         // A case without a span or a sweep is one for `modes`, if that takes it.
         let is_timed = planned.is_some() || settings.sweep.is_some();
-        let search = (!is_timed && !problem.is_open()).then(|| ModeSearch::lowest(DEFAULT_COUNT).on(problem));
+        let search = (!is_timed && !problem.is_open() && !problem.has_circuits())
+            .then(|| ModeSearch::lowest(DEFAULT_COUNT).on(problem));
         let (mesh, highest, seconds) = (&problem.mesh, settings.highest_wavenumber(problem), forecast.step_seconds);
         let (expected_seconds, whole) =
             match search.as_ref().map(|search| search.expected_steps(problem, limit) * seconds) {
@@ -182,7 +183,13 @@ impl Study<'_> {
             expected_seconds,
             partitions,
             warnings: reporter.warnings(),
-            facts: [summary::of_stepper(&simulation.stepper), summary::groups(problem)].concat(),
+            facts: [
+                summary::of_stepper(&simulation.stepper),
+                summary::groups(problem),
+                summary::wave_ports(problem, settings.band(problem).middle),
+                summary::mirrors(settings.mirrors()),
+            ]
+            .concat(),
         };
         check.explain(problem, element, resolution, highest, &whole);
         Ok(check)
@@ -194,11 +201,6 @@ impl Check {
     /// wavenumber 1, and `whole` follows the time of a step.
     fn explain(&mut self, problem: &Problem, element: usize, resolution: f64, highest: Option<f64>, whole: &str) {
         let hertz = |wavenumber: f64, digits: usize| with_prefix(problem.units.hertz(wavenumber), digits, "Hz");
-        for (port, number) in problem.ports.iter().zip(1..) {
-            if let Some([lowest, next]) = port.cut_offs().map(|both| both.map(|wavenumber| hertz(wavenumber, 5))) {
-                self.facts.push(("wave port", format!("{number}: cut-off {lowest}; next mode {next}")));
-            }
-        }
         let wavenumber = highest.unwrap_or(resolution / ENOUGH_POINTS);
         let (points, frequency, size) =
             (resolution / wavenumber, hertz(wavenumber, 3), |bytes: usize| with_prefix(bytes as f64, 2, "B"));

@@ -20,18 +20,18 @@ use crate::units::with_prefix;
 const MOST_CHANGE: f64 = 0.05;
 
 /// The second sweep has a folder within that of the first, and only its S is wanted.
-fn second(mut case: Case, options: &Options) -> (Case, Options) {
+fn second(mut case: Case, options: &Options) -> Result<(Case, Options)> {
     let mut options = options.clone();
     options.folder.iter_mut().for_each(|(path, _)| path.push(ESTIMATE));
     options.keeps_values = false;
-    case.problem_mut().order = case.problem.neighbouring_order();
-    (case, options)
+    case.set_order(case.problem.neighbouring_order())?;
+    Ok((case, options))
 }
 
 /// Refuses now what would otherwise stop the second sweep, once the first is done. Returns about the time of the second
 /// over that of the first.
 pub(super) fn prepare(case: &Case, options: &Options) -> Result<f64> {
-    let (other, options) = second(case.clone(), options);
+    let (other, options) = second(case.clone(), options)?;
     if other.order() == case.order() {
         refuse!("--estimate needs a build with two orders; raise HOLOMAX_MAX_ORDER");
     }
@@ -49,7 +49,7 @@ pub(super) fn prepare(case: &Case, options: &Options) -> Result<f64> {
 /// Repeats the sweep `own`. If that fails, `own` keeps what it has, and gets the failure.
 pub(super) fn add(own: &mut Finished, case: Case, options: &Options, reporter: &Reporter) -> Result<()> {
     let (first, state) = (case.order(), if options.folder.is_some() { "written" } else { "done" });
-    let (mut case, options) = second(case, options);
+    let (mut case, options) = second(case, options)?;
     let order = case.order();
     reporter.note(&format!("The sweep at order {first} is {state}. Repeating it at order {order}."));
     case.settings.timing.generalize(own.step, own.limit);

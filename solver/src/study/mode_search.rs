@@ -68,7 +68,7 @@ impl ModeSearch {
     ///
     /// [`Study::modes`](crate::Study::modes) also gives their fields, and warns of what is doubtful about them.
     pub fn find(&self, case: &Case) -> Result<Vec<Mode>> {
-        let spectrum = self.solve(case, &Reporter::default())?;
+        let spectrum = self.solve(&case.for_modes(), &Reporter::default())?;
         spectrum.failure.map_or(Ok(spectrum.modes), Err)
     }
 
@@ -96,8 +96,11 @@ impl ModeSearch {
         if problem.is_open() {
             refuse!(
                 "modes need a closed cavity, and this case has a port, an absorbing wall or a PML; `run` finds the \
-                 resonances of open ones"
+                 resonances of open ones with their loaded Q, and so does `sparams` if there are ports"
             );
+        }
+        if problem.has_circuits() {
+            refuse!("modes take no lumped element and no material with poles; `run` finds the resonances with them");
         }
         let finest = finest_tolerance(problem.precision());
         if self.tolerance.is_some_and(|tolerance| !(finest..=LOOSEST_TOLERANCE).contains(&tolerance)) {
@@ -134,7 +137,7 @@ impl ModeSearch {
             return self.solve_in_double(case, steps, reporter);
         }
         let failure = failure(problem, search, pairs.len(), has_converged);
-        setup.estimate(problem, pairs, failure, reporter)
+        setup.estimate(case, pairs, failure, reporter)
     }
 }
 
@@ -183,7 +186,7 @@ impl Setup {
 
     fn estimate(
         self,
-        problem: &Problem,
+        Case { problem, settings, .. }: &Case,
         pairs: Vec<Eigenpair>,
         failure: Option<Error>,
         reporter: &Reporter,
@@ -193,7 +196,7 @@ impl Setup {
         for pair in &pairs {
             pair.load(&mut space);
             let error = estimator.error(problem, &space, pair, 2.0 / limits.own, &mut || reporter.poll())?;
-            modes.push(Mode::new(problem, &space, pair, error));
+            modes.push(Mode::new(problem, settings.beam.as_ref(), &space, pair, error));
         }
         Ok(Spectrum { modes, pairs, failure, space, estimator })
     }

@@ -23,8 +23,6 @@ const MAX_PICTURES: usize = 8;
 const LOWEST_Q: f64 = 10.0;
 /// Below this, a mode does not oscillate.
 const OVERDAMPED_Q: f64 = 0.5;
-/// With 360 degrees of field around an edge the loss has no limit, and from here on no mesh comes near its value.
-const KNIFE: f64 = 320.0;
 
 /// What [`Study::modes`] gives.
 #[derive(Serialize)]
@@ -52,11 +50,6 @@ pub struct Modes {
     text: String,
 }
 
-/// The factor on fields of unit norm that gives a mode one joule.
-fn one_joule(problem: &Problem) -> f64 {
-    problem.units.joules(0.5).sqrt().recip()
-}
-
 impl Modes {
     /// Those of a mode that holds one joule, by its place in [`Self::modes`].
     pub fn fields(&self, mode: usize) -> Option<Fields> {
@@ -64,7 +57,13 @@ impl Modes {
         let (pair, mut space) = (pairs.get(mode)?, Space::new(problem, operator.clone()));
         pair.load(&mut space);
         let Space { operator, e, h, .. } = space;
-        Some(Fields { problem: problem.clone(), operator, both: [e, h], scale: one_joule(problem), seconds: 0.0 })
+        Some(Fields {
+            problem: problem.clone(),
+            operator,
+            both: [e, h],
+            scale: problem.units.one_joule(),
+            seconds: 0.0,
+        })
     }
 }
 
@@ -84,7 +83,8 @@ impl Study<'_> {
     /// # Ok::<(), holomax::Error>(())
     /// ```
     pub fn modes(self, search: &ModeSearch) -> Result<Modes> {
-        let (case @ Case { problem, .. }, options, reporter) = self.begin();
+        let (case, options, reporter) = self.begin();
+        let case @ Case { problem, settings, .. } = &case.for_modes();
         let Search { count, target: near, .. } = search.on(problem);
         reporter.warn_all(case.review(Task::Modes { near })?);
         let will_write = |name: &str| {
@@ -104,6 +104,10 @@ impl Study<'_> {
         }
         warn(problem, &spectrum, &reporter);
         let mut text = format!("{}{BLIND_SPOTS}\n", text::columns(&modes::rows(problem, &spectrum.modes)));
+        if settings.beam.is_some() || problem.is_lossy() {
+            let tables = [modes::figure_rows(&spectrum.modes)].into_iter().chain(modes::share_rows(&spectrum.modes));
+            text.extend(tables.map(|rows| format!("\n{}", text::columns(&rows))));
+        }
         let (steps, estimate_steps) = (spectrum.space.steps, spectrum.estimator.space.steps);
         if let Some(folder) = folder {
             write(case, &mut spectrum, &folder, &reporter)?;
@@ -152,13 +156,6 @@ fn warn(problem: &Problem, spectrum: &Spectrum, reporter: &Reporter) {
             if is_weak { "set edges = \"strong\", " } else { "" }
         ));
     }
-    if let Some((side, _)) = problem.sharp_edges.lossiest.filter(|&(_, degrees)| degrees > KNIFE) {
-        reporter.warn(format!(
-            "the Q does not converge, because a lossy conductor has an edge of no thickness, or next to none, at {}: \
-             the loss there keeps growing with the order and on finer meshes; give the edge its thickness",
-            problem.mesh.describe_face(side)
-        ));
-    }
     if modes.iter().any(|mode| mode.q.is_some_and(|q| q < LOWEST_Q)) {
         reporter.warn(format!(
             "a Q is below {LOWEST_Q}, and these are the modes without loss; `run` takes the loss in full"
@@ -176,8 +173,12 @@ fn write(case: &Case, spectrum: &mut Spectrum, folder: &Folder, reporter: &Repor
     report.heading("Resonances");
     report.table(&modes::rows(problem, modes));
     report.paragraph(BLIND_SPOTS);
+    report.heading("Figures");
+    report.table(&modes::figure_rows(modes));
+    modes::share_rows(modes).iter().for_each(|rows| report.table(rows));
     report.heading("Fields, each holding one joule");
-    let (mut refinement, slice, scale) = (Refinement::new(problem), Slice::new(problem, plane), one_joule(problem));
+    let (mut refinement, slice, scale) =
+        (Refinement::new(problem), Slice::new(problem, plane), problem.units.one_joule());
     for ((mode, pair), number) in modes.iter().zip(pairs).zip(1..) {
         pair.load(space);
         let indicator = estimator.indicator(problem, space, pair, mode.estimated_error, &mut || reporter.poll())?;

@@ -6,14 +6,15 @@ use super::journal::Journal;
 use super::monitor::Reporter;
 use super::request::Options;
 use super::review::Task;
+use super::s_matrix::PortsKey;
 use super::sweep::{COLUMNS, Sweeping};
 use super::{Case, Simulation, Sparams, archive, forecast};
-use crate::analysis::{Passivity, Radiation, Sweep};
+use crate::analysis::{LoadedResonance, Match, Passivity, PortFigures, Radiation, Sweep};
 use crate::error::{Error, Result};
 use crate::output::radiation::Overview;
 use crate::output::table::{Choice, PLOTTED_ROWS};
 use crate::output::text::{self, Facts, about};
-use crate::output::{Report, names, network, summary, touchstone};
+use crate::output::{Report, matching, names, network, summary, touchstone};
 use crate::units::IMPEDANCE;
 
 /// With more of its peak energy left, or more doubt about S, a run that is cut off has failed.
@@ -33,7 +34,7 @@ pub(super) struct Finished<'a> {
 /// Beside those of every run.
 pub(super) fn will_write(Case { problem, settings, .. }: &Case) -> impl Fn(&str) -> bool + use<> {
     let far_fields = iproduct!(&settings.radiation, 1..=problem.ports.len()).map(|(_, port)| names::far_field_of(port));
-    let names = far_fields.chain([names::touchstone(problem.ports.len())]).collect_vec();
+    let names = far_fields.chain([names::touchstone(problem.ports.len()), names::IMPEDANCE.into()]).collect_vec();
     move |name| names.iter().any(|own| own == name)
 }
 
@@ -69,22 +70,35 @@ pub(super) fn solve<'a>(
     state.finish(&mut simulation, &mut *journal, reporter)?;
 
     let unfinished = judge_endings(&state, sweep, reporter);
-    let (hertz, matrices, ports) = (&sweep.hertz, state.scattering.matrices(&simulation.stepper)?, problem.ports.len());
-    let (name, resistances_ohm) =
-        (names::touchstone(ports), problem.ports.iter().map(|port| Some(port.resistance? * IMPEDANCE)).collect_vec());
+    let (hertz, (matrices, of_power), ports) =
+        (&sweep.hertz, state.scattering.matrices(&simulation.stepper)?, problem.ports.len());
+    let (name, resistances_ohm) = (
+        names::touchstone(ports),
+        problem.ports.iter().map(|port| Some(port.resistance.or(port.reference)? * IMPEDANCE)).collect_vec(),
+    );
+    let matches = Match::all(problem, hertz, &matrices);
+    let port_figures =
+        matches.iter().zip(0..).map(|(own, port)| PortFigures::new(problem, port, hertz, own)).collect_vec();
     if let Some(folder) = journal.folder() {
-        folder.write(&name, |file| touchstone::write(file, &resistances_ohm, hertz, &matrices))?;
+        let offsets = problem.ports.iter().map(|port| port.offset * problem.units.metres).collect_vec();
+        folder.write(&name, |file| touchstone::write(file, &resistances_ohm, &offsets, hertz, &matrices))?;
+        folder.write(names::IMPEDANCE, |file| matching::write(file, hertz, &matches))?;
     }
-    let passivity = Passivity::new(problem, hertz, &matrices);
+    let passivity = Passivity::new(problem, hertz, &of_power);
     reporter.warn_all(&passivity.warnings);
     let fault = unfinished.or(passivity.has_failed().then_some("the network gains energy"));
     let take =
         |(radiation, port): (&Radiation, _)| journal.take_far_field(&names::far_field_of(port), radiation.intervals);
     let far_fields = iproduct!(&case.settings.radiation, 1..=ports).map(take);
     let (overviews, patterns): (Vec<_>, _) = far_fields.map_ok(|own| (own.overview, own.patterns)).try_collect()?;
+    reporter.warn_all(overviews.iter().filter_map(|overview: &Overview| overview.imbalance(problem)));
     let mut result = Sparams {
         touchstone: journal.folder().map(|folder| folder.file(&name)),
         ports,
+        ports_key: PortsKey::of(&port_figures),
+        port_figures,
+        resonances: LoadedResonance::find(hertz, &matrices, sweep.tolerance()),
+        matches,
         points: hertz.len(),
         steps: state.endings.iter().map(|ending| ending[0] as u64).collect(),
         asymmetry: matrices.iter().map(|matrix| (matrix - matrix.transpose()).camax()).fold(0.0, f64::max),
@@ -101,6 +115,9 @@ pub(super) fn solve<'a>(
     };
     let facts = facts(&simulation, &result);
     result.text = format!("{}\n{}", text::facts(&facts), text::columns(&network::listing(hertz, &result.matrices)));
+    let resonances = (!result.resonances.is_empty()).then(|| matching::resonance_rows(&result.resonances));
+    let tables = std::iter::once(matching::port_rows(&result.port_figures)).chain(resonances).collect_vec();
+    result.text.extend(tables.iter().map(|rows| format!("\n{}", text::columns(rows))));
     result.text.extend(overviews.iter().zip(1..).map(|(overview, port)| overview.list(&far_field_heading(port))));
 
     let energy = journal.take(names::ENERGY, COLUMNS.len(), Choice::Spread(PLOTTED_ROWS))?;
@@ -108,6 +125,9 @@ pub(super) fn solve<'a>(
     if let Some(folder) = journal.folder() {
         let report = report.insert(summary::report(command, &case.name, problem, facts, &reporter.warnings()));
         network::illustrate(report, hertz, &result.matrices);
+        report.heading("Matching");
+        tables.iter().for_each(|rows| report.table(rows));
+        matching::illustrate(report, hertz, &result.matrices, &result.matches);
         illustrate_runs(report, &simulation, &state, &energy, &overviews);
         report.write(folder)?;
         reporter.warn_all(folder.remarks());
@@ -136,6 +156,7 @@ fn judge_endings(
 
 fn facts(simulation: &Simulation, Sparams { steps, asymmetry, largest_gain, .. }: &Sparams) -> Facts {
     let mut facts = summary::of_stepper(&simulation.stepper);
+    facts.extend(summary::mirrors(simulation.case.settings.mirrors()));
     facts.push(("steps", format!("{}, port by port", steps.iter().join(", "))));
     facts.push(("checks", format!("reciprocal to {asymmetry:.1e}; the largest gain is {largest_gain:.6}")));
     facts

@@ -14,6 +14,7 @@ use super::signals::{self, Signals};
 use super::{Case, Counted, Fields, Progress, Signal, Simulation, Study, archive, forecast};
 use crate::analysis::{Pattern, Peak, Radiation, Resonance, Resonances, Ringdown};
 use crate::error::{Error, Result, refuse};
+use crate::output::radiation::Overview;
 use crate::output::table::Choice;
 use crate::output::{names, resonances};
 use crate::time::Stepper;
@@ -136,6 +137,7 @@ impl Study<'_> {
         let far_field = case.settings.radiation.as_ref().map(take).transpose()?;
         let (far_field, patterns) = far_field.map(|far_field| (far_field.overview, far_field.patterns)).unzip();
 
+        reporter.warn_all(far_field.as_ref().and_then(|overview: &Overview| overview.imbalance(&case.problem)));
         let findings = Findings { facts: facts(&simulation, initial), ringdown, resonances: found, far_field };
         let text =
             findings.text(&case, journal) + &findings.report(&simulation, &plan, &recorder, journal, &reporter)?;

@@ -22,6 +22,10 @@ pub(super) fn facts(simulation: &Simulation, initial: f64) -> Facts {
         summary::of_stepper(&simulation.stepper),
         [initial, simulation.energy()].map(|joules| with_prefix(joules, 7, "J")),
     );
+    let Case { problem, settings, .. } = simulation.case;
+    facts.extend(
+        [summary::wave_ports(problem, settings.band(problem).middle), summary::mirrors(settings.mirrors())].concat(),
+    );
     facts.push(("steps", format!("{}, to {}", simulation.steps(), with_prefix(simulation.time(), 4, "s"))));
     facts.push(("energy", format!("{first} at the start, {last} at the end")));
     facts

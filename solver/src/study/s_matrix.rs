@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use num_complex::Complex64;
 use serde::{Serialize, Serializer};
 
-use crate::analysis::{Matrix, Pattern, Peak};
+use crate::analysis::{LoadedResonance, Match, Matrix, Pattern, Peak, PortFigures, PortKind};
 use crate::error::Error;
 
 /// What [`Study::sparams`](crate::Study::sparams) gives.
@@ -17,7 +17,12 @@ pub struct Sparams {
     #[serde(serialize_with = "as_text")]
     pub touchstone: Option<PathBuf>,
     /// The number of ports.
+    #[serde(skip)]
     pub ports: usize,
+    #[serde(rename = "ports")]
+    pub(super) ports_key: PortsKey,
+    /// The impedance of each, and its best match.
+    pub port_figures: Vec<PortFigures>,
     /// The number of frequencies.
     pub points: usize,
     /// The time steps that each port took.
@@ -26,6 +31,8 @@ pub struct Sparams {
     pub asymmetry: f64,
     /// The largest singular value of S, which is at most 1 for a passive network.
     pub largest_gain: f64,
+    /// The poles of S within the sweep, in rising order. They need 9 frequencies or more.
+    pub resonances: Vec<LoadedResonance>,
     /// For each port, and each frequency of the far field.
     pub far_field: Vec<Vec<Peak>>,
     /// Only from [`Study::sparams_with_estimate`](crate::Study::sparams_with_estimate).
@@ -41,7 +48,7 @@ pub struct Sparams {
     /// In rising order.
     #[serde(skip)]
     pub frequencies_hz: Vec<f64>,
-    /// What each port is normalised to. A wave port has none: it is normalised to its mode.
+    /// What each port is normalised to. A wave port has none unless it is renormalised: it is normalised to its mode.
     #[serde(skip)]
     pub resistances_ohm: Vec<Option<f64>>,
     /// For each port, and each frequency of the far field: that of an incident wave of one volt.
@@ -50,7 +57,26 @@ pub struct Sparams {
     #[serde(skip)]
     pub(super) matrices: Vec<Matrix>,
     #[serde(skip)]
+    pub(super) matches: Vec<Vec<Match>>,
+    #[serde(skip)]
     pub(super) text: String,
+}
+
+/// The key `ports` of the JSON. It is their number, as programs may rely on, unless there is a wave port on a line.
+#[derive(Clone, Serialize)]
+#[serde(untagged)]
+pub(super) enum PortsKey {
+    Count(usize),
+    List(Vec<PortFigures>),
+}
+
+impl PortsKey {
+    pub fn of(ports: &[PortFigures]) -> Self {
+        match ports.iter().any(|port| port.kind == PortKind::Line) {
+            true => Self::List(ports.into()),
+            false => Self::Count(ports.len()),
+        }
+    }
 }
 
 /// How far S moves from the order of the case to the neighbouring one.
@@ -78,6 +104,30 @@ impl Sparams {
     pub fn s(&self, to: usize, from: usize) -> Option<Vec<Complex64>> {
         let entry = (to.checked_sub(1)?, from.checked_sub(1)?);
         self.matrices.iter().map(|matrix| matrix.get(entry).copied()).collect()
+    }
+
+    /// The ohms that a port sees at each frequency, at its reference plane and with the other ports matched.
+    pub fn input_impedance(&self, port: usize) -> Option<Vec<Complex64>> {
+        self.at_port(port, |own| own.input_impedance)
+    }
+
+    /// Likewise its voltage standing wave ratio, which is infinite where all is reflected.
+    pub fn vswr(&self, port: usize) -> Option<Vec<f64>> {
+        self.at_port(port, |own| own.vswr)
+    }
+
+    /// Likewise the ohms of the port's own line, guide or resistor.
+    pub fn port_impedance(&self, port: usize) -> Option<Vec<Complex64>> {
+        self.at_port(port, |own| own.impedance)
+    }
+
+    /// Likewise `(β / k)²`. `None` also for a lumped port.
+    pub fn effective_permittivity(&self, port: usize) -> Option<Vec<f64>> {
+        self.at_port(port, |own| own.effective_permittivity)?.into_iter().collect()
+    }
+
+    fn at_port<T>(&self, port: usize, part: impl Fn(&Match) -> T) -> Option<Vec<T>> {
+        Some(self.matches.get(port.checked_sub(1)?)?.iter().map(part).collect())
     }
 }
 

@@ -2,16 +2,20 @@
 
 use std::time::Duration;
 
-use crate::analysis::{Probe, Radiation, Sweep};
+use crate::analysis::{Beam, Probe, Radiation, Sweep};
 use crate::operator::Wish;
 use crate::output::Plane;
-use crate::physics::Problem;
+use crate::physics::{Band, Mirror, Problem};
 use crate::time::Timing;
 
 /// The points per wavelength of a frequency that the mesh resolves well.
 const GUARDED_POINTS: f64 = 16.0;
 /// Of `ω dt` at the limit of the step. Beyond it, the error of leapfrog itself shows in S and in a far field.
 const LONGEST_TURN: f64 = 0.11;
+/// How much further a pulse reaches than to a tenth of its peak: to a hundredth. And its top over the lowest wavenumber
+/// that counts.
+const PULSE_REACH: f64 = std::f64::consts::SQRT_2;
+const PULSE_SPAN: f64 = 100.0;
 
 /// Each study ignores those that it does not use.
 #[derive(Clone)]
@@ -20,6 +24,7 @@ pub(crate) struct Settings {
     pub sweep: Option<Sweep>,
     pub probes: Vec<Probe>,
     pub radiation: Option<Radiation>,
+    pub beam: Option<Beam>,
     pub recording: Recording,
 }
 
@@ -55,6 +60,34 @@ impl Settings {
             courant,
             step,
         })
+    }
+
+    /// All that is asked about or driven; for initial fields or without either, all that the mesh resolves. Its middle is
+    /// that of the first of these.
+    pub fn band(&self, problem: &Problem) -> Band {
+        let swept = self.sweep.iter().map(|sweep| {
+            let lowest = sweep.hertz.iter().copied().find(|&hertz| hertz > 0.0).unwrap_or(0.0);
+            [lowest, sweep.centre(), sweep.ends()[1]].map(|hertz| problem.units.wavenumber(hertz))
+        });
+        let driven = problem.waveforms().filter(|waveform| waveform.highest() > 0.0).map(|waveform| {
+            let (centre, top) = (waveform.carrier().unwrap_or(0.0), waveform.highest());
+            let reach = PULSE_REACH * (top - centre);
+            [(centre - reach).max(top / PULSE_SPAN), waveform.carrier().unwrap_or(top / 2.0), centre + reach]
+        });
+        let mut all: Vec<_> = swept.chain(driven).chain(self.far_wavenumbers().iter().map(|&own| [own; 3])).collect();
+        if all.is_empty() || problem.initial.iter().any(Option::is_some) {
+            let index = problem.materials.iter().map(|own| own.index(&problem.mesh.extent[0])).fold(1.0, f64::max);
+            let low = (index * problem.mesh.diameter()).recip();
+            let high = problem.highest_resolved().max(10.0 * low);
+            all.push([low, (low * high).sqrt(), high]);
+        }
+        let [low, middle, high] = all.iter().fold(all[0], |sum, own| [sum[0].min(own[0]), sum[1], sum[2].max(own[2])]);
+        Band::new(low, middle, high)
+    }
+
+    /// Those that close the surface of the far field.
+    pub fn mirrors(&self) -> &[Mirror] {
+        self.radiation.as_ref().map_or(&[], |radiation| &radiation.surface.mirrors)
     }
 
     fn highest_asked(&self, problem: &Problem) -> Option<f64> {

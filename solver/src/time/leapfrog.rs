@@ -27,7 +27,7 @@ impl Stepper<'_> {
     pub fn start(&mut self, look: impl FnOnce(&Field, &Field)) {
         self.take_up_fields();
         let Self { operator, e, h, step, .. } = self;
-        let electric = operator.advance(h, e, Update::new(1.0, 0.0).measured()).square / 2.0;
+        let electric = operator.advance(h, e, Update::new(1.0, 0.0).measured()).energy();
         match (&mut self.spare, self.timing.integrator) {
             (_, Integrator::SymplecticEuler) => {}
             (None, _) => drop(operator.advance(e, h, Update::new(1.0, -*step / 2.0))),
@@ -42,16 +42,16 @@ impl Stepper<'_> {
         }
         self.incident.inject(self.problem, operator, e, 0.0);
         look(&self.e, &self.h);
-        let magnetic = self.advance_magnetic(true).square / 2.0;
+        let magnetic = self.advance_magnetic(true).energy();
         self.energy = Energy { electric, magnetic, peak: (electric + magnetic).max(0.0) };
     }
 
     /// The energy is measured if asked for, and at least every [`CHECK_EVERY`] steps. Fails if it has no bound.
     pub fn take_step(&mut self, measures: bool) -> Result<()> {
         let measures = measures || (self.steps + 1).is_multiple_of(CHECK_EVERY);
-        let electric = self.advance_electric(measures).square / 2.0;
+        let electric = self.advance_electric(measures).energy();
         self.steps += 1;
-        let magnetic = self.advance_magnetic(measures).square / 2.0;
+        let magnetic = self.advance_magnetic(measures).energy();
         if measures {
             self.energy = Energy { electric, magnetic, peak: self.energy.peak.max(electric + magnetic) };
             if !self.energy.total().is_finite() || electric > BLOW_UP * self.energy.peak.max(f64::MIN_POSITIVE.sqrt()) {

@@ -57,7 +57,7 @@ pub(crate) struct Stepper<'a> {
     /// The size of the largest coefficient of the initial fields.
     initial_range: f64,
     pub(super) incident: Incident,
-    /// For each port, the functional of its voltage times a norm, and that norm.
+    /// For each of the problem's signals, the functional of its voltage times a norm, and that norm.
     ports: Vec<(Load, f64)>,
 }
 
@@ -68,7 +68,7 @@ impl<'a> Stepper<'a> {
         // A source is kept as a load and as a drive, and has its own copy of the waveform.
         let dipoles = problem.dipoles.iter().map(|dipole| problem.mesh.locate_near(&dipole.position).len());
         let loads = dipoles
-            .chain(problem.ports.iter().map(|port| port.sides.len()))
+            .chain(problem.ports.iter().map(|port| port.sides.len() * port.profiles()))
             .map(|elements| 2 * Load::bytes(problem.order, elements));
         let sources =
             loads.sum::<usize>() + problem.waveforms().map(Waveform::bytes).sum::<usize>() + Incident::bytes(problem);
@@ -82,7 +82,7 @@ impl<'a> Stepper<'a> {
             refuse!("the mesh and its materials are too extreme in scale to find a time step");
         }
         let (step, planned) = timing.schedule(limit)?;
-        operator.orthonormalize_constraints(Some(step));
+        operator.set_step(step);
         let mut source_weights = Vec::new();
         for (source, dipole) in problem.dipoles.iter().enumerate() {
             let load =
@@ -90,9 +90,12 @@ impl<'a> Stepper<'a> {
             operator.add_source(source, &load);
             source_weights.push(load.largest_weight());
         }
-        let ports: Vec<_> = problem.ports.iter().map(|port| operator.port_load(&problem.mesh, port)).collect();
+        let mut ports: Vec<_> = problem.ports.iter().map(|port| operator.port_load(&problem.mesh, port, 0)).collect();
         ports.iter().zip(problem.dipoles.len()..).for_each(|((load, _), source)| operator.add_source(source, load));
         source_weights.extend(ports.iter().map(|(load, _)| load.largest_weight()));
+        for port in &problem.ports {
+            ports.extend((1..port.profiles()).map(|number| operator.port_load(&problem.mesh, port, number)));
+        }
         let dipoles = problem.dipoles.iter().map(|dipole| Some((-1.0, dipole.waveform.clone())));
         let drives = problem.ports.iter().map(|port| {
             port.drive.clone().map(|(voltage, waveform)| (port.drive_for(voltage, problem.units), waveform))
@@ -102,7 +105,7 @@ impl<'a> Stepper<'a> {
             steps: 0,
             energy: Energy::default(),
             sources: dipoles.chain(drives).collect(),
-            amplitudes: vec![0.0; problem.dipoles.len() + ports.len()],
+            amplitudes: vec![0.0; problem.dipoles.len() + problem.ports.len()],
             incident: Incident::new(problem, &operator),
             problem,
             timing,
@@ -177,11 +180,16 @@ impl<'a> Stepper<'a> {
             Some((self.problem.ports[port].drive_for(1.0, self.problem.units), waveform.clone()));
     }
 
+    /// The factor on the waveform of a port, and that waveform, if it is driven.
+    pub fn drive_of(&self, port: usize) -> Option<&(f64, Waveform)> {
+        self.sources[self.problem.dipoles.len() + port].as_ref()
+    }
+
     /// Takes another step in place of its own, and as many as span the same.
     pub fn set_step(&mut self, step: f64) {
         self.planned = self.planned.map(|planned| self.timing.steps_like(planned, self.step, step));
         self.step = step;
-        self.operator.orthonormalize_constraints(Some(step));
+        self.operator.set_step(step);
     }
 
     /// Goes on from states and a count of steps that were set from outside.
@@ -208,7 +216,7 @@ impl<'a> Stepper<'a> {
         self.problem.units.joules(self.energy.total())
     }
 
-    /// The voltage `V` of each port, in the solver's units.
+    /// The voltage `V` of each port, and then those of their further profiles, in the solver's units.
     pub fn voltages(&self) -> Vec<f64> {
         let mut voltages: Vec<f64> = self.ports.iter().map(|(load, norm)| load.of(&self.e) / norm).collect();
         parallel::sum(&mut voltages);

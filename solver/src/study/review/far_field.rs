@@ -58,9 +58,16 @@ impl Review<'_> {
     fn outside(&self, surface: &Enclosure) -> Option<String> {
         let (problem, mesh) = (self.problem, &self.problem.mesh);
         let in_layer = |element: usize| problem.layers.rates.contains_key(&element);
-        let mut outer = (0..problem.elements()).filter(|&element| !surface.inside[element] && !in_layer(element));
+        let is_ground = |element: usize| {
+            problem.material(element).metal.is_some()
+                && surface.mirrors.iter().any(|own| own.height(&mesh.shape(element).centre()) < 0.0)
+        };
+        let mut outer = (0..problem.elements())
+            .filter(|&element| !surface.inside[element] && !in_layer(element) && !is_ground(element));
         outer.find_map(|element| {
-            let reflects = |&side: &Side| problem.wall(side).is_some_and(|wall| wall != Wall::Absorbing);
+            let is_mirror = |side: Side| surface.mirrors.iter().any(|mirror| mirror.holds(problem, side));
+            let reflects =
+                |&side: &Side| problem.wall(side).is_some_and(|wall| wall != Wall::Absorbing && !is_mirror(side));
             let wall = (0..4).map(|face| Side::new(element, face)).find(reflects);
             let material = || format!("the material of {}", mesh.describe(element));
             wall.map(|side| format!("a wall, {},", mesh.describe_face(side)))

@@ -1,4 +1,4 @@
-//! Whether a lumped port is a short rectangle between two conductors.
+//! Whether each gap of a lumped port or element is a short rectangle between two conductors.
 
 use std::collections::HashSet;
 use std::f64::consts::TAU;
@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::findings::Review;
 use crate::error::{Result, refuse};
 use crate::mesh::{PatchEdge, Point, Side, describe};
-use crate::physics::{LINE_ADVICE, Port, Wall};
+use crate::physics::{Gap, Wall};
 
 /// By how much of its length a lumped port may differ from a rectangle: silently, and at all. The error of its
 /// resistance is about twice that.
@@ -23,7 +23,7 @@ const COMPACT: f64 = 0.05;
 const LONGEST: f64 = 0.25;
 
 /// How a lumped port lies to the conductors, for a direction of its current.
-struct Gap {
+struct Seat {
     /// The share of the length that the mean path of the current falls short of.
     shortfall: f64,
     /// The least share of an end that lies on a conductor.
@@ -32,7 +32,7 @@ struct Gap {
     short: (f64, Point),
 }
 
-impl Gap {
+impl Seat {
     fn is_sound(&self) -> bool {
         self.shortfall.max(self.short.0) <= MISFITS[0] && self.contact >= CONTACTS[0]
     }
@@ -45,7 +45,7 @@ fn reach(edges: &[PatchEdge], direction: Point) -> [f64; 2] {
 }
 
 impl Review<'_> {
-    fn gap(&self, port: &Port, direction: Point, edges: &[PatchEdge], sheets: &HashSet<Side>) -> Gap {
+    fn seat(&self, port: &Gap, direction: Point, edges: &[PatchEdge], sheets: &HashSet<Side>) -> Seat {
         let (problem, mesh) = (self.problem, &self.problem.mesh);
         let [low, high] = reach(edges, direction);
         let is_wall = |edge: &PatchEdge| edge.fans.iter().any(|fan| problem.conducts(fan.end));
@@ -69,60 +69,54 @@ impl Review<'_> {
             }
         }
         let area = mesh.flat_area(mesh.faces_of(&port.sides));
-        Gap {
+        Seat {
             shortfall: 1.0 - area / ((high - low) * widths[0][0]),
             contact: widths.iter().map(|[width, held]| held / width.max(f64::MIN_POSITIVE)).fold(1.0, f64::min),
             short,
         }
     }
 
-    pub(super) fn lumped(
-        &mut self,
-        port: &Port,
-        number: usize,
-        direction: Point,
-        edges: &[PatchEdge],
-        sheets: &HashSet<Side>,
-    ) -> Result<()> {
-        let (mesh, gap) = (&self.problem.mesh, self.gap(port, direction, edges, sheets));
-        let name = format!("lumped port {number}");
+    pub(super) fn lumped(&mut self, port: &Gap, name: &str, edges: &[PatchEdge], sheets: &HashSet<Side>) -> Result<()> {
+        let direction = port.field.normalize();
+        let (mesh, seat) = (&self.problem.mesh, self.seat(port, direction, edges, sheets));
         let is_in_port =
             |axis: &Point| port.sides.iter().all(|&side| mesh.flat_normal(side).normalize().dot(axis).abs() < 1e-6);
-        let mut axes = (0..3).map(|axis| Point::ith(axis, 1.0)).filter(|axis| !gap.is_sound() && is_in_port(axis));
-        let better = axes.find(|&axis| self.gap(port, axis, edges, sheets).is_sound());
+        let mut axes = (0..3).map(|axis| Point::ith(axis, 1.0)).filter(|axis| !seat.is_sound() && is_in_port(axis));
+        let better = axes.find(|&axis| self.seat(port, axis, edges, sheets).is_sound());
         let remedy = |otherwise: &str| {
             better.map_or(otherwise.into(), |axis| format!("did you mean direction = [{}]?", axis.iter().join(", ")))
         };
         const REACH: &str =
             "let each end lie on a \"pec\" surface or a metal over its whole width, and share its nodes";
-        let shape = format!("make it one rectangle, or the mantle of a cylinder. {LINE_ADVICE}");
-        let (contact, (depth, place)) = (100.0 * gap.contact, gap.short);
-        if gap.contact < 1.0 - CONTACTS[0] {
+        const SHAPE: &str = "make it a rectangle or the mantle of a cylinder; or leave `direction` out, and the field \
+            follows from the conductors";
+        let (contact, (depth, place)) = (100.0 * seat.contact, seat.short);
+        if seat.contact < 1.0 - CONTACTS[0] {
             refuse!("the `direction` of {name} joins no two conductors, so its current has no path; {}", remedy(REACH));
         }
-        if gap.shortfall > MISFITS[1] {
+        if seat.shortfall > MISFITS[1] {
             refuse!(
                 "{name} is not a rectangle with its `direction` along a side, so its field would not be uniform; {}",
-                remedy(&shape)
+                remedy(SHAPE)
             );
         }
         if depth > MISFITS[1] {
             refuse!(
                 "a conductor crosses {name} or runs along its side, at {}, and shorts it; only its two ends may touch \
-                 conductors, so make outer faces beside it \"pmc\", or move it into the mesh. {LINE_ADVICE}",
+                 conductors, so make outer faces beside it \"pmc\", or move it into the mesh",
                 describe(&place)
             );
         }
-        if gap.contact < CONTACTS[1] {
+        if seat.contact < CONTACTS[1] {
             refuse!("only {contact:.0}% of an end of {name} lies on a conductor; {}", remedy(REACH));
         }
-        if gap.contact < CONTACTS[0] {
+        if seat.contact < CONTACTS[0] {
             self.warn(format!(
                 "only {contact:.0}% of an end of {name} lies on a conductor, so it absorbs power; {}",
                 remedy(REACH)
             ));
         }
-        let misfit = gap.shortfall.max(depth);
+        let misfit = seat.shortfall.max(depth);
         if misfit > MISFITS[0] {
             self.warn(format!(
                 "{name} is not quite a rectangle between its conductors, so its resistance is off by up to {:.0}%; {}",
@@ -130,11 +124,11 @@ impl Review<'_> {
                 remedy("make it narrower, or give it straight ends")
             ));
         }
-        self.compactness(port, &name, direction, edges);
+        self.compactness(port, name, direction, edges);
         Ok(())
     }
 
-    fn compactness(&mut self, port: &Port, name: &str, direction: Point, edges: &[PatchEdge]) {
+    fn compactness(&mut self, port: &Gap, name: &str, direction: Point, edges: &[PatchEdge]) {
         let (problem, mesh) = (self.problem, &self.problem.mesh);
         let per_length = self.settings.highest_wavenumber(problem).unwrap_or(0.0) / TAU;
         let centres =
@@ -142,7 +136,7 @@ impl Review<'_> {
         if centres.iter().any(|centre| (centre - centres[0]).norm() * per_length > COMPACT) {
             self.warn(format!(
                 "{name} is in {} pieces that lie apart, and acts as if ideal wires joined them; give each its own \
-                 [[port]]",
+                 table",
                 centres.len()
             ));
         }

@@ -5,6 +5,7 @@
 mod bodies;
 mod far_field;
 mod findings;
+mod losses;
 mod lumped_port;
 mod points;
 mod resolution;
@@ -34,14 +35,16 @@ fn review(
 
 fn ports(review: &mut Review) -> Result<()> {
     let problem = review.problem;
-    let sheets: HashSet<Side> = problem.ports.iter().flat_map(|port| &port.sides).copied().collect();
-    for (port, number) in problem.ports.iter().zip(1..) {
-        let edges =
-            problem.mesh.patch_edges(&port.sides, |side| sheets.contains(&side) || problem.wall(side).is_some());
-        match port.direction() {
-            Some(direction) => review.lumped(port, number, direction, &edges, &sheets)?,
-            None => review.wave(port, number, &edges)?,
-        }
+    let sheets: HashSet<Side> = problem.sheets().collect();
+    let edges =
+        |sides: &[Side]| problem.mesh.patch_edges(sides, |side| sheets.contains(&side) || problem.wall(side).is_some());
+    for (port, number) in problem.ports.iter().zip(1..).filter(|(port, _)| port.mode().is_some()) {
+        review.wave(port, number, &edges(&port.sides));
+    }
+    let ports = problem.ports.iter().zip(1..).map(|(port, number)| (port, format!("lumped port {number}")));
+    let elements = problem.lumped.iter().zip(1..).map(|(own, number)| (&own.sheet, format!("lumped element {number}")));
+    for (port, name) in ports.chain(elements) {
+        port.gaps().iter().try_for_each(|gap| review.lumped(gap, &name, &edges(&gap.sides), &sheets))?;
     }
     Ok(())
 }
@@ -61,7 +64,8 @@ pub(super) fn task(problem: &Problem, settings: &Settings, task: Task) -> Result
         match task {
             Task::Modes { near } => {
                 review.target(near);
-                return Ok(());
+                review.beam();
+                return review.losses(task);
             }
             Task::Run => {
                 review.sources();
@@ -72,8 +76,8 @@ pub(super) fn task(problem: &Problem, settings: &Settings, task: Task) -> Result
         review.duration();
         review.far_field(task)?;
         review.resolution();
-        review.losses();
-        Ok(())
+        review.fillings()?;
+        review.losses(task)
     })
 }
 

@@ -1,4 +1,4 @@
-//! Whether dipoles and probes lie where there is a field to drive or to read.
+//! Whether dipoles, probes and the beam lie where there is a field to drive or to read.
 
 use std::collections::BTreeSet;
 
@@ -12,6 +12,15 @@ use crate::physics::{Site, Wall};
 const LEAST_LEFT: f64 = 0.3;
 
 impl Review<'_> {
+    pub(super) fn beam(&mut self) {
+        if self.settings.beam.as_ref().is_some_and(|beam| beam.is_on_a_mirror()) {
+            self.warn(
+                "the beam runs along a \"pmc\" wall, and R/Q counts only the energy in the mesh; if that is a half or a \
+                 quarter of the cavity, divide R/Q by 2 or 4",
+            );
+        }
+    }
+
     pub(super) fn points(&mut self) {
         let problem = self.problem;
         let dipoles = problem.dipoles.iter().map(|dipole| {

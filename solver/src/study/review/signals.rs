@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::findings::Review;
 use crate::error::{Result, refuse};
 use crate::mesh::describe;
-use crate::physics::{Emitter, Problem, Wall, Waveform};
+use crate::physics::{Emitter, Problem, Waveform};
 use crate::time::Span;
 use crate::units::with_prefix;
 
@@ -90,7 +90,7 @@ impl Review<'_> {
         {
             let [cut_off, next_cut_off] =
                 [lowest, next].map(|wavenumber| with_prefix(problem.units.hertz(wavenumber), 5, "Hz"));
-            if low <= lowest {
+            if low <= lowest && lowest > 0.0 {
                 refuse!(
                     "the sweep reaches below the cut-off of port {number}, {cut_off}, where no wave travels; raise \
                      `start` to {} or so, or check `length_unit`",
@@ -105,16 +105,6 @@ impl Review<'_> {
             }
         }
         Ok(())
-    }
-
-    pub(super) fn losses(&mut self) {
-        let has_lossy_wall = self.problem.walls.values().any(|&wall| wall.conducts() && wall != Wall::PERFECT);
-        if has_lossy_wall || self.problem.materials.iter().any(|material| material.loss_tangent > 0.0) {
-            self.warn(
-                "a `loss_tangent`, and the `conductivity` of a wall or a metal, count in `modes` alone; in time they \
-                 are free of loss",
-            );
-        }
     }
 
     pub(super) fn sampling(&mut self, step: f64) {

@@ -1,4 +1,4 @@
-//! Whether a wave port is the plain end of a hollow guide.
+//! Whether a wave port is the plain end of a line or a guide.
 
 use std::collections::HashSet;
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_6};
@@ -8,33 +8,28 @@ use itertools::Itertools;
 use super::findings::Review;
 use crate::error::{Result, refuse};
 use crate::mesh::{PatchEdge, Side, describe};
-use crate::physics::{LINE_ADVICE, Port, Wall};
+use crate::physics::Port;
 
 /// An obstacle is near if the next mode, in the middle of the band, decays by less than this exponent on the way.
 const NEAR: f64 = 1.0;
+/// Of the speeds of the modes that make up a drive, relative to their mean.
+const MOST_SPREAD: f64 = 2e-3;
+/// By how much losses and poles may change the permittivity of a mixed filling: silently, and at all. The mode takes
+/// them in to first order.
+const CHANGES: [f64; 2] = [0.15, 0.5];
 const LENGTHEN: &str = "put a straight guide of about its own width before it";
 
 impl Review<'_> {
-    pub(super) fn wave(&mut self, port: &Port, number: usize, edges: &[PatchEdge]) -> Result<()> {
+    pub(super) fn wave(&mut self, port: &Port, number: usize, edges: &[PatchEdge]) {
         let (problem, name) = (self.problem, format!("wave port {number}"));
-        let is_walled = |edge: &PatchEdge| {
-            edge.fans.iter().any(|fan| matches!(problem.wall(fan.end), Some(Wall::Electric { .. } | Wall::Magnetic)))
-        };
-        let (rim, inner): (Vec<_>, Vec<_>) = edges.iter().partition(|edge| edge.outward.is_some());
-        if let Some(edge) = inner.iter().find(|edge| is_walled(edge)) {
-            refuse!(
-                "a sheet meets {name} at {}, and the port's mode would be that of the guide without it; give a fin or \
-                 a ridge a thickness and leave it out of the mesh, or end it a guide's width before the port. \
-                 {LINE_ADVICE}",
-                describe(&edge.middle())
-            );
-        }
-        if let Some(edge) = rim.iter().find(|edge| !is_walled(edge)) {
-            refuse!(
-                "{name} is not the end of a guide: its rim at {} lies on no \"pec\" or \"pmc\" wall; put a length of \
-                 guide with such walls before it",
-                describe(&edge.middle())
-            );
+        let rim = edges.iter().filter(|edge| edge.outward.is_some()).collect_vec();
+        if let Some(spread) = port.mode().map(|wave| wave.spread()).filter(|&spread| spread > MOST_SPREAD) {
+            self.warn(format!(
+                "the voltages of {name} are not those of one mode of its line: they split into modes whose speeds differ \
+                 by {:.1}%, and the port absorbs what arrives in another pattern; drive a symmetric pair as a whole, \
+                 join the grounds to the walls, or part the lines before their ports",
+                200.0 * spread
+            ));
         }
         let is_square = |edge: &PatchEdge| (edge.fans[0].opening(&problem.mesh, 0.5).0 - FRAC_PI_2).abs() < FRAC_PI_6;
         if let Some(edge) = rim.iter().find(|edge| !is_square(edge)) {
@@ -50,23 +45,52 @@ impl Review<'_> {
             let face = problem.mesh.describe_face(side);
             self.warn(format!("{name} lies so near an obstacle, {face}, that it absorbs its near field; {LENGTHEN}"));
         }
+    }
+
+    pub(super) fn fillings(&mut self) -> Result<()> {
+        let (problem, band) = (self.problem, self.settings.band(self.problem));
+        for (filling, number) in
+            problem.ports.iter().zip(1..).filter_map(|(port, number)| Some((port.mode()?.filling(), number)))
+        {
+            let factors = |at: f64| filling.iter().map(move |&own| problem.materials[own as usize].factor(at));
+            let change = |at: f64| factors(at).tuple_combinations().map(|(a, b)| (a - b).norm()).fold(0.0, f64::max);
+            let Some((at, change)) = band.samples().map(|at| (at, change(at))).max_by(|a, b| a.1.total_cmp(&b.1))
+            else {
+                continue;
+            };
+            let message = format!(
+                "losses or poles change a part of the filling of wave port {number} by {:.0}% at {}, which the shape of \
+                 its mode leaves out; begin that material a little behind the port, or use a lumped port",
+                100.0 * change,
+                self.hertz(at)
+            );
+            if change > CHANGES[1] {
+                refuse!("{message}");
+            } else if change > CHANGES[0] {
+                self.warn(message);
+            }
+        }
         Ok(())
     }
 
     /// A wall or an interface within the reach of the next mode, unless it is a plane across the whole guide.
     fn obstacle(&self, port: &Port) -> Option<Side> {
-        let (problem, mesh, outlet) = (self.problem, &self.problem.mesh, port.outlet()?);
+        let (problem, mesh, outlet) = (self.problem, &self.problem.mesh, port.outlet(&self.problem.mesh)?);
         let [lowest, next] = outlet.cut_offs;
         let reach = NEAR / (outlet.index * (next.powi(2) - ((lowest + next) / 2.0).powi(2)).sqrt());
         let (axis, origin) = (-mesh.flat_normal(port.sides[0]).normalize(), mesh.face_centre(port.sides[0]));
         let depth = |side: Side| (mesh.face_centre(side) - origin).dot(&axis);
+        let is_same = |a: usize, b: usize| {
+            problem.material_of[a] == problem.material_of[b]
+                || problem.medium(a).is_some_and(|own| problem.medium(b) == Some(own))
+        };
         let mut pending = port.sides.iter().map(|side| side.element()).collect_vec();
         let (mut seen, mut facing) = (pending.iter().copied().collect::<HashSet<_>>(), Vec::new());
         while let Some(element) = pending.pop() {
             for side in (0..4).map(|face| Side::new(element, face)).filter(|&side| (0.0..reach).contains(&depth(side)))
             {
                 let beyond = mesh.across(side).map(Side::element).filter(|_| problem.wall(side).is_none());
-                match beyond.filter(|&other| problem.medium(other) == problem.medium(element)) {
+                match beyond.filter(|&other| is_same(other, element)) {
                     Some(other) => pending.extend(seen.insert(other).then_some(other)),
                     None => facing.extend((mesh.flat_normal(side).normalize().dot(&axis) > 0.5).then_some(side)),
                 }

@@ -1,0 +1,138 @@
+//! The triangles of a port as a problem in two dimensions: its conductors, its modes and its static field.
+
+mod dispersion;
+mod grading;
+mod modes;
+mod polarity;
+mod profile;
+mod space;
+mod wave;
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::hash::Hash;
+
+use itertools::Itertools;
+use nalgebra::Matrix2;
+pub(crate) use polarity::Polarity;
+pub(crate) use profile::Profiles;
+pub(crate) use wave::Wave;
+
+use super::{Problem, Wall};
+use crate::mesh::{FacePoint, Mesh, PatchEdge, Point, Side};
+
+/// A face of the mesh, or a part of one.
+#[derive(Clone)]
+struct Triangle {
+    side: Side,
+    /// In rising order.
+    nodes: [u32; 3],
+    /// The barycentric coordinates of each in the face.
+    corners: [Point; 3],
+}
+
+impl Triangle {
+    fn edges(&self) -> impl Iterator<Item = [u32; 2]> + use<> {
+        self.nodes.into_iter().array_combinations()
+    }
+
+    /// Its tangents are those of this triangle.
+    fn point(&self, mesh: &Mesh, at: [f64; 3]) -> FacePoint {
+        let in_face: Point = self.corners.iter().zip(at).map(|(corner, weight)| corner * weight).sum();
+        let point = mesh.shape(self.side.element()).face_point(self.side.face(), in_face.into());
+        let map = Matrix2::from_fn(|row, column| self.corners[column][row] - self.corners[2][row]);
+        FacePoint { tangents: point.tangents * map, normal: point.normal * map.determinant().abs(), ..point }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Section {
+    triangles: Vec<Triangle>,
+    /// The edges on conductors, with their conductivity.
+    conducting: BTreeMap<[u32; 2], f64>,
+    /// The conductor that each of their nodes belongs to.
+    conductor_of: BTreeMap<u32, usize>,
+    pub conductors: usize,
+    /// The root of the area. The solvers measure lengths in it.
+    pub size: f64,
+}
+
+/// The numbers of the connected parts of a graph, counted in the order of its nodes, and how many there are.
+pub(super) fn components<T: Copy + Ord + Hash>(links: impl Iterator<Item = [T; 2]>) -> (BTreeMap<T, usize>, usize) {
+    let mut neighbours: HashMap<T, Vec<T>> = links.flat_map(|[a, b]| [(a, b), (b, a)]).into_group_map();
+    let (mut numbers, mut count) = (BTreeMap::new(), 0);
+    for start in neighbours.keys().copied().sorted() {
+        let mut pending = Vec::from_iter(neighbours.contains_key(&start).then_some(start));
+        let is_new = !pending.is_empty();
+        while let Some(node) = pending.pop() {
+            numbers.insert(node, count);
+            pending.extend(neighbours.remove(&node).unwrap_or_default());
+        }
+        count += usize::from(is_new);
+    }
+    (numbers, count)
+}
+
+impl Section {
+    /// `edges` are those of these sides.
+    pub fn new(problem: &Problem, sides: &[Side], edges: &[PatchEdge]) -> Self {
+        let mesh = &problem.mesh;
+        let triangle = |side: Side| Triangle {
+            side,
+            nodes: mesh.face_corners(side),
+            corners: std::array::from_fn(|corner| Point::ith(corner, 1.0)),
+        };
+        let conductivity = |edge: &PatchEdge| {
+            let walls = edge.fans.iter().filter_map(|fan| match problem.wall(fan.end)? {
+                Wall::Electric { conductivity } => Some(conductivity),
+                _ => None,
+            });
+            Some((edge.fans[0].nodes, walls.reduce(f64::min)?))
+        };
+        let conducting: BTreeMap<_, _> = edges.iter().filter_map(conductivity).collect();
+        let (conductor_of, conductors) = components(conducting.keys().copied());
+        let faces = sides.iter().copied().unique_by(|&side| mesh.face_corners(side)).collect_vec();
+        let size = mesh.flat_area(faces.iter().copied()).sqrt();
+        Self { triangles: faces.into_iter().map(triangle).collect(), conducting, conductor_of, conductors, size }
+    }
+
+    fn rim(&self) -> BTreeSet<[u32; 2]> {
+        let counts = self.triangles.iter().flat_map(Triangle::edges).counts();
+        counts.into_iter().filter(|&(_, count)| count == 1).map(|(edge, _)| edge).collect()
+    }
+
+    /// Whether all of its rim conducts.
+    pub fn is_shielded(&self) -> bool {
+        self.rim().iter().all(|edge| self.conducting.contains_key(edge))
+    }
+
+    /// The faces, in the sets that conductors and gaps part them into.
+    pub fn pieces(&self) -> Vec<Vec<Side>> {
+        let edges = self.triangles.iter().flat_map(|triangle| triangle.edges().map(|edge| (edge, triangle.side)));
+        let at_edges = edges.filter(|(edge, _)| !self.conducting.contains_key(edge)).into_group_map();
+        let links = at_edges.values().flat_map(|sides| sides.iter().map(|&side| [sides[0], side]));
+        let (piece_of, count) = components(links.chain(self.triangles.iter().map(|triangle| [triangle.side; 2])));
+        let mut pieces = vec![Vec::new(); count];
+        piece_of.into_iter().for_each(|(side, piece)| pieces[piece].push(side));
+        pieces
+    }
+
+    /// The conductors that have an edge on one of these faces.
+    pub fn conductors_on(&self, mesh: &Mesh, sides: &BTreeSet<Side>) -> BTreeSet<usize> {
+        let edges = sides.iter().flat_map(|&side| mesh.face_edges(side));
+        edges.filter(|edge| self.conducting.contains_key(edge)).map(|[node, _]| self.conductor_of[&node]).collect()
+    }
+
+    /// Whether these faces touch two conductors whose voltages differ.
+    pub fn has_current(&self, mesh: &Mesh, faces: &[Side], polarity: &Polarity) -> bool {
+        !self
+            .conductors_on(mesh, &faces.iter().copied().collect())
+            .into_iter()
+            .map(|at| polarity.voltages[at])
+            .all_equal()
+    }
+
+    /// A point on each conductor.
+    pub fn landmarks(&self, mesh: &Mesh) -> Vec<Point> {
+        self.conductor_of.iter().unique_by(|entry| entry.1).map(|(&node, _)| mesh.nodes[node as usize]).collect()
+    }
+}

@@ -1,0 +1,152 @@
+//! The mode of a wave port.
+//!
+//! It is found twice. The waves are measured with the mode that fields of the problem's own order have on the port's
+//! triangles, since that is what arrives there. The cut-offs, the impedance and the speed that are reported come from
+//! a higher order, on triangles that are graded towards sharp corners.
+
+use itertools::Itertools;
+use nalgebra::DVector;
+use num_complex::Complex;
+
+use super::dispersion::Dispersion;
+use super::modes::Solver;
+use super::profile::Projector;
+use super::{Polarity, Profiles, Section};
+use crate::error::{Error, Result};
+use crate::kernels::MAX_ORDER;
+use crate::mesh::Point;
+use crate::physics::{Band, Problem};
+
+/// The most triangles for each degree of the potentials, from 2 on.
+const MAX_TRIANGLES: [usize; 5] = [20_000, 3000, 1000, 300, 150];
+/// The degree of the potentials that gives the figures, unless the waves take a higher one.
+const FINE_DEGREE: usize = 4;
+
+#[derive(Clone)]
+pub(crate) struct Wave {
+    pub profiles: Profiles,
+    measured: Dispersion,
+    reported: Dispersion,
+    /// At each node: the weights on the profiles that give the voltage and the current, and the ratio of the two fields.
+    nodes: Vec<([DVector<f64>; 2], f64)>,
+}
+
+impl Section {
+    /// The highest degree of the potentials up to this one that is not too slow.
+    pub(super) fn affordable(&self, degree: usize) -> Option<usize> {
+        let fits = MAX_TRIANGLES.iter().take_while(|&&most| self.triangles.len() <= most).count();
+        (fits > 0).then_some(degree.min(fits + 1))
+    }
+
+    /// That of the profiles, for fields of this order.
+    pub fn degree(&self, order: usize) -> Result<usize> {
+        self.affordable(order + 1).map(|degree| degree - 1).ok_or_else(|| {
+            Error::Input(format!("it has {} triangles, and the limit is {}", self.triangles.len(), MAX_TRIANGLES[0]))
+        })
+    }
+}
+
+impl Wave {
+    pub fn new(
+        problem: &Problem,
+        section: &Section,
+        polarity: &Polarity,
+        direction: Option<Point>,
+        band: Band,
+    ) -> Result<Self> {
+        let corners = section.sharp_corners(&problem.mesh);
+        // The mode of a smooth guide is no nearer to that of a low order if it is found at that order.
+        let least = if corners.is_empty() && section.conductors == 1 { MAX_ORDER.min(FINE_DEGREE - 1) } else { 1 };
+        let degree = section.degree(problem.order.max(least))?;
+        let follow = |solver: &mut Solver| Dispersion::new(problem, solver, polarity, direction, band.high);
+        let graded = section.graded(&corners);
+        let fine =
+            graded.affordable(FINE_DEGREE.max(degree + 1)).filter(|&fine| fine > degree + 1 || !corners.is_empty());
+        let mut solver = Solver::new(problem, section, degree + 1);
+        let (measured, reported) = rayon::join(
+            || follow(&mut solver),
+            || fine.map(|degree| follow(&mut Solver::new(problem, &graded, degree))).transpose(),
+        );
+        let (measured, fields) = measured?;
+        let reported = reported?.map_or_else(|| measured.clone(), |found| found.0);
+
+        // `E` gets the length 1, and the current the length that makes their product 1.
+        let projector = Projector::new(&solver.space, degree);
+        let normalised = |fields: &[DVector<f64>; 2]| {
+            let [e, current] = fields.each_ref().map(|field| projector.project(field));
+            let ratio = e.norm_squared() / e.dot(&current);
+            ([current * (ratio / e.norm()), e.normalize()], ratio)
+        };
+        let nodes = fields.iter().map(normalised).collect_vec();
+        let middle: DVector<f64> =
+            nodes.iter().zip(measured.weights(band.middle)).map(|(own, weight)| &own.0[0] * weight).sum();
+        let (profiles, basis) = projector.span([&middle].into_iter().chain(nodes.iter().flat_map(|node| &node.0)));
+        let on_basis =
+            |field: &DVector<f64>| DVector::from_iterator(basis.len(), basis.iter().map(|own| own.dot(field)));
+        let nodes = nodes.iter().map(|(fields, ratio)| (fields.each_ref().map(on_basis), *ratio)).collect();
+        Ok(Self { profiles, measured, reported, nodes })
+    }
+
+    /// The free-space wavenumbers at which this mode, and the next, start to travel.
+    pub fn cut_offs(&self) -> [f64; 2] {
+        self.reported.cut_offs
+    }
+
+    pub fn is_line(&self) -> bool {
+        self.cut_offs()[0] == 0.0
+    }
+
+    /// Of the speeds of the modes that make up the drive, relative to their mean.
+    pub fn spread(&self) -> f64 {
+        self.reported.spread
+    }
+
+    /// The numbers of its materials.
+    pub fn filling(&self) -> &[u32] {
+        &self.measured.filling
+    }
+
+    /// Without losses, and far above the cut-off.
+    pub fn densest_index(&self) -> f64 {
+        self.reported.densest_index()
+    }
+
+    /// The weights on the profiles that give the voltage of the mode from `E`, and its current from that of the sheet.
+    pub fn weights(&self, wavenumber: f64) -> [DVector<f64>; 2] {
+        let weights = self.measured.weights(wavenumber);
+        [0, 1].map(|part| self.nodes.iter().zip(&weights).map(|(node, weight)| &node.0[part] * *weight).sum())
+    }
+
+    fn ratio(&self, wavenumber: f64) -> f64 {
+        self.nodes.iter().zip(self.measured.weights(wavenumber)).map(|(node, weight)| node.1 * weight).sum()
+    }
+
+    /// That voltage over that current in a wave.
+    pub fn impedance(&self, problem: &Problem, wavenumber: f64) -> Complex<f64> {
+        self.measured.propagation(problem, wavenumber).impedance * self.ratio(wavenumber)
+    }
+
+    /// That of a guide far above its cut-off.
+    pub fn plane_impedance(&self) -> f64 {
+        self.nodes[self.nodes.len() - 1].1 / self.measured.densest_index()
+    }
+
+    /// The square of the voltage of a line over twice its power; in a guide, the ratio of the two fields.
+    pub fn quoted_impedance(&self, problem: &Problem, wavenumber: f64) -> Complex<f64> {
+        match self.is_line() {
+            true => self.reported.line_impedance(problem, wavenumber),
+            false => self.reported.propagation(problem, wavenumber).impedance * self.ratio(wavenumber),
+        }
+    }
+
+    /// The voltage of a line over that of its mode.
+    pub fn volts(&self, problem: &Problem, wavenumber: f64) -> f64 {
+        (self.measured.line_impedance(problem, wavenumber) / self.impedance(problem, wavenumber)).norm().sqrt()
+    }
+
+    /// `β / k`. The loss is that of the coarser mode, as the fields too miss some of it at a sharp edge.
+    pub fn index(&self, problem: &Problem, wavenumber: f64) -> Complex<f64> {
+        let [fine, coarse] = [&self.reported, &self.measured].map(|own| own.propagation(problem, wavenumber).index);
+        Complex::new(fine.re, coarse.im)
+    }
+}
