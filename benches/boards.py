@@ -49,7 +49,7 @@ BOARDS = {
         "strip",
         ["in", "out"],
         (3.55, 3.8),
-        [(2, {"rim": rim, "growth": 0.8, "largest": 3.5}) for rim in (0.8, 0.4, 0.2, 0.1, 0.05)],
+        [(2, {"rim": rim, "growth": 0.8, "largest": 3.5}) for rim in (0.8, 0.4, 0.2, 0.1, 0.05, 0.025)],
     ),
 }
 
