@@ -3,7 +3,7 @@
 pub(crate) const CHECKPOINT: &str = "checkpoint.bin";
 pub(crate) const ENERGY: &str = "energy.csv";
 pub(crate) const FAR_FIELD: &str = "far_field.csv";
-pub(crate) const IMPEDANCE: &str = "impedance.csv";
+pub(crate) const IMPEDANCE: &str = "sparams_impedance.csv";
 pub(crate) const MODES: &str = "modes.csv";
 pub(crate) const PORTS: &str = "ports.csv";
 pub(crate) const PROBES: &str = "probes.csv";

@@ -7,7 +7,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use super::Header;
-use super::names::{CHECKPOINT, MODE_FIELDS, SNAPSHOTS};
+use super::names::{CHECKPOINT, IMPEDANCE, MODE_FIELDS, SNAPSHOTS};
 
 /// What that release added to a name while it wrote the file.
 pub(super) const UNFINISHED: &str = ".unfinished";
@@ -96,6 +96,7 @@ impl<'a> Survey<'a> {
             ("run", "fields.pvd") => opens(SERIES),
             ("run", _) => SNAPSHOTS.number(name).is_some_and(|number| number <= count) && opens(grid),
             ("sparams", "energy.csv") => is_table("port,step,time_s,"),
+            ("sparams", IMPEDANCE) => opens("port,frequency_hz,input_resistance_ohm,"),
             ("sparams", _) if name == format!("sparams.s{count}p") => opens("! holomax "),
             ("sparams", _) => (1..=count).any(|port| name == format!("far_field_port{port}.csv")) && opens(FAR_FIELD),
             ("modes", "modes.csv") => opens(MODES),

@@ -125,7 +125,7 @@ fn ports_and_samples_are_those_of_a_file() {
     line.json("sparams case.toml --out typed");
     let swept = case.clone().port(near.clone()).sweep(Sweep::new(1e9, 2e9).points(3).decay(1e-6)).build().unwrap();
     Study::of(&swept).folder(line.file("built"), Reuse::Refuse).sparams().unwrap();
-    assert_same_files(&line, 3);
+    assert_same_files(&line, 4);
 
     line.write("w.csv", "0,0\n1e-10,2\n3e-10,0");
     line.set_case(&format!("{ports}voltage = 3\nwaveform = {{ type = 'csv', file = 'w.csv' }}\n[time]\nsteps = 99"));

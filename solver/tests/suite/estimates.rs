@@ -100,7 +100,7 @@ fn the_estimate_sets_the_digits_and_the_warning() {
         let [table, warnings] = [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
         assert_mentions(&table, &["estimated error", "flat facets"]);
         assert_mentions(&read(folder.file("out/report.html")), &["estimated error", "flat facets", "Where to refine"]);
-        assert_mentions(&read(folder.file("out/modes.csv")), &["resolved,q,estimated_error\n"]);
+        assert_mentions(&read(folder.file("out/modes.csv")), &["resolved,q,estimated_error,"]);
         (table, warnings)
     };
     let [strong, weak] = ["strong", "weak"].map(output);

@@ -2,6 +2,8 @@
 
 use num_complex::Complex64;
 
+pub type Chain = nalgebra::Matrix2<Complex64>;
+
 pub const IMPEDANCE: f64 = 376.730_313_412;
 /// The first zero of the Bessel function `J_0`.
 pub const BESSEL_ZERO: f64 = 2.404_825_557_695_773;
@@ -99,4 +101,28 @@ fn mie_has_rayleigh_limits() {
     let (x, back) = (0.01f64, std::f64::consts::PI);
     assert!((mie(x, None, back, 0.0) / (9.0 * x.powi(4)) - 1.0).abs() < 1e-3);
     assert!((mie(x, Some(2.0), back, 0.0) / x.powi(4) - 1.0).abs() < 1e-3);
+}
+
+/// The chain matrix of a line with this impedance, and this angle from end to end. With losses both are complex.
+pub fn section(impedance: impl Into<Complex64>, angle: impl Into<Complex64>) -> Chain {
+    let (impedance, angle) = (impedance.into(), angle.into());
+    let sine = Complex64::I * angle.sin();
+    Chain::new(angle.cos(), sine * impedance, sine / impedance, angle.cos())
+}
+
+/// That of an admittance across a line.
+pub fn shunt(admittance: Complex64) -> Chain {
+    Chain::new(Complex64::ONE, Complex64::ZERO, admittance, Complex64::ONE)
+}
+
+/// `[S11, S21, S12, S22]` between two ports of this impedance.
+pub fn scattering(chain: Chain, impedance: f64) -> [Complex64; 4] {
+    let (a, b, c, d) = (chain.m11, chain.m12 / impedance, chain.m21 * impedance, chain.m22);
+    [a + b - c - d, 2.0.into(), 2.0.into(), d + b - c - a].map(|entry| entry / (a + b + c + d))
+}
+
+/// `K(k') / K(k)` for the complete elliptic integral, by the arithmetic-geometric mean.
+pub fn elliptic_ratio(modulus: f64) -> f64 {
+    let mean = |start: f64| (0..30).fold([1.0, start], |[a, b]: [f64; 2], _| [(a + b) / 2.0, (a * b).sqrt()])[0];
+    mean((1.0 - modulus * modulus).sqrt()) / mean(modulus)
 }

@@ -157,7 +157,10 @@ fn a_thin_conducting_layer_leaves_a_resonance_right() {
     let folder = Folder::new(mesh, &case);
     assert!(gain(&folder) > 10.0);
     let rung = each(&folder.json("run case.toml --out out")["resonances"], "wavenumber");
-    assert!(deviation(&rung, &folder.wavenumbers("--count 1")[..1]) < 1e-4, "{rung:?}");
+    // A skin has as much reactance as resistance.
+    let modes = &folder.json("modes case.toml --count 1")["modes"];
+    let lowered = each(modes, "wavenumber")[0] * (1.0 - 0.5 / each(modes, "q")[0]);
+    assert!(deviation(&rung, &[lowered]) < 1e-4, "{rung:?} for {lowered}");
 }
 
 /// The largest electric energy in the last tenth of a run, over that in its second tenth.

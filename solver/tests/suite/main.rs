@@ -1,7 +1,9 @@
 //! Tests of the solver, through its program and its public functions.
 
+mod antennas;
 mod builder;
 mod cases;
+mod cavities;
 mod checkpoints;
 mod edges;
 mod estimates;
@@ -9,7 +11,9 @@ mod exact;
 mod folders;
 mod grid;
 mod library;
+mod lines;
 mod local_steps;
+mod losses;
 mod meshes;
 mod model;
 mod modes;

@@ -177,10 +177,10 @@ fn a_lumped_port_is_a_rectangle_between_two_conductors() {
         Folder::new(stripline(), &format!("{SWEEP}{}{}{port}", wall("pec", "10"), wall("pmc", open)))
     };
     line("11", "12, 13, 14").is_silent("check case.toml");
+    line("11, 12", "13, 14").is_silent("check case.toml");
     line("11, 15", "12, 14, 18, 19").warns("check case.toml", &["only 91% of an end"]);
     line("11, 16", "12, 13, 14, 17").warns("check case.toml", &["2 pieces", "its own [[port]]"]);
     let refusals = [
-        (line("11, 12", "13, 14"), "a conductor crosses"),
         (line("11", "12"), "runs along its side"),
         (line("11, 15, 18", "12, 14, 19"), "only 67% of an end"),
         (line("18", "11, 12, 14, 15, 19"), "joins no two conductors"),
@@ -204,12 +204,7 @@ fn through(k: f64) -> [Complex64; 4] {
 }
 
 #[test]
-fn a_strip_can_be_fed_as_the_refusal_advises() {
-    let ends = format!("{SWEEP}{}[[port]]\nsurfaces = [11, 12, 13, 14]\ntype = 'wave'\n", wall("pec", "10"));
-    assert_mentions(
-        &Folder::new(stripline(), &ends).fails("check case.toml", 2),
-        &["a sheet meets", "single rectangle"],
-    );
+fn a_strip_can_be_fed_across_one_gap() {
     // Cohn's formula for a strip as wide as its grounds are apart. The gaps' inductance delays the wave a little.
     let ohms = IMPEDANCE / 4.0 / (1.0 + 2.0 * 2f64.ln() / PI);
     let case = format!(
@@ -223,7 +218,7 @@ fn a_strip_can_be_fed_as_the_refusal_advises() {
 }
 
 #[test]
-fn a_coaxial_line_can_be_fed_as_the_refusal_advises() {
+fn a_coaxial_line_can_be_fed_on_a_mantle_or_through_its_end() {
     let coax = |gap: f64| {
         let (across, along) =
             (vec![-0.04, -0.02, 0.02, 0.04], [&[0.0, 0.02][..], &steps(0.2, 0.8, 3), &[0.98, 1.0]].concat());
@@ -238,15 +233,13 @@ fn a_coaxial_line_can_be_fed_as_the_refusal_advises() {
         });
         mantles.text()
     };
-    for port in ["type = 'wave'", "type = 'lumped'\ndirection = [1, 0, 0]"] {
-        let folder = Folder::new(coax(0.0), &format!("{SWEEP}[[port]]\nsurfaces = [1]\n{port}"));
-        assert_mentions(&folder.fails("sparams case.toml --out out", 2), &["coaxial", "mantle of that gap"]);
-    }
     // A square line whose sides are as 1 to 2 has a capacitance of 10.2341 ε for each length.
     let ohms = IMPEDANCE / 10.2341;
     let ports = lumped(11, ohms) + &lumped(12, ohms).replace("0, 1]", "0, -1]");
     let folder = Folder::new(coax(0.02), &format!("order = 2\n{}{ports}", SWEEP.replace("1e8", "5e7")));
     assert_below(sweep(&folder, "--threads 1", through), [0.03, 1e-4, 1e-4]);
+    let end = Folder::new(coax(0.0), &format!("order = 2\n{SWEEP}{}", wave(1))).json("sparams case.toml --out out");
+    assert_below([deviation(&crate::each(&end["ports"], "impedance_ohm"), &[ohms])], [1e-3]);
 }
 
 /// A guide of 1 by 0.45 along z, with its ends 11 and 12. The group 13 is two irises at these planes, 14 a fin from
@@ -273,10 +266,7 @@ fn a_wave_port_is_the_plain_end_of_a_guide() {
         Folder::new(guide(&[0.0, 0.08, 0.5, 1.0], [0.08, 9.0], |_| 1), &case)
     };
     folder("", 11).is_silent("sparams case.toml --out out");
-    assert_mentions(
-        &folder(&wall("pec", "14"), 11).fails("check case.toml", 2),
-        &["a sheet meets wave port 1", "thickness"],
-    );
+    assert_mentions(&folder(&wall("pec", "14"), 11).fails("check case.toml", 2), &["in pieces", "its own [[port]]"]);
     assert_mentions(&folder(&wall("absorbing", "15"), 11).fails("check case.toml", 2), &["not the end of a guide"]);
     folder("", 16).warns("check case.toml", &["right angles"]);
     folder(&wall("pec", "13"), 11).warns("sparams case.toml --out out", &["no losses", "obstacles"]);

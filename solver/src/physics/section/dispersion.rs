@@ -19,8 +19,8 @@ use crate::physics::{Problem, skin_impedance};
 /// Cut-offs that are closer than this belong to one degenerate mode, as in a square or round guide.
 const DEGENERATE: f64 = 1e-3;
 /// The `β²` at which cut-offs are found in a mixed filling, and the least up to which a mode is followed.
-const NEARLY_STATIC: f64 = 2.5e-3;
-const LEAST_REACH: f64 = 0.25;
+const NEARLY_STATIC: f64 = 0.02;
+const LEAST_REACH: f64 = 1.0;
 const MAX_POINTS: usize = 9;
 
 fn abscissa(axial: f64) -> f64 {
@@ -244,12 +244,16 @@ impl Dispersion {
         let axial = self.excess(lossy_at) / slope;
         let [stored, on_walls] =
             [0, 1].map(|at| self.mix(&weights, |node| axial * node.magnetic[at][0] + node.magnetic[at][1]));
-        let walls = f64::from(problem.skin.is_some()) * on_walls / (stored * self.size);
-        let magnetic = 1.0 + skin_impedance(1.0, lossy_at) / Complex::new(0.0, lossy_at) * walls;
+        let skin =
+            skin_impedance(1.0, lossy_at) / Complex::new(0.0, lossy_at * self.size) * f64::from(problem.skin.is_some());
+        // Only the currents along the guide are in series with it.
+        let [magnetic, series] =
+            [on_walls / stored, self.mix(&weights, |node| node.magnetic[1][0] / node.magnetic[0][0])]
+                .map(|ratio| 1.0 + skin * ratio);
         let below = if self.cut_offs[0] > 0.0 { (self.cut_offs[0] / wavenumber).powi(2) } else { 0.0 };
         let index = ((electric * magnetic - below) / slope).sqrt();
         let index = if index.im > index.re { -index } else { index };
-        Propagation { index, impedance: magnetic / index }
+        Propagation { index, impedance: series / index }
     }
 
     /// The square of the voltage of a line over twice its power.

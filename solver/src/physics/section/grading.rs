@@ -10,8 +10,10 @@ use crate::mesh::{Mesh, Point};
 /// The degrees of field around a corner from which on it is sharp. The facets of a round conductor stay below.
 const SHARP: f64 = 220.0;
 /// Each layer is so much smaller than the one around it.
-const RATIO: f64 = 0.2;
-const LAYERS: usize = 2;
+const RATIO: f64 = 0.25;
+const LAYERS: usize = 4;
+/// Over the size of the section. In shorter edges, rounding would drown the static part of a field.
+const SHORTEST: f64 = 2e-4;
 /// The most corners that are graded.
 const MAX_CORNERS: usize = 64;
 
@@ -37,11 +39,17 @@ impl Section {
         sums.into_iter().filter(|&(_, sum)| is_sharp(sum)).map(|(node, _)| node).collect()
     }
 
-    pub(super) fn graded(&self, corners: &[u32]) -> Self {
+    pub(super) fn graded(&self, mesh: &Mesh, corners: &[u32]) -> Self {
         let mut graded = self.clone();
         let mut fresh = self.triangles.iter().map(|triangle| triangle.nodes[2]).max().unwrap_or(0) + 1..;
         for (_, &corner) in (0..LAYERS).cartesian_product(corners.iter().take(MAX_CORNERS)) {
             let around = graded.triangles.iter().filter(|triangle| triangle.nodes.contains(&corner));
+            let shortest = |own: &Triangle| {
+                own.point(mesh, [1.0 / 3.0; 3]).tangents.column_iter().map(|edge| edge.norm()).fold(f64::MAX, f64::min)
+            };
+            if around.clone().any(|triangle| RATIO * shortest(triangle) < SHORTEST * self.size) {
+                continue;
+            }
             let others = around.flat_map(|triangle| triangle.nodes).filter(|&node| node != corner).sorted().dedup();
             others.zip(&mut fresh).for_each(|(other, new)| graded.split([corner, other], new));
         }

@@ -59,7 +59,7 @@ impl Wave {
         let least = if corners.is_empty() && section.conductors == 1 { MAX_ORDER.min(FINE_DEGREE - 1) } else { 1 };
         let degree = section.degree(problem.order.max(least))?;
         let follow = |solver: &mut Solver| Dispersion::new(problem, solver, polarity, direction, band.high);
-        let graded = section.graded(&corners);
+        let graded = section.graded(&problem.mesh, &corners);
         let fine =
             graded.affordable(FINE_DEGREE.max(degree + 1)).filter(|&fine| fine > degree + 1 || !corners.is_empty());
         let mut solver = Solver::new(problem, section, degree + 1);

@@ -136,7 +136,7 @@ impl Review<'_> {
         if centres.iter().any(|centre| (centre - centres[0]).norm() * per_length > COMPACT) {
             self.warn(format!(
                 "{name} is in {} pieces that lie apart, and acts as if ideal wires joined them; give each its own \
-                 table",
+                 [[port]] or [[lumped]]",
                 centres.len()
             ));
         }
