@@ -1,53 +1,38 @@
 //! From a problem to the constants of each batch.
 
 use std::array::from_fn;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
-use itertools::{Itertools, iproduct};
-use nalgebra::{Matrix2, Matrix3};
 use rayon::prelude::*;
 
+use super::assembler::Assembler;
 use super::batch::Batch;
 use super::census::Class;
-use super::circuit::Circuit;
 use super::constants::Constants;
 use super::constraint::Constraints;
+use super::edge_skin::EdgeSkins;
 use super::layer::Layer;
 use super::layout::Layout;
 use super::level::Level;
 use super::mass::{InverseMass, Symmetric3};
 use super::precision::Either;
+use super::reaction::Taps;
 use super::scratch::Scratch;
-use super::sheet::{FaceRule, Sheet};
-use super::skin::Skin;
+use super::sheet::FaceRule;
 use super::visit::Visit;
 use super::{Census, Kind, Nesting, Operator};
-use crate::basis::{Barycentric, CENTRE, Collapsed, tetrahedron_rule};
-use crate::error::{Error, Poll, Result, refuse};
+use crate::basis::{CENTRE, Collapsed, tetrahedron_rule};
+use crate::error::{Poll, Result, refuse};
 use crate::kernels::{Isa, Vector};
 use crate::mesh::{self, Side};
 use crate::parallel;
-use crate::physics::{Lumped, Precision, Problem, Wall};
+use crate::physics::{Precision, Problem, Wall};
 
 /// Single precision keeps about one digit of the smallest eigenvalue of an inverse mass with this condition.
 const SINGLE_CONDITION: f64 = 2e6;
 /// The range of those eigenvalues in which products of them are safe in single precision.
 const SINGLE_RANGE: std::ops::Range<f64> = 1e-12..1e12;
-
-struct Assembler<'a> {
-    problem: &'a Problem,
-    order: usize,
-    layout: &'a Layout,
-    rules: [Vec<(Barycentric, f64)>; 2],
-    face_rule: FaceRule,
-    /// The admittances of the ports' sheets.
-    ports: HashMap<Side, f64>,
-    lumped: HashMap<Side, &'a Lumped>,
-    skin_poles: usize,
-    /// The records that replace those of the neighbours.
-    injected: HashMap<Side, u32>,
-}
 
 impl Operator {
     pub fn new(problem: &Problem) -> Result<Self> {
@@ -122,7 +107,10 @@ impl<V: Vector> Constants<V> {
             lanes.try_for_each(|(lane, element)| assembler.fill(batch, visit, lane, element)).err()
         };
         parallel::agree(batches.par_iter_mut().zip(&mut visits).find_map_first(fill).map_or(Ok(()), Err))?;
+        let taps = Taps::new(problem, &layout, order, |side| problem.skin_on(side).is_some());
+        taps.batches().into_iter().for_each(|batch| batches[batch].is_at_lossy_edge = true);
         Ok(Self {
+            edge_skins: EdgeSkins::new(taps),
             order,
             batches,
             levels: Level::all(mesh, &layout, visits),
@@ -153,6 +141,7 @@ impl Assembler<'_> {
             sheets: Vec::new(),
             medium: (class.branches[0] > 0).then(Box::default),
             skins: Vec::new(),
+            is_at_lossy_edge: false,
             memory: Kind::BOTH.map(|kind| class.memory(kind, self.order, self.skin_poles)),
             drives: Vec::new(),
             lag: class.lags.then_some(self.layout.nesting.lag),
@@ -219,82 +208,6 @@ impl Assembler<'_> {
         Ok(())
     }
 
-    /// An empty one for a face of this batch.
-    fn sheet<V: Vector>(&self, batch: &Batch<V>, face: usize) -> Sheet<V> {
-        let may_be_curved = matches!(batch.inverse_mass[0], InverseMass::Pointwise(_));
-        Sheet::new(face, usize::from(may_be_curved) * self.face_rule.points.len())
-    }
-
-    fn set_sheet<V: Vector>(&self, sheet: &mut Sheet<V>, lane: usize, side: Side, admittance: f64) -> Result<()> {
-        let (mesh, shape) = (&self.problem.mesh, self.problem.mesh.shape(side.element()));
-        sheet.set(lane, &(mesh.flat_metric(side) * admittance), &self.tangential_weight(side, Kind::Electric, CENTRE)?);
-        sheet.set_pointwise(lane, &self.face_rule, |at| shape.face_point(side.face(), at).metric() * admittance);
-        Ok(())
-    }
-
-    /// That of a port, an absorbing wall or a lumped element, if the side has one.
-    fn fill_sheet<V: Vector>(&self, batch: &mut Batch<V>, lane: usize, side: Side) -> Result<()> {
-        let (problem, mesh, lumped) = (self.problem, &self.problem.mesh, self.lumped.get(&side));
-        let absorbing = || {
-            let medium = || problem.material(side.element()).admittance(&mesh.shape(side.element()).middle().0);
-            (problem.wall(side) == Some(Wall::Absorbing)).then(medium)
-        };
-        let Some(admittance) = self.ports.get(&side).copied().or(lumped.map(|_| 1.0)).or_else(absorbing) else {
-            return Ok(());
-        };
-        let at = batch.sheets.partition_point(|sheet| sheet.face < side.face());
-        if batch.sheets.get(at).is_none_or(|sheet| sheet.face != side.face()) {
-            batch.sheets.insert(at, self.sheet(batch, side.face()));
-        }
-        if let Some(Lumped { sheet, branches }) = lumped {
-            let per_square = branches.iter().map(|branch| branch.times(sheet.admittance_on(mesh, side)));
-            batch.sheets[at].circuit.get_or_insert_with(Box::<Circuit<V>>::default).set(lane, per_square);
-        }
-        self.set_sheet(&mut batch.sheets[at], lane, side, admittance)
-    }
-
-    fn fill_skins<V: Vector>(&self, batch: &mut Batch<V>, lane: usize, element: usize) -> Result<()> {
-        let (problem, Some(fit)) = (self.problem, &self.problem.skin) else { return Ok(()) };
-        let sides = (0..4).map(|face| Side::new(element, face));
-        let lossy = sides.filter_map(|side| Some((side, problem.skin_on(side)?))).collect_vec();
-        let yielding = lossy.iter().map(|&(side, _)| self.yielding(side)).sum::<Result<f64>>()?;
-        for (side, conductivity) in lossy {
-            let at = batch.skins.partition_point(|skin| skin.metric.face < side.face());
-            if batch.skins.get(at).is_none_or(|skin| skin.metric.face != side.face()) {
-                batch.skins.insert(at, Skin::new(self.sheet(batch, side.face()), fit.clone()));
-            }
-            let is_held = problem.marks(element).is_some_and(|marks| marks.faces().contains(&side.face()));
-            batch.skins[at].set(lane, conductivity, yielding, is_held);
-            self.set_sheet(&mut batch.skins[at].metric, lane, side, 1.0)?;
-        }
-        Ok(())
-    }
-
-    /// A bound on how fast a tangential `E` on a wall changes the current in it.
-    fn yielding(&self, side: Side) -> Result<f64> {
-        let (mesh, element) = (&self.problem.mesh, side.element());
-        let varies = mesh.is_curved(element) || self.problem.material(element).permeability.varies();
-        let points = self.rules[Kind::Magnetic as usize].iter().take(if varies { usize::MAX } else { 1 });
-        let weights: Vec<_> = points.map(|&(at, _)| self.tangential_weight(side, Kind::Magnetic, at)).try_collect()?;
-        let on_face = self.face_rule.points.iter().take(if varies { usize::MAX } else { 1 });
-        let metrics = on_face.map(|&(at, _)| mesh.shape(element).face_point(side.face(), at).metric()).collect_vec();
-        let largest = |matrix: Matrix2<f64>| {
-            matrix.trace() / 2.0 + (matrix.trace().powi(2) / 4.0 - matrix.determinant()).max(0.0).sqrt()
-        };
-        let flat = mesh.flat_metric(side).try_inverse().unwrap_or_default();
-        let of_volume =
-            iproduct!(&weights, &metrics).map(|(weight, metric)| largest(weight * metric)).fold(0.0, f64::max);
-        let of_face = metrics.iter().map(|metric| largest(flat * metric)).fold(0.0, f64::max);
-        Ok((self.order * (self.order + 2)) as f64 * of_volume + self.penalty([side; 2]) * of_face)
-    }
-
-    /// The inverse weight between the tangents of a face.
-    fn tangential_weight(&self, side: Side, kind: Kind, at: Barycentric) -> Result<Matrix2<f64>> {
-        let (tangents, sign) =
-            (super::load::reference_tangents(side.face()), self.problem.mesh.shape(side.element()).sign());
-        Ok(tangents.tr_mul(&(self.inverse_weight(side.element(), kind, sign, at)? * tangents)))
-    }
-
     fn check_for_single(&self, element: usize, sign: f64) -> Result<()> {
         let mesh = &self.problem.mesh;
         for kind in Kind::BOTH {
@@ -308,35 +221,5 @@ impl Assembler<'_> {
             refuse!("element {tag}, at {place}, is {cause} for single precision; use precision = \"double\"");
         }
         Ok(())
-    }
-
-    /// `Fᵀ ε⁻¹ F / |det F|`, or the same with `μ`.
-    fn inverse_weight(&self, element: usize, kind: Kind, sign: f64, at: Barycentric) -> Result<Matrix3<f64>> {
-        let (mesh, material) = (&self.problem.mesh, self.problem.material(element));
-        let (position, jacobian) = mesh.shape(element).map(at);
-        let volume = sign * jacobian.determinant();
-        if volume <= 0.0 {
-            return Err(mesh.tangled(element, ""));
-        }
-        let (tensor, name) =
-            [(&material.permittivity, "permittivity"), (&material.permeability, "permeability")][kind as usize];
-        let in_element = |cause| {
-            Error::Input(format!(
-                "the {name} {cause} at {}, in element {}",
-                mesh::describe(&position),
-                mesh.elements[element].tag
-            ))
-        };
-        Ok(jacobian.tr_mul(&(tensor.inverse(&position).map_err(in_element)? * jacobian))
-            / (volume * [material.fit.constant, 1.0][kind as usize]))
-    }
-
-    /// `α (p + 1)² / (μ h)`, with the larger permeability and the smaller height.
-    fn penalty(&self, sides: [Side; 2]) -> f64 {
-        let (problem, mesh) = (self.problem, &self.problem.mesh);
-        let [a, b] = sides
-            .map(|side| problem.material(side.element()).permeability.largest(&mesh.shape(side.element()).middle().0));
-        problem.penalty * ((self.order + 1) as f64).powi(2)
-            / (a.max(b) * mesh.height(sides[0]).min(mesh.height(sides[1])))
     }
 }

@@ -23,6 +23,7 @@ pub(super) struct Batch<V> {
     /// The poles of its medium.
     pub medium: Option<Box<Circuit<V>>>,
     pub skins: Vec<Skin<V>>,
+    pub is_at_lossy_edge: bool,
     /// The lengths of what those remember, in the volume and on the faces, for `E` and for `H`.
     pub memory: [[usize; 2]; 2],
     pub drives: Vec<Drive>,

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use bytemuck::{zeroed_slice_box, zeroed_vec};
 
 use super::batch::Batch;
+use super::edge_skin::EdgeSkins;
 use super::layout::Layout;
 use super::level::Level;
 use super::mass::InverseMass;
@@ -32,6 +33,8 @@ pub(super) struct Constants<V> {
     /// For `E` and for `H`.
     pub quadrature: [Collapsed; 2],
     pub face_rule: FaceRule,
+    /// If any rank has a lossy wall at a strong edge.
+    pub edge_skins: Option<EdgeSkins>,
     /// The sides where an incident wave enters, each with the record of its neighbour. They read a corrected copy.
     pub injections: Vec<(Side, u32)>,
     /// Whether the data are too large to stay in the cache of a core.
@@ -70,6 +73,8 @@ impl<V: Vector> Constants<V> {
             delayed: zeroed_slice_box(size_if(kind == Kind::Electric && batch.lag.is_some())),
             polarization: zeroed_slice_box(batch.memory[kind as usize][0]),
             on_faces: zeroed_slice_box(batch.memory[kind as usize][1]),
+            at_edges: zeroed_slice_box(usize::from(batch.is_at_lossy_edge) * 4 * face_size(self.order)),
+            unbent: zeroed_slice_box(size_if(kind == Kind::Electric && batch.is_at_lossy_edge)),
             measure: Measure::default(),
         };
         Unknowns {

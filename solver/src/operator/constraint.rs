@@ -181,8 +181,36 @@ impl<V: Vector> Constraints<V> {
     ) -> &'w [Triple<V>] {
         s.vectorize(
             #[inline(always)]
+            || self.trace(s, order, field, &mut work.traces, buffer),
+        );
+        self.react(s, order, is_stretched, work, buffer)
+    }
+
+    /// The same for a field with these traces on its four faces.
+    pub fn reaction_to<'w, S: Simd<Vector = V>>(
+        &self,
+        s: S,
+        order: usize,
+        traces: &[Pair<V>],
+        work: &'w mut Work<V>,
+        buffer: &mut Buffer,
+    ) -> &'w [Triple<V>] {
+        work.traces.copy_from_slice(traces);
+        self.react(s, order, false, work, buffer)
+    }
+
+    #[inline(never)]
+    fn react<'w, S: Simd<Vector = V>>(
+        &self,
+        s: S,
+        order: usize,
+        is_stretched: bool,
+        work: &'w mut Work<V>,
+        buffer: &mut Buffer,
+    ) -> &'w [Triple<V>] {
+        s.vectorize(
+            #[inline(always)]
             || {
-                self.trace(s, order, field, &mut work.traces, buffer);
                 for &face in &self.faces {
                     work.fluxes[face * face_size(order)..][..face_size(order)].fill([V::ZERO; 2]);
                 }

@@ -63,10 +63,11 @@ impl Operator {
 
 impl<V: Vector> Constants<V> {
     fn tune(&mut self, step: f64) {
+        let cap = self.edge_skins.as_ref().map_or(f64::INFINITY, |own| own.cap);
         for batch in self.batches.iter_mut().filter(|batch| step > 0.0 || batch.lag.is_some()) {
             let lag = batch.lag.unwrap_or(LEAST_LAG * step);
             batch.medium.iter_mut().for_each(|medium| medium.tune(lag, step));
-            batch.skins.iter_mut().for_each(|skin| skin.tune(step));
+            batch.skins.iter_mut().filter(|_| step > 0.0).for_each(|skin| skin.tune(step, cap));
             for Sheet { circuit, factor, .. } in &mut batch.sheets {
                 // A sheet acts as a capacitor of its admittance times this, beside a part that `recall` takes out.
                 let time = batch.lag.unwrap_or(step / 2.0);
@@ -212,9 +213,9 @@ impl<V: Vector> Constants<V> {
             Kind::Electric => Either::Left(batch.sheets.iter().filter_map(|sheet| {
                 Some((sheet.face, sheet.circuit.as_ref()?.capacitance.get(lane))).filter(|own| own.1 > 0.0)
             })),
-            Kind::Magnetic => {
-                Either::Right(batch.skins.iter().filter(|skin| skin.covers(lane)).map(|skin| (skin.metric.face, 0.0)))
-            }
+            Kind::Magnetic => Either::Right(
+                batch.skins.iter().filter(|skin| skin.lanes[lane].is_some()).map(|skin| (skin.metric.face, 0.0)),
+            ),
         };
         for (face, capacitance) in faces {
             let (side, length) = (Side::new(element, face), block.on_faces.len() / 4);

@@ -15,12 +15,14 @@
 
 mod access;
 mod assemble;
+mod assembler;
 mod batch;
 mod census;
 mod circuit;
 mod constants;
 mod constraint;
 mod drain;
+mod edge_skin;
 mod field;
 mod half_step;
 mod kind;
@@ -44,6 +46,7 @@ mod scratch;
 mod sheet;
 mod skin;
 mod stages;
+mod surfaces;
 mod survey;
 mod sweep;
 mod unknowns;

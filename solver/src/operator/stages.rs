@@ -138,8 +138,11 @@ impl<V: Vector, S: Simd<Vector = V>> Pass<'_, '_, V, S> {
     /// Those of lossy walls.
     #[inline(always)]
     pub fn drain_skins(&mut self) {
-        if !self.is_electric() && self.remembers() {
-            self.constants.drain_skins(self.s, self.target, self.update.scale, self.scratch);
+        if !self.is_electric()
+            && !self.target.batch.skins.is_empty()
+            && (self.update.dissipates || self.update.gauges_edges)
+        {
+            self.constants.drain_skins(self.s, self.target, self.update, self.scratch);
         }
     }
 

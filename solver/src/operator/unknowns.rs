@@ -48,6 +48,9 @@ pub(super) struct Block<V> {
     pub polarization: Box<[V]>,
     /// Face by face, those of lumped elements for `E`, and of skins for `H`.
     pub on_faces: Box<[V]>,
+    /// At a lossy strong edge and within a step: fluxes on the four faces, and for `E` the state without their voltage.
+    pub at_edges: Box<[Pair<V>]>,
+    pub unbent: Box<[Triple<V>]>,
     pub measure: Measure,
 }
 

@@ -21,11 +21,13 @@ pub(crate) struct Update<'a> {
     /// The amplitude of each source of `E`. Those that are missing are zero.
     pub amplitudes: &'a [f64],
     pub measures: bool,
+    /// Whether the skins at strong edges act, though no other loss does.
+    pub gauges_edges: bool,
 }
 
 impl Update<'_> {
     pub const fn new(keep: f64, scale: f64) -> Self {
-        Self { keep, scale, dissipates: false, amplitudes: &[], measures: false }
+        Self { keep, scale, dissipates: false, amplitudes: &[], measures: false, gauges_edges: false }
     }
 
     pub const fn measured(self) -> Self {

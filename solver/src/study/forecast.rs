@@ -121,6 +121,7 @@ pub(super) fn set_up<'a>(
     let mut simulation = Simulation::at_rest(case, settings.timing, &mut || reporter.poll())?;
     let stepper @ &Stepper { step, limit, planned, .. } = &simulation.stepper;
     reporter.warn_all(review::schedule(problem, settings, task, step, limit));
+    reporter.warn_all(review::edge_losses(stepper));
     let bytes = bytes + Census::new(problem).local_bytes(&stepper.operator.layout.nesting);
     let (sweep, ports) = (settings.sweep.as_ref().filter(|_| task == Task::Sweep), problem.ports.len());
     let (runs, steps) = match sweep {

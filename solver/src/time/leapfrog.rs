@@ -100,15 +100,16 @@ impl Stepper<'_> {
     fn advance_magnetic(&mut self, measures: bool) -> Measure {
         let Self { operator, e, h, amplitudes, sources, .. } = self;
         let (step, time) = (self.step, self.steps as f64 * self.step);
-        let mut source = &*e;
+        let mut source = &mut *e;
         if let Some([spare_e, spare_h]) = &mut self.spare {
-            operator.advance(e, spare_h, Update::new(0.0, 1.0));
-            spare_e.copy_state(e);
+            operator.advance(source, spare_h, Update::new(0.0, 1.0));
+            spare_e.copy_state(source);
             sample(amplitudes, sources, time, step / 2.0, [-step.recip(), 0.0, step.recip()]);
             operator.advance(spare_h, spare_e, Update { amplitudes, ..Update::new(1.0, step * step / 24.0) });
             source = spare_e;
         }
-        let measure = operator.advance(source, h, Update { measures, dissipates: true, ..Update::new(1.0, step) });
+        let measure =
+            operator.advance_magnetic(source, h, Update { measures, dissipates: true, ..Update::new(1.0, step) });
         self.incident.inject(self.problem, operator, h, time + step / 2.0);
         measure
     }

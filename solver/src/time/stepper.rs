@@ -81,6 +81,7 @@ impl<'a> Stepper<'a> {
         if !limit.is_normal() {
             refuse!("the mesh and its materials are too extreme in scale to find a time step");
         }
+        let limit = operator.allow_for_edge_skins(problem, limit, poll)?;
         let (step, planned) = timing.schedule(limit)?;
         operator.set_step(step);
         let mut source_weights = Vec::new();

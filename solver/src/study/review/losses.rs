@@ -3,12 +3,25 @@
 use super::findings::{Review, Task};
 use crate::error::{Result, refuse};
 use crate::physics::skin_impedance;
-use crate::time::Integrator;
+use crate::time::{Integrator, Stepper};
 
 /// With 360 degrees of field around an edge the loss has no limit, and from here on no mesh comes near its value.
 const KNIFE: f64 = 320.0;
 /// The impedance of a skin, over that of the vacuum, from which on its conductor is no good one.
 const POOREST_SKIN: f64 = 0.05;
+/// The share of the loss at strong edges that may be missed in silence.
+const MOST_MISSED: f64 = 0.03;
+
+pub(crate) fn edge_losses(Stepper { problem, operator, .. }: &Stepper) -> Option<String> {
+    let missed = operator.edge_loss_missed(problem.fitted_band?.high);
+    (missed > MOST_MISSED).then(|| {
+        format!(
+            "the walls at sharp edges conduct too little for so long a step, so up to {:.0}% of their loss is missed; set \
+             local_steps = false, or lower `courant`",
+            100.0 * missed
+        )
+    })
+}
 
 impl Review<'_> {
     pub(super) fn losses(&mut self, task: Task) -> Result<()> {

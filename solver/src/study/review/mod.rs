@@ -18,6 +18,7 @@ use std::collections::HashSet;
 pub(super) use bodies::solids;
 use findings::Review;
 pub(super) use findings::Task;
+pub(super) use losses::edge_losses;
 
 use super::settings::Settings;
 use crate::error::Result;
