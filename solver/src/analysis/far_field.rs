@@ -137,7 +137,9 @@ impl<'a> Collector<'a> {
         (own.len() == numbers.len()).then(|| own.copy_from_slice(numbers))
     }
 
-    fn currents(&self, problem: &Problem, frequency: usize) -> Vec<Current> {
+    /// With their images; and the power that crosses the surface on all ranks.
+    fn currents(&self, problem: &Problem, frequency: usize) -> (Vec<Current>, f64) {
+        let (mut flux, [permittivity, permeability]) = (0.0, self.radiation.surface.medium);
         let (count, rule) = (face_size(problem.order), triangle_rule(problem.order + 1));
         let rule: Vec<_> =
             rule.into_iter().map(|(at, weight)| (at, weight, basis::triangle(problem.order, at))).collect();
@@ -151,13 +153,20 @@ impl<'a> Collector<'a> {
                     .step_by(self.frequencies.len());
                 transforms.zip(basis).map(|([a, b], value)| turned[0] * (a * value) + turned[1] * (b * value)).sum()
             };
-            (point.position, [-current(0), current(1)])
+            let (magnetic, normal) = (-current(0), outward.normalize().map(Phasor::from));
+            let electric = match problem.mesh.across(face.side) {
+                Some(_) => current(1),
+                // That of the absorbing sheet is more exact than the trace of `H`.
+                None => magnetic.cross(&normal) * Phasor::from((permittivity / permeability).sqrt()),
+            };
+            flux += electric.conjugate().cross(&magnetic).dot(&normal).re / (2.0 * outward.norm());
+            (point.position, [magnetic, electric])
         });
         let mut currents: Vec<_> = currents.collect();
         for mirror in &self.radiation.surface.mirrors {
             currents.extend(currents.iter().map(|&current| image(mirror, current)).collect::<Vec<_>>());
         }
-        currents
+        (currents, parallel::total(flux))
     }
 
     /// The power that the driven ports deliver, and that which they offer, if nothing else drives the fields.
@@ -187,7 +196,7 @@ impl<'a> Collector<'a> {
         let (problem, wavenumber) = (stepper.problem, self.radiation.wavenumbers[number]);
         let [permittivity, permeability] = self.radiation.surface.medium;
         let impedance = (permeability / permittivity).sqrt();
-        let (k, currents) = (wavenumber * (permittivity * permeability).sqrt(), self.currents(problem, number));
+        let (k, (currents, flux)) = (wavenumber * (permittivity * permeability).sqrt(), self.currents(problem, number));
         let spectrum = waveform
             .map_or(stepper.step.recip().into(), |waveform| stepper.spectrum(waveform, self.frequencies[number], 0.0));
         let factor = Phasor::new(0.0, -k * problem.units.metres / (4.0 * PI)) / spectrum;
@@ -218,10 +227,11 @@ impl<'a> Collector<'a> {
         let only_wave = problem.plane_waves.first().filter(|_| problem.waveforms().count() == 1);
         let incident_square = only_wave.map(|wave| wave.electric.norm_squared());
         let mirrors = &self.radiation.surface.mirrors;
-        // The mean square of `r E` if each of these powers were radiated, with its images.
+        // The mean square of `r E` for a unit of radiated power, with its images.
         let unit =
             f64::from(1 << mirrors.len()) * impedance * problem.units.metres.powi(2) / (2.0 * PI * spectrum.norm_sqr());
-        let fed = self.powers(stepper, number).map(|powers| powers.map(|power| power * unit));
+        let fed =
+            self.powers(stepper, number).map(|[accepted, offered]| [(accepted - flux) * unit, accepted / offered]);
         Ok(Pattern::new(problem.units.hertz(wavenumber), intervals, fields, mirrors, incident_square, fed))
     }
 }

@@ -1,7 +1,8 @@
 //! The resonances of a network with its ports matched: the poles of S.
 //!
 //! One rational function with common poles is fitted to the entries, by the AAA algorithm (Nakatsukasa, Sète and
-//! Trefethen, 2018). A delay or noise gives poles too, but those move when a third of the frequencies is left out.
+//! Trefethen, 2018). A delay or a ripple gives poles too, but those move when the fit is made looser and a third of the
+//! frequencies is left out.
 
 use itertools::{Itertools, iproduct};
 use nalgebra::{DMatrix, DVector};
@@ -17,10 +18,8 @@ const MAX_POLES: usize = 30;
 /// With more ports, only their reflections are fitted, and at most so many entries.
 const FULL_PORTS: usize = 3;
 const MAX_ENTRIES: usize = 9;
-/// The fit stops at this share of the tolerance of the sweep.
-const CLOSENESS: f64 = 0.03;
 /// The share of its half width by which a pole may move.
-const STEADY: f64 = 0.03;
+const STEADY: f64 = 0.05;
 /// The diameter of the circle that a pole draws in S. That of a lone resonance is at most 2.
 const DIAMETERS: std::ops::Range<f64> = 0.002..10.0;
 const LOWEST_Q: f64 = 2.0;
@@ -94,27 +93,24 @@ impl<'a> Fit<'a> {
 }
 
 impl LoadedResonance {
-    /// Those within a sweep, in rising order.
-    pub(crate) fn find(hertz: &[f64], matrices: &[Matrix], tolerance: f64) -> Vec<Self> {
+    /// Those within a sweep, in rising order. The `errors` of S are the usual one and a bound.
+    pub(crate) fn find(hertz: &[f64], matrices: &[Matrix], errors: [f64; 2]) -> Vec<Self> {
         let (ports, low, width) = (matrices[0].nrows(), hertz[0], hertz[hertz.len() - 1] - hertz[0]);
         let entries = iproduct!(0..ports, 0..ports).filter(|(a, b)| a == b || ports <= FULL_PORTS && a < b);
         let entries = entries.take(MAX_ENTRIES).collect_vec();
-        let poles = |keeps: fn(usize) -> bool| {
+        let poles = |keeps: fn(usize) -> bool, tolerance: f64| {
             let rows = (0..hertz.len()).step_by(hertz.len().div_ceil(MAX_POINTS)).enumerate();
             let rows = rows.filter(|&(at, _)| keeps(at)).map(|(_, row)| row).collect_vec();
             let places = rows.iter().map(|&row| (hertz[row] - low) / width).collect_vec();
             let values = DMatrix::from_fn(rows.len(), entries.len(), |at, entry| matrices[rows[at]][entries[entry]]);
-            (rows.len() >= 6)
-                .then(|| Fit::new(&places, &values, CLOSENESS * tolerance)?.poles())
-                .flatten()
-                .unwrap_or_default()
+            (rows.len() >= 6).then(|| Fit::new(&places, &values, tolerance)?.poles()).flatten().unwrap_or_default()
         };
-        let others = poles(|at| at % 3 != 1);
+        let others = poles(|at| at % 3 != 1, errors[1]);
         let is_true = |&(pole, residue): &(Phasor, f64)| {
             let is_steady = others.iter().any(|other| (other.0 - pole).norm() < STEADY * pole.im);
             is_steady && (0.0..=1.0).contains(&pole.re) && pole.im < 0.5 && DIAMETERS.contains(&(residue / pole.im))
         };
-        let found = poles(|_| true).into_iter().filter(is_true).map(|(pole, _)| low + pole * width);
+        let found = poles(|_| true, errors[0]).into_iter().filter(is_true).map(|(pole, _)| low + pole * width);
         let found = found.map(|pole| Self { frequency_hz: pole.re, q: pole.re / (2.0 * pole.im) });
         found.filter(|own| own.q > LOWEST_Q).sorted_by(|a, b| a.frequency_hz.total_cmp(&b.frequency_hz)).collect()
     }
@@ -131,10 +127,23 @@ fn a_narrow_pole_is_found_between_the_samples_and_a_delay_gives_none() {
             circle * Phasor::cis(-delay * f) + 1e-5 * random.f64()
         };
         let matrices = hertz.iter().map(|&f| Matrix::from_element(1, 1, reflection(f))).collect_vec();
-        let found = LoadedResonance::find(&hertz, &matrices, 1e-3);
+        let found = LoadedResonance::find(&hertz, &matrices, [3e-5, 1e-3]);
         assert_eq!(found.len(), usize::from(depth > 0.0), "{found:?} with the delay {delay}");
         assert!(
             found.iter().all(|own| (own.q / 4000.0 - 1.0).abs() < 5e-3 && (own.frequency_hz - 10.007).abs() < 1e-5)
         );
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn the_ripple_of_a_run_that_ends_early_gives_no_poles() {
+    let (hertz, pole) = ((0..=240).map(|at| 2.1 + f64::from(at) / 400.0).collect_vec(), Phasor::new(2.35, 0.04));
+    for left in [1e-2f64, 3e-3, 1e-4] {
+        let cut = |f: f64| 1.0 - (Phasor::I * (f - pole) * left.ln() / pole.im).exp();
+        let matrices =
+            hertz.iter().map(|&f| Matrix::from_element(1, 1, 1.0 + Phasor::I * pole.im / (f - pole) * cut(f)));
+        let found = LoadedResonance::find(&hertz, &matrices.collect_vec(), [3.0 * left, 6.0 * left]);
+        assert!(found.len() == 1 && (found[0].q * 0.08 / 2.35 - 1.0).abs() < 3.0 * left, "{found:?}");
     }
 }

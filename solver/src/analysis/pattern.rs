@@ -19,7 +19,7 @@ pub struct Pattern {
     pub(crate) directivities: Vec<f64>,
     /// Empty unless a plane wave is the only source.
     pub(crate) cross_sections: Vec<f64>,
-    /// The radiated power over that which the ports deliver, and over that which they offer.
+    /// That of radiation; and that times the share of the offered power that the ports deliver.
     pub(crate) efficiencies: Option<[f64; 2]>,
 }
 
@@ -64,7 +64,7 @@ pub struct Peak {
     pub gain: Option<f64>,
     /// That, less what the driven ports reflect.
     pub realized_gain: Option<f64>,
-    /// The radiated power over that which the driven ports deliver, if they are the only sources.
+    /// The radiated power over itself and the losses, if ports are the only sources.
     pub efficiency: Option<f64>,
 }
 
@@ -97,8 +97,9 @@ impl Pattern {
         Point::new(sin_t * cos_p, sin_t * sin_p, cos_t)
     }
 
-    /// The fields are those with all images. `incident_square` is `|E|²` of the plane wave that is the only source, and
-    /// `fed` the mean squares of the field that the two powers of the ports could give.
+    /// The fields are those with all images. `incident_square` is `|E|²` of the plane wave that is the only source. If
+    /// ports are, `fed` is the power that is lost inside, as the mean square of a far field, and the share of the offered
+    /// power that is accepted.
     pub(super) fn new(
         hertz: f64,
         intervals: usize,
@@ -110,7 +111,9 @@ impl Pattern {
         let square = |fields: &[Complex64]| fields.iter().map(Complex64::norm_sqr).sum::<f64>();
         let rings = fields.chunks(2 * intervals).map(|ring| square(ring.as_flattened()) / ring.len() as f64);
         let mean: f64 = rings.enumerate().map(|(ring, mean)| mean * clenshaw_curtis(intervals, ring) / 2.0).sum();
-        let efficiencies = fed.filter(|fed| fed.iter().all(|&own| own > 0.0)).map(|fed| fed.map(|own| mean / own));
+        // Not over the accepted power, which lacks what an absorbing wall sends back.
+        let efficiencies = fed.map(|[lost, accepted]| [1.0, accepted].map(|share| share * mean / (mean + lost)));
+        let efficiencies = efficiencies.filter(|both| both.iter().all(|&own| own > 0.0 && own.is_finite()));
         let is_hidden = |at: usize| mirrors.iter().any(|mirror| mirror.hides(&Self::radial(intervals, at)));
         (0..fields.len()).filter(|&at| is_hidden(at)).for_each(|at| fields[at] = [Complex64::ZERO; 2]);
         let mean = mean / f64::from(1 << mirrors.iter().filter(|mirror| mirror.is_ground).count());

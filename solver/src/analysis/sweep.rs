@@ -11,6 +11,8 @@ const TOLERANCE: f64 = 1e-3;
 const DECAY: f64 = 1e-10;
 /// How far above the noise a tolerance must be, and the field at which a run counts as decayed.
 const ABOVE_NOISE: [f64; 2] = [100.0, 10.0];
+/// The usual ripple of S over the root of the energy that is left, and the most.
+const RIPPLES: [f64; 2] = [3.0, 6.0];
 /// The least band of a pulse over the highest frequency. A run that predicts its tail gains from a short pulse. One that
 /// waits has a long one, which spares what rings outside the sweep.
 const SHORT_PULSE_BAND: f64 = 2.0;
@@ -41,6 +43,15 @@ impl Sweep {
 
     pub fn tolerance(&self) -> f64 {
         self.tolerance.unwrap_or(TOLERANCE).max(ABOVE_NOISE[0] * self.noise)
+    }
+
+    /// The usual error of S that the end of a run leaves, and a bound.
+    pub fn errors(&self) -> [f64; 2] {
+        let ripples = RIPPLES.map(|factor| factor * self.decay().sqrt());
+        match self.settles() {
+            true => [ripples[0], ripples[1].max(self.tolerance())],
+            false => ripples,
+        }
     }
 
     /// How much stricter than the tolerance a run is with a field that it has not resolved. A faint resonance may hide

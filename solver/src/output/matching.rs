@@ -12,6 +12,8 @@ use crate::units::{rounded, with_prefix};
 
 /// A plot of the standing wave ratio ends here.
 const HIGHEST_VSWR: f64 = 10.0;
+/// Beyond this, the error of S decides it.
+const LISTED_VSWR: f64 = 200.0;
 
 pub(crate) fn write(file: &mut dyn Write, hertz: &[f64], matches: &[Vec<Match>]) -> io::Result<()> {
     let columns = [
@@ -48,7 +50,9 @@ pub(crate) fn port_rows(ports: &[PortFigures]) -> Vec<Vec<String>> {
             with_prefix(port.impedance_ohm, 4, "ohm"),
             port.effective_permittivity.map_or("-".into(), |permittivity| rounded(permittivity, 1e-3)),
             with_prefix(port.best_match_hz, 5, "Hz"),
-            port.best_vswr.map_or("-".into(), |vswr| rounded(vswr, 1e-2)),
+            port.best_vswr
+                .filter(|&vswr| vswr < LISTED_VSWR)
+                .map_or(format!("above {LISTED_VSWR}"), |vswr| rounded(vswr, 1e-2)),
             format!("{resistance:.1} {} {:.1}j ohm", if reactance < 0.0 { '-' } else { '+' }, reactance.abs()),
         ]
     };

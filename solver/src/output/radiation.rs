@@ -116,7 +116,7 @@ impl Overview {
         Some(format!(
             "the efficiency at {} comes out as {:.0}%, which this structure cannot have, so the gain is inexact; the \
              directivity and the realised gain do not depend on it. Match the antenna better, make a lumped port \
-             smaller, or move the absorbing walls further out",
+             smaller, raise the order, or let the run decay further",
             with_prefix(peak.frequency_hz, 5, "Hz"),
             100.0 * peak.efficiency?
         ))

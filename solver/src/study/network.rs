@@ -92,12 +92,13 @@ pub(super) fn solve<'a>(
     let far_fields = iproduct!(&case.settings.radiation, 1..=ports).map(take);
     let (overviews, patterns): (Vec<_>, _) = far_fields.map_ok(|own| (own.overview, own.patterns)).try_collect()?;
     reporter.warn_all(overviews.iter().filter_map(|overview: &Overview| overview.imbalance(problem)));
+    let is_cut_off = state.endings.iter().any(|ending| ending[1] > 0.0);
     let mut result = Sparams {
         touchstone: journal.folder().map(|folder| folder.file(&name)),
         ports,
         ports_key: PortsKey::of(&port_figures),
         port_figures,
-        resonances: LoadedResonance::find(hertz, &matrices, sweep.tolerance()),
+        resonances: if is_cut_off { Vec::new() } else { LoadedResonance::find(hertz, &matrices, sweep.errors()) },
         matches,
         points: hertz.len(),
         steps: state.endings.iter().map(|ending| ending[0] as u64).collect(),

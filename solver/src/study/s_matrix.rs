@@ -31,7 +31,8 @@ pub struct Sparams {
     pub asymmetry: f64,
     /// The largest singular value of S, which is at most 1 for a passive network.
     pub largest_gain: f64,
-    /// The poles of S within the sweep, in rising order. They need 9 frequencies or more.
+    /// The poles of S within the sweep, in rising order. They need 9 frequencies or more, and runs that were not cut
+    /// off.
     pub resonances: Vec<LoadedResonance>,
     /// For each port, and each frequency of the far field.
     pub far_field: Vec<Vec<Peak>>,

@@ -87,7 +87,7 @@ fn a_sweep_and_a_run_give_the_loaded_q() {
         pole = TAU + (1.0 + 2.0 * coil).ln() * num_complex::Complex64::I;
     }
     let case = format!(
-        "order = 4\n[sweep]\nstart = 2e8\nstop = 4e8\npoints = 21\n[time]\nduration = '150 ns'\n[[probe]]\nposition = [0.7, 0.1, 0.05]\n\
+        "order = 4\n[sweep]\nstart = 2e8\nstop = 4e8\npoints = 101\n[time]\nduration = '150 ns'\n[[probe]]\nposition = [0.7, 0.1, 0.05]\n\
          [[lumped]]\nsurfaces = [13]\ndirection = [0, 0, 1]\ninductance = {henries}\n{}",
         crate::lines::wave(11, "waveform = { type = 'modulated', frequency = 3e8, bandwidth = 2e8 }")
     );
