@@ -1,7 +1,7 @@
 //! The resonances of a network with its ports matched: the poles of S.
 //!
-//! One rational function with common poles is fitted to the entries, by the AAA algorithm (Nakatsukasa, Sète and
-//! Trefethen, 2018). A delay or a ripple gives poles too, but those move when the fit is made looser and a third of the
+//! One rational function with common poles is fitted to the entries, by the AAA algorithm.
+//! A delay or a ripple gives poles too, but those move when the fit is made looser and a third of the
 //! frequencies is left out.
 
 use itertools::{Itertools, iproduct};

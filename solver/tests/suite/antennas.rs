@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::grid::{Grid, Point};
 use crate::validation::assert_below;
-use crate::{Folder, LIGHT, assert_mentions, deviation, each, path, read, worst};
+use crate::{Folder, LIGHT, assert_mentions, deviation, each, read, worst};
 
 /// The octant of positive coordinates, or the quarter that also has negative y. A PML, region 2, lies beyond 1. The
 /// planes through the origin are the surfaces 11 to 13, and 20 is a box of half that size.
@@ -118,16 +118,4 @@ fn a_far_field_ends_only_on_planes() {
     assert_mentions(&folder.fails("check case.toml", 2), &["must be closed", "rim at"]);
     folder.set_case(&case.replace("resolution = 10", "symmetry = [22]"));
     assert_mentions(&folder.fails("check case.toml", 2), &["does not end on `22`"]);
-}
-
-/// The relative error of the frequency at which an entry of S is least, against the finest run of the peer.
-pub fn board(name: &str, file: &str, entry: usize, options: &str) -> f64 {
-    let folder = Folder::example(&format!("{name}/case"), &[]);
-    folder.json(&format!("sparams case.toml --out out {options}"));
-    let numbers = |line: &str| line.split(' ').map(|word| word.parse().ok()).collect::<Option<Vec<f64>>>();
-    let size = |row: &Vec<f64>| row[1 + 2 * entry].hypot(row[2 + 2 * entry]);
-    let least =
-        read(folder.file(file)).lines().filter_map(numbers).min_by(|a, b| size(a).total_cmp(&size(b))).unwrap()[0];
-    let peers: Value = read(path("examples/meshes/boards.json")).parse().unwrap();
-    deviation(&[least], &[peers[name]["frequency_hz"].as_f64().unwrap()])
 }

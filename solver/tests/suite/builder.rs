@@ -144,7 +144,7 @@ fn ports_and_samples_are_those_of_a_file() {
     let case =
         builder(&folder).order(1).port(Port::wave([2]).direction([0.0, -1.0, 0.0])).sweep(Sweep::new(1e8, 1.2e8));
     Study::of(&case.build().unwrap()).folder(folder.file("built"), Reuse::Refuse).sparams().unwrap();
-    assert_same_files(&folder, 3);
+    assert_same_files(&folder, 4);
 }
 
 #[test]

@@ -265,3 +265,9 @@ fn earlier_results_and_foreign_checkpoints_are_left_alone() {
     folder.json("modes case.toml --count 1 --out out --force");
     assert!(folder.file("out/notes.txt").exists() && !folder.file("out/probes.csv").exists());
 }
+
+#[test]
+fn losses_and_gains_survive_kills() {
+    survives_kills(&crate::losses::board(OFTEN.1), "sparams case.toml");
+    survives_kills(&crate::antennas::strip(OFTEN.1), "sparams case.toml --order 1");
+}

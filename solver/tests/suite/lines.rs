@@ -190,8 +190,9 @@ fn a_pair_has_the_impedances_of_its_conformal_map() {
     let (filling, index) = ("[[material]]\nregions = [2]\npermittivity = 3\n", 2f64.sqrt());
     for (keys, expected) in [("positive = [21, 22]", even / 2.0), ("positive = [21]\nnegative = [22]", 2.0 * odd)] {
         let folder = pair(&format!("{filling}{}{}", wave(11, keys), wave(12, keys)));
-        let ports = &folder.is_silent("sparams case.toml --out out")["ports"];
-        assert_below([deviation(&each(ports, "impedance_ohm"), &[expected / index; 2])], [5e-3]);
+        folder.is_silent("sparams case.toml --out out");
+        let at_rest = folder.table("out/sparams_impedance.csv").remove(0);
+        assert_below([deviation(&[at_rest[5], at_rest[7]], &[expected / index, 2.0])], [2e-3]);
         assert_below(uniform_line(&folder, &[0.0, 5e6, 1e7].map(|hertz| -720.0 * index * hertz / LIGHT)), [0.02, 1.0]);
     }
 }

@@ -225,3 +225,58 @@ fn a_permittivity_holds_where_it_is_quoted() {
     let expected = 4.0 * 300f64.powf(-2.0 / PI * 0.02f64.atan());
     assert_below([deviation(&each(&answer["ports"], "effective_permittivity"), &[expected])], [1e-3]);
 }
+
+#[test]
+fn a_run_counts_the_loss_at_sharp_edges_as_modes_do() {
+    let rung = format!(
+        "{}[time]\nduration = '150 ns'",
+        crate::time::PULSE.replace("240 MHz", "150 MHz").replace("200 MHz", "60 MHz")
+    );
+    for pinch in [1.0, 0.1] {
+        let lines = [steps(-1.0, 1.0, 4), steps(-1.0, 1.0, 4), steps(0.0, 1.0, 2)];
+        let mesh = Grid::new(lines, |[x, y, _]| 1 + i32::from(x < 0.0 && y < 0.0)).pinched(
+            [0.5, 0.0, 0.5],
+            [0.0, 0.0, 0.5],
+            pinch,
+        );
+        let folder =
+            Folder::new(mesh.text(), &format!("order = 2\n[[material]]\nregions = [2]\nconductivity = 1e5\n{rung}"));
+        let found = each(&folder.json("run case.toml --out out")["resonances"], "q");
+        assert_below([deviation(&found, &each(&folder.json("modes case.toml --count 1")["modes"], "q"))], [0.015]);
+    }
+}
+
+/// A microstrip with all that remembers: a lossy substrate, lossy walls with sharp edges, and a circuit. It takes local
+/// steps.
+pub fn board(more: &str) -> Folder {
+    let lines = [vec![0.0, 4.0, 8.0, 8.2, 12.0], vec![-4.0, -1.0, 1.0, 4.0], vec![0.0, 1.0, 4.0]];
+    let mesh = Grid::new(lines, |[.., z]| 1 + i32::from(z < 1.0)).with_surface(10, |[.., z]| z == 0.0);
+    let mesh = mesh.with_surface(10, |[_, y, z]| z == 1.0 && y.abs() <= 1.0).with_surface(11, |[x, ..]| x == 0.0);
+    let mesh =
+        mesh.with_surface(12, |[x, ..]| x == 12.0).with_surface(13, |[x, y, z]| x == 8.0 && y.abs() <= 1.0 && z <= 1.0);
+    let case = "length_unit = 'mm'\norder = 2\n[sweep]\nstart = 1e9\nstop = 6e9\npoints = 5\n[[material]]\nregions = [2]\n\
+        permittivity = 4\nloss_tangent = 0.01\n[[boundary]]\nsurfaces = [10]\ntype = 'pec'\nconductivity = 58e6\n";
+    let circuit = across("circuit = 'series'\nresistance = 5\ninductance = '3 nH'\ncapacitance = '1 pF'");
+    Folder::new(mesh.text(), &format!("{case}{circuit}{}{}{more}", wave(11, ""), wave(12, "")))
+}
+
+#[test]
+fn a_board_from_a_program_is_that_of_its_file() {
+    use holomax::build::{Boundary, CaseBuilder, Lumped, Material, Port, Sweep};
+    let folder = board("");
+    let answer = folder.json("sparams case.toml --out out");
+    let circuit = Lumped::series([13]).direction([0.0, 0.0, 1.0]).resistance(5.0).inductance(3e-9).capacitance(1e-12);
+    let case =
+        CaseBuilder::new(folder.file("mesh.msh")).length_unit(1e-3).order(2).sweep(Sweep::new(1e9, 6e9).points(5));
+    let case = case.material(Material::new([2]).permittivity(4.0).loss_tangent(0.01)).lumped(circuit);
+    let case = case.boundary(Boundary::pec([10]).conductivity(58e6)).port(Port::wave([11])).port(Port::wave([12]));
+    let network = holomax::Study::of(&case.build().unwrap()).sparams().unwrap();
+    let typed = two_port(&read(folder.file("out/sparams.s2p")));
+    assert_below(
+        [worst(typed.iter().zip(network.s(2, 1).unwrap()).map(|(row, built)| (row.1[1] - built).norm()))],
+        [1e-9],
+    );
+    assert_eq!(serde_json::to_value(&network).unwrap()["ports"], answer["ports"]);
+    assert!(network.ports == 2 && network.vswr(2).unwrap()[0] > 1.0 && network.input_impedance(3).is_none());
+    assert!(gain(&folder) > 2.0);
+}

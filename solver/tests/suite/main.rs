@@ -1,6 +1,7 @@
 //! Tests of the solver, through its program and its public functions.
 
 mod antennas;
+mod boards;
 mod builder;
 mod cases;
 mod cavities;

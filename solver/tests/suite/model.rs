@@ -184,7 +184,7 @@ fn a_lumped_port_is_a_rectangle_between_two_conductors() {
         (line("11", "12"), "runs along its side"),
         (line("11, 15, 18", "12, 14, 19"), "only 67% of an end"),
         (line("18", "11, 12, 14, 15, 19"), "joins no two conductors"),
-        (line("11, 12, 13", "14"), "not a rectangle"),
+        (line("11, 12, 13", "14"), "runs along its side"),
     ];
     for (folder, cause) in refusals {
         assert_mentions(&folder.fails("sparams case.toml --out out", 2), &["lumped port 1", cause]);

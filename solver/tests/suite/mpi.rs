@@ -298,3 +298,21 @@ fn a_program_gets_the_same_values_on_ranks() {
     assert!(worst(serial.iter().zip_eq(&first).map(|(serial, ranks)| serial - ranks)) < 1e-10);
     assert_eq!(last, first[first.len() - 3..]);
 }
+
+#[test]
+fn losses_lines_and_figures_agree() {
+    let (board, antenna) = (crate::losses::board(""), crate::antennas::strip(""));
+    let (sweep, modes) =
+        ("sparams case.toml --force --out out", "modes case.toml --count 1 --order 2 --tolerance 1e-13");
+    board.json(sweep);
+    let (serial, pillbox) = (entries(&board), Folder::example("pillbox/copper", &[]));
+    json(&board, 3, sweep);
+    assert!(worst(entries(&board).iter().zip_eq(&serial).map(|(a, b)| (a - b).norm())) < 1e-8);
+    antenna.json("sparams case.toml --order 1 --out serial");
+    json(&antenna, 2, &format!("{sweep} --order 1"));
+    assert_agree(&antenna, "out", "far_field_port1.csv", 9..11);
+    let [serial, shared] = [pillbox.json(modes), json(&pillbox, 2, modes)];
+    for key in ["r_over_q_ohm", "geometry_factor_ohm", "peak_surface_h_a_per_m"] {
+        assert!(deviation(&each(&shared["modes"], key), &each(&serial["modes"], key)) < 1e-5, "{key}");
+    }
+}

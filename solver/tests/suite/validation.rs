@@ -8,7 +8,9 @@ use num_complex::Complex64;
 
 use crate::exact::{self, BESSEL_ZERO, IMPEDANCE};
 use crate::grid::{Grid, steps};
-use crate::{Folder, LIGHT, assert_mentions, deviation, each, read, two_port, worst};
+use crate::{
+    Folder, LIGHT, antennas, assert_mentions, boards, cavities, deviation, each, lines, losses, read, two_port, worst,
+};
 
 /// The Q of the lowest mode, from the ring-down and from `modes`.
 fn lossy_cavity(options: &str) -> f64 {
@@ -134,6 +136,11 @@ fn validate() {
     let ([guide, asymmetry, gain], [plate, ..], [pattern, field]) = (waveguide(ALL), parallel_plate(ALL), dipole(ALL));
     let (conducting, dielectric) =
         (sphere("sphere/conducting", None, ALL), sphere("sphere/dielectric", Some(1.5), ALL));
+    let ([plug, impedance], [reflection, phase, permittivity]) = (lines::coax(ALL), lines::microstrip(ALL));
+    let ([filling, walls], [debye, drude, lorentz]) = (losses::lossy_coax(ALL), losses::slabs("--order 4"));
+    let ([series, parallel], [r_over_q, geometry, peak_e, peak_h]) =
+        (losses::circuits("--order 4"), cavities::pillbox(ALL));
+    let [patch, efficiency] = boards::patch(&[], ALL);
     let rows = [
         ("`lossy_cavity`", "Q from `run` and from `modes`", "ωε/σ", lossy_cavity(ALL), 5e-3),
         ("`pillbox/copper`", "Q of TM010", "the skin-effect formula", copper_pillbox(ALL), 5e-3),
@@ -156,6 +163,25 @@ fn validate() {
         ("`sphere/dielectric`", "monostatic cross-section", "the Mie series", dielectric[1], 0.02),
         ("`dipole`", "directivity, over 1.5", "1.5 sin²θ", pattern, 0.01),
         ("`dipole`", "complex far field, over its peak", "Hertz's dipole", field, 0.01),
+        ("A short monopole on a ground", "directivity, over 3", "3 sin²θ", antennas::monopole("--order 5"), 0.01),
+        ("`coax`", "all complex S-parameters", "transmission-line theory", plug, 1e-2),
+        ("`coax`", "the impedance", "its logarithm", impedance, 5e-3),
+        ("`coax`, with a lossy filling", "attenuation from 2 to 10 GHz", "its closed form", filling, 0.03),
+        ("`coax`, with lossy walls", "attenuation from 2 to 10 GHz", "its closed form", walls, 0.03),
+        ("`microstrip/line`", "S11, in dB", "a uniform line", 20.0 * reflection.log10(), -30.0),
+        ("`microstrip/line`", "the phase of S21, in degrees", "NGSolve, on a graded cross-section", phase, 1.0),
+        ("`microstrip/line`", "the effective permittivity", "the same", permittivity, 1e-3),
+        ("Debye's slab between plates", "all complex S-parameters", "its closed form", debye, 1e-2),
+        ("Drude's", "all complex S-parameters", "its closed form", drude, 1e-2),
+        ("Lorentz's", "all complex S-parameters", "its closed form", lorentz, 1e-2),
+        ("R, L and C across plates, in series", "all complex S-parameters", "circuit theory", series, 1e-2),
+        ("In parallel", "all complex S-parameters", "circuit theory", parallel, 1e-2),
+        ("`pillbox/copper`", "R/Q of TM010", "its closed form", r_over_q, 2e-3),
+        ("`pillbox/copper`", "the geometry factor", "its closed form", geometry, 2e-3),
+        ("`pillbox/copper`", "the peak surface fields", "their closed forms", peak_e.max(peak_h), 1e-2),
+        ("`probe_patch`", "the frequency of the best match", "Palace", patch, 0.01),
+        ("`probe_patch`", "the efficiency", "Palace", efficiency, 0.1),
+        ("`notch_filter`", "the frequency of the notch", "Palace", boards::notch(ALL), 0.01),
     ];
     println!("| Example | Quantity | Against | Worst error |\n|---|---|---|---|");
     for (example, quantity, against, error, _) in rows {
