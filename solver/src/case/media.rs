@@ -97,6 +97,14 @@ fn read_layers(problem: &mut Problem, reader: &Reader, table: &schema::Pml) -> R
             reader.blame(&table.regions, "in a PML, the permittivity and the permeability must be plain numbers")
         );
     }
+    if let Some(&element) = elements.iter().find(|&&element| problem.material(element).rings()) {
+        let message = format!(
+            "{} is in the PML and has a `drude` or `lorentz` pole, with which a PML is unstable; end that material \
+             before the PML, or use an \"absorbing\" wall",
+            problem.mesh.describe(element)
+        );
+        return Err(reader.blame(&table.regions, message));
+    }
     let index =
         elements.iter().map(|&element| problem.material(element).index(&Point::zeros())).fold(f64::INFINITY, f64::min);
     let reflection = reader.within(&table.reflection, "reflection", 1e-16..=0.5)?.unwrap_or(DEFAULT_REFLECTION);

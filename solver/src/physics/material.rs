@@ -114,6 +114,11 @@ impl Material {
         self.fit.at(wavenumber) + poles - Complex::new(0.0, self.relaxation / wavenumber)
     }
 
+    /// Whether a pole may make its permittivity negative.
+    pub fn rings(&self) -> bool {
+        self.poles.iter().any(|pole| pole.inductance > 0.0)
+    }
+
     /// Whether it has neither losses nor poles.
     pub fn is_plain(&self) -> bool {
         self.relaxation == 0.0 && self.loss_tangent == 0.0 && self.poles.is_empty()

@@ -145,7 +145,8 @@ impl Study<'_> {
                 None if is_timed => (Some(forecast.seconds(0)), format!("; {}", forecast.describe(0))),
                 None => (None, String::new()),
             };
-        let resolution = problem.points_per_wavelength();
+        let resolution = highest
+            .map_or(problem.points_per_wavelength(), |at| at * problem.fewest_points(at, settings.band(problem)));
         let mut check = Check {
             elements: problem.elements(),
             curved_elements: problem.curved_elements(),

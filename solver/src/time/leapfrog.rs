@@ -3,12 +3,14 @@
 use super::{Energy, Integrator, LIMIT_ERROR, Stepper};
 use crate::error::{Error, Result};
 use crate::operator::{Field, Measure, Update};
-use crate::physics::Waveform;
+use crate::physics::{Material, Waveform};
 use crate::units::with_prefix;
 
 /// The electric energy of a stable run stays below the conserved energy over `1 - courant²`. This allows for a step
 /// within 1e-6 of the limit.
 const BLOW_UP: f64 = 1e6;
+/// Once the sources are quiet, the energy stays below so many times its peak.
+const REGROWTH: f64 = 2.0;
 /// The most steps between two checks of that.
 const CHECK_EVERY: u64 = 50;
 
@@ -53,12 +55,35 @@ impl Stepper<'_> {
         self.steps += 1;
         let magnetic = self.advance_magnetic(measures).energy();
         if measures {
-            self.energy = Energy { electric, magnetic, peak: self.energy.peak.max(electric + magnetic) };
+            if self.may_only_decay() && electric + magnetic > REGROWTH * self.energy.peak {
+                return Err(Error::Failed(format!(
+                    "the run is unstable: the energy grows again at step {}, as surface waves may that reach a PML; move \
+                     it further from the `drude` and `lorentz` materials, or use an \"absorbing\" wall",
+                    self.steps
+                )));
+            }
+            let peak = if self.may_only_decay() { self.energy.peak } else { self.energy.peak.max(electric + magnetic) };
+            self.energy = Energy { electric, magnetic, peak };
             if !self.energy.total().is_finite() || electric > BLOW_UP * self.energy.peak.max(f64::MIN_POSITIVE.sqrt()) {
                 return Err(self.blow_up());
             }
         }
         Ok(())
+    }
+
+    /// Whether the PML might feed surface waves, and the sources have long been quiet.
+    fn may_only_decay(&self) -> bool {
+        let Self { problem, sources, .. } = self;
+        !problem.layers.rates.is_empty() && problem.materials.iter().any(Material::rings) && {
+            let waveforms = sources
+                .iter()
+                .flatten()
+                .map(|source| &source.1)
+                .chain(problem.plane_waves.iter().map(|wave| &wave.waveform));
+            let slowest = problem.plane_waves.iter().map(|wave| wave.slowness.norm()).fold(0.0, f64::max);
+            let quiet = waveforms.map(Waveform::end).fold(0.0, f64::max) + slowest * problem.mesh.diameter();
+            self.steps as f64 > quiet / self.step + 2.0 * CHECK_EVERY as f64
+        }
     }
 
     fn blow_up(&self) -> Error {

@@ -178,7 +178,7 @@ fn pair(case: &str) -> Folder {
         .with_surface(12, |[x, ..]| x == 2.0)
         .with_surface(13, |[.., z]| z == 1.0);
     let start =
-        "order = 2\n[sweep]\nstart = 0\nstop = 1e7\npoints = 3\n[[boundary]]\nsurfaces = [21, 22]\ntype = 'pec'";
+        "order = 2\n[sweep]\nstart = 0\nstop = 2e6\npoints = 3\n[[boundary]]\nsurfaces = [21, 22]\ntype = 'pec'";
     Folder::new(mesh.text(), &format!("{start}\n{case}"))
 }
 
@@ -193,7 +193,7 @@ fn a_pair_has_the_impedances_of_its_conformal_map() {
         folder.is_silent("sparams case.toml --out out");
         let at_rest = folder.table("out/sparams_impedance.csv").remove(0);
         assert_below([deviation(&[at_rest[5], at_rest[7]], &[expected / index, 2.0])], [2e-3]);
-        assert_below(uniform_line(&folder, &[0.0, 5e6, 1e7].map(|hertz| -720.0 * index * hertz / LIGHT)), [0.02, 1.0]);
+        assert_below(uniform_line(&folder, &[0.0, 1e6, 2e6].map(|hertz| -720.0 * index * hertz / LIGHT)), [0.01, 0.1]);
     }
 }
 

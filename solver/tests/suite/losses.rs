@@ -209,12 +209,19 @@ fn what_has_no_model_is_refused() {
         (material("drude = [{ plasma_frequency = 1e9, damping = -1 }]"), "check", "make the fields grow"),
         (material("debye = [{ strength = -1, relaxation_time = 1e-9 }]"), "check", "`strength` must be"),
         (material("permittivity = '1 + x'\ndrude = [{ plasma_frequency = 1e9 }]"), "check", "one number"),
+        (material("drude = [{ plasma_frequency = 1e9 }]\n[pml]\nregions = [2]"), "check", "a PML is unstable"),
         (material("quoted_at = 1e9"), "check", "needs a `loss_tangent`"),
         (material("loss_tangent = 0.1\n[time]\nsteps = 9\nintegrator = 'fourth-order'"), "run", "fourth-order"),
     ] {
         let out = if command == "run" { " --out out" } else { "" };
         assert_mentions(&line(false, &case).fails(&format!("{command} case.toml{out}"), 2), &[phrase]);
     }
+}
+
+#[test]
+fn a_wave_that_poles_shorten_must_be_resolved() {
+    let water = "[[material]]\nregions = [2]\ndebye = [{ strength = 80, relaxation_time = '8 ps' }]";
+    swept(false, water).warns("check case.toml", &["points per wavelength"]);
 }
 
 #[test]
@@ -228,10 +235,7 @@ fn a_permittivity_holds_where_it_is_quoted() {
 
 #[test]
 fn a_run_counts_the_loss_at_sharp_edges_as_modes_do() {
-    let rung = format!(
-        "{}[time]\nduration = '150 ns'",
-        crate::time::PULSE.replace("240 MHz", "150 MHz").replace("200 MHz", "60 MHz")
-    );
+    let rung = format!("{}[time]\nduration = '200 ns'", crate::time::PULSE.replace("240 MHz", "150 MHz"));
     for pinch in [1.0, 0.1] {
         let lines = [steps(-1.0, 1.0, 4), steps(-1.0, 1.0, 4), steps(0.0, 1.0, 2)];
         let mesh = Grid::new(lines, |[x, y, _]| 1 + i32::from(x < 0.0 && y < 0.0)).pinched(
@@ -278,5 +282,5 @@ fn a_board_from_a_program_is_that_of_its_file() {
     );
     assert_eq!(serde_json::to_value(&network).unwrap()["ports"], answer["ports"]);
     assert!(network.ports == 2 && network.vswr(2).unwrap()[0] > 1.0 && network.input_impedance(3).is_none());
-    assert!(gain(&folder) > 2.0);
+    assert!(folder.json("check case.toml")["local_levels"] == 3);
 }

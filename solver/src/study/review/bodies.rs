@@ -63,9 +63,9 @@ impl Review<'_> {
         let sides = iproduct!(problem.layers.rates.keys(), 0..4).map(|(&element, face)| Side::new(element, face));
         let differs = |&side: &Side| {
             let inner = mesh.across(side).map(Side::element).filter(|inner| !problem.layers.rates.contains_key(inner));
-            let numbers =
-                inner.filter(|_| problem.wall(side).is_none()).and_then(|inner| problem.material(inner).numbers());
-            numbers.is_some_and(|numbers| Some(numbers) != problem.material(side.element()).numbers())
+            let (own, inner) = (problem.material(side.element()), inner.filter(|_| problem.wall(side).is_none()));
+            let inner = inner.map(|inner| problem.material(inner)).filter(|inner| inner.numbers().is_some());
+            inner.is_some_and(|inner| inner.numbers() != own.numbers() || inner.poles != own.poles)
         };
         self.warn_of(
             sides.filter(differs).map(|side| mesh.describe_face(side)),

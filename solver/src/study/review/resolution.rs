@@ -10,7 +10,7 @@ const REFINE: &str = "raise the order, refine the mesh, or check `length_unit`";
 impl Review<'_> {
     pub(super) fn resolution(&mut self) {
         let Some(wavenumber) = self.settings.highest_wavenumber(self.problem) else { return };
-        let points = self.problem.points_per_wavelength() / wavenumber;
+        let points = self.problem.fewest_points(wavenumber, self.settings.band(self.problem));
         if points < FEWEST_POINTS {
             let frequency = self.hertz(wavenumber);
             self.warn(format!(
