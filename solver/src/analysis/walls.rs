@@ -32,8 +32,7 @@ impl WallFields {
             (basis::triangle(order, at), [0, 1, 2, 3].map(|face| basis::tetrahedron(order, basis::on_face(face, at))))
         };
         let rule = triangle_rule(order + 2).into_iter().map(|(at, weight)| (at, weight, functions(at))).collect_vec();
-        let reactions =
-            (!problem.sharp_edges.fans.is_empty()).then(|| operator.reactions(problem, h)).unwrap_or_default();
+        let reactions = operator.reactions(problem, h);
         let (walls, mut peaks) = (walls.collect_vec(), [0.0f64; 2]);
         let on_side = |&(side, _): &(Side, f64)| {
             let (element, shape, mut square) = (side.element(), problem.mesh.shape(side.element()), 0.0);

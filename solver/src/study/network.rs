@@ -98,7 +98,7 @@ pub(super) fn solve<'a>(
         ports,
         ports_key: PortsKey::of(&port_figures),
         port_figures,
-        resonances: if is_cut_off { Vec::new() } else { LoadedResonance::find(hertz, &matrices, sweep.errors()) },
+        resonances: if is_cut_off { Vec::new() } else { LoadedResonance::find(hertz, &of_power, sweep.errors()) },
         matches,
         points: hertz.len(),
         steps: state.endings.iter().map(|ending| ending[0] as u64).collect(),

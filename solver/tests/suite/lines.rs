@@ -216,3 +216,47 @@ fn which_conductors_are_driven_is_not_guessed() {
     let folder = pair(&format!("{silicon}{}", wave(11, "positive = [21, 22]")));
     assert_mentions(&folder.fails("check case.toml", 2), &["change a part of the filling"]);
 }
+
+#[test]
+fn a_mode_with_an_axial_field_has_its_cut_off() {
+    // One wall conducts, and the other three are magnetic. The lowest mode has only Hy, and E along the guide.
+    let mesh =
+        Grid::new([steps(0.0, 1.0, 4), steps(0.0, 0.3, 1), steps(0.0, 0.6, 2)], |[x, ..]| 1 + i32::from(x < 0.5));
+    let planes = [(10, 0, 1.0), (10, 1, 0.0), (10, 1, 0.3), (11, 2, 0.0), (12, 2, 0.6)];
+    let mesh =
+        planes.into_iter().fold(mesh, |mesh, (group, axis, at)| mesh.with_surface(group, |point| point[axis] == at));
+    let case = "order = 4\n[sweep]\nstart = 7e7\nstop = 1.2e8\npoints = 5\n[[material]]\nregions = [2]\npermittivity = 4\n\
+        [[boundary]]\nsurfaces = [10]\ntype = 'pmc'\n";
+    let folder = Folder::new(mesh.text(), &format!("{case}{}{}", wave(11, ""), wave(12, "")));
+    let mismatch = |k: f64, beta: f64| {
+        let [a, b] = [4.0, 1.0].map(|permittivity| Complex64::from(permittivity * k * k - beta * beta).sqrt());
+        (a / 4.0 * (a / 2.0).sin() * (b / 2.0).sin() / b - (a / 2.0).cos() * (b / 2.0).cos()).re
+    };
+    let through = |k: f64| Complex64::cis(-0.6 * exact::roots(|beta| mismatch(k, beta), 0.01, 1.99 * k)[0]);
+    assert_below([sweep(&folder, "--threads 1", |k| [0.0.into(), through(k), through(k), 0.0.into()])[0]], [2e-3]);
+    let cut_off = exact::roots(|k| mismatch(k, 0.0), 0.1, 2.0)[0] * LIGHT / TAU / 1e6;
+    folder.set_case(&format!("{}{}", case.replace("7e7", "5e7"), wave(11, "")));
+    assert_mentions(&folder.fails("check case.toml", 2), &["below the cut-off", &format!("{cut_off:.3}")[..4]]);
+}
+
+#[test]
+fn poles_move_the_cut_off() {
+    let filled = |poles: &str| {
+        Folder::example("waveguide/case", &[("[\"slab\"]", &format!("[\"slab\", \"air\"]\n{poles}")), ("2.25", "1")])
+    };
+    assert_mentions(&filled("drude = [{ plasma_frequency = 5e9 }]").fails("check case.toml", 2), &["cut-off", "8.24"]);
+    filled("debye = [{ strength = 3, relaxation_time = 1e-15 }]").warns("check case.toml", &["next mode", "6.55"]);
+}
+
+#[test]
+fn a_narrow_strip_in_thin_triangles_has_its_impedance_and_a_warning() {
+    let lines = [steps(0.0, 2.0, 1), vec![-6.0, -2.0, -0.005, 0.005, 2.0, 6.0], steps(-1.0, 1.0, 2)];
+    let mesh = Grid::new(lines, |_| 1)
+        .with_surface(21, |[_, y, z]| z == 0.0 && y.abs() < 0.01)
+        .with_surface(11, |[x, ..]| x == 0.0);
+    let case = "order = 1\n[sweep]\nstart = 1e6\nstop = 2e6\npoints = 2\n[[boundary]]\nsurfaces = [21]\ntype = 'pec'\n";
+    let answer = Folder::new(mesh.text(), &format!("{case}{}", wave(11, "")))
+        .warns("sparams case.toml --out out", &["too little impedance"]);
+    let expected = IMPEDANCE / 4.0 * exact::elliptic_ratio((PI * 0.01 / 4.0).tanh());
+    assert_below([deviation(&each(&answer["ports"], "impedance_ohm"), &[expected])], [3e-3]);
+}

@@ -7,21 +7,24 @@
 use std::f64::consts::PI;
 
 use itertools::Itertools;
-use nalgebra::{DVector, Vector2};
+use nalgebra::DVector;
 use num_complex::Complex;
 
+use super::choice::{Choice, DEGENERATE};
 use super::modes::{Shape, Solver};
 use super::{Polarity, Section};
-use crate::error::{Error, Result, refuse};
+use crate::error::{Error, Result};
 use crate::mesh::Point;
 use crate::physics::{Problem, skin_impedance};
 
-/// Cut-offs that are closer than this belong to one degenerate mode, as in a square or round guide.
-const DEGENERATE: f64 = 1e-3;
 /// The `β²` at which cut-offs are found in a mixed filling, and the least up to which a mode is followed.
 const NEARLY_STATIC: f64 = 0.02;
 const LEAST_REACH: f64 = 1.0;
 const MAX_POINTS: usize = 9;
+const ITERATIONS: usize = 60;
+/// The ratio of the wavenumbers at which a cut-off among poles is sought, and their number.
+const SCAN: f64 = 1.0001;
+const MAX_SCANNED: usize = 100_000;
 
 fn abscissa(axial: f64) -> f64 {
     (axial / 4.0).ln_1p()
@@ -38,7 +41,8 @@ pub(super) struct Propagation {
 
 #[derive(Clone)]
 struct Node {
-    abscissa: f64,
+    /// `β²`.
+    axial: f64,
     /// `(k² - cut-off²) / β²`.
     slope: f64,
     /// The square of the voltage over the integral of the two fields of the shape.
@@ -60,72 +64,8 @@ pub(super) struct Dispersion {
     nodes: Vec<Node>,
 }
 
-/// Picks the wanted mode among those of a solver.
-struct Choice<'a> {
-    polarity: &'a Polarity,
-    direction: Option<Point>,
-    /// The number of modes without a cut-off.
-    lines: usize,
-}
-
 fn not_found() -> Error {
-    Error::Input("its mode was not found; mesh its surface more finely".into())
-}
-
-impl Choice<'_> {
-    /// The weights that give the conductors their voltages. The current of a mode is its charge times its speed, and
-    /// the voltages of one mode do no work on the currents of another.
-    fn by_voltages(&self, solver: &Solver) -> Vec<f64> {
-        let weight = |Shape { square, fields, charges, .. }: Shape| {
-            let charge: f64 = charges.iter().zip(&self.polarity.voltages).map(|(charge, volts)| charge * volts).sum();
-            square / solver.axial * charge / fields[0].dot(&fields[1])
-        };
-        (0..self.lines).map(|number| weight(solver.mode(number))).collect()
-    }
-
-    /// The unit weights on one or two modes that turn the mean field along the direction.
-    fn by_direction(&self, means: [Point; 2], is_degenerate: bool) -> Result<Vector2<f64>> {
-        let along = match self.direction {
-            Some(direction) => direction,
-            None if is_degenerate => refuse!(
-                "the guide has two lowest modes with the same cut-off; choose one with `direction`, that of its \
-                 electric field"
-            ),
-            None => Point::ith(means[0].component_mul(&Point::new(1.0, 0.99, 0.98)).iamax(), 1.0),
-        };
-        let weights = Vector2::new(means[0].dot(&along), f64::from(is_degenerate) * means[1].dot(&along));
-        if self.direction.is_some() && weights.norm() <= 1e-3 * means[0].norm() {
-            refuse!("the `direction` is at right angles to the electric field of the guide's lowest mode");
-        }
-        Ok(weights.try_normalize(0.0).unwrap_or(Vector2::x()))
-    }
-
-    /// The weights of the mode, and the number of the next one.
-    fn first(&self, solver: &Solver, cut_offs: &[f64]) -> Result<(Vec<f64>, usize)> {
-        if self.lines == 0 {
-            let is_degenerate = cut_offs[1] < (1.0 + DEGENERATE) * cut_offs[0];
-            let weights = self.by_direction([0, 1].map(|number| solver.mode(number).mean), is_degenerate)?;
-            return Ok((weights.as_slice().into(), 1 + usize::from(is_degenerate)));
-        }
-        let weights = self.by_voltages(solver);
-        let sign =
-            if self.polarity.is_open { self.by_direction([solver.shape(&weights).mean; 2], false)?.x } else { 1.0 };
-        Ok((weights.into_iter().map(|weight| sign * weight).collect(), self.lines))
-    }
-
-    /// The weights that continue a shape. Modes may cross, so it is not always the lowest.
-    fn next(&self, solver: &Solver, last: &Shape) -> Vec<f64> {
-        let likeness = |own: &Shape| own.fields[0].dot(&last.fields[1]) / own.fields[0].norm();
-        if self.lines > 0 {
-            let weights = self.by_voltages(solver);
-            let sign = if self.polarity.is_open { likeness(&solver.shape(&weights)).signum() } else { 1.0 };
-            return weights.into_iter().map(|weight| sign * weight).collect();
-        }
-        let all = (0..solver.squares.len()).map(|number| likeness(&solver.mode(number))).collect_vec();
-        let best = solver.squares[all.iter().position_max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0)];
-        let is_same = |square: &f64| (square / best - 1.0).abs() < 2.0 * DEGENERATE;
-        all.iter().zip(&solver.squares).map(|(own, square)| own * f64::from(is_same(square))).collect()
-    }
+    Error::Input("its mode was not found, or is a backward wave; mesh its surface more finely, or end the guide with a plainer filling".into())
 }
 
 /// Of the wavenumbers of the modes with these weights, relative to their mean.
@@ -145,7 +85,7 @@ fn lowest_cut_offs(problem: &Problem, solver: &mut Solver, count: usize) -> Resu
     let medium = one_filling(problem, &solver.filling);
     let axial = if medium.is_some() { 1.0 } else { NEARLY_STATIC };
     solver.solve(axial, count).ok_or_else(not_found)?;
-    let slope = |number| medium.map_or_else(|| solver.mode(number).magnetic[0][0], |[a, b]| (a * b).recip());
+    let slope = |number| medium.map_or_else(|| solver.mode(number).slope, |[a, b]| (a * b).recip());
     Ok((0..count).map(|number| (solver.squares[number] - axial * slope(number)).max(0.0).sqrt()).collect())
 }
 
@@ -203,7 +143,7 @@ impl Dispersion {
 
     fn add(&mut self, axial: f64, slope: f64, Shape { fields, shares, magnetic, .. }: &Shape) {
         let line = fields[0].dot(&fields[1]).recip();
-        self.nodes.push(Node { abscissa: abscissa(axial), slope, line, shares: shares.clone(), magnetic: *magnetic });
+        self.nodes.push(Node { axial, slope, line, shares: shares.clone(), magnetic: *magnetic });
     }
 
     fn mix(&self, weights: &[f64], part: impl Fn(&Node) -> f64) -> f64 {
@@ -218,12 +158,13 @@ impl Dispersion {
     /// Lagrange's, on the nodes.
     pub fn weights(&self, wavenumber: f64) -> Vec<f64> {
         let mut weights = (0..self.nodes.len()).map(|at| f64::from(at == 0)).collect_vec();
-        // The slope changes slowly, so this iteration for β² contracts.
-        for _ in 0..12 {
+        let places = self.nodes.iter().map(|node| abscissa(node.axial)).collect_vec();
+        // As the frequency rises with β, this iteration for β² contracts.
+        for _ in 0..if places.len() > 1 { ITERATIONS } else { 0 } {
             let at = abscissa(self.excess(wavenumber) / self.mix(&weights, |node| node.slope)).min(self.reach);
-            for (weight, own) in weights.iter_mut().zip(&self.nodes) {
-                let others = self.nodes.iter().map(|other| other.abscissa).filter(|&other| other != own.abscissa);
-                *weight = others.map(|other| (at - other) / (own.abscissa - other)).product();
+            for (weight, own) in weights.iter_mut().zip(&places) {
+                *weight =
+                    places.iter().filter(|&other| other != own).map(|other| (at - other) / (own - other)).product();
             }
         }
         weights
@@ -234,6 +175,26 @@ impl Dispersion {
         self.nodes[self.nodes.len() - 1].slope.sqrt().recip()
     }
 
+    /// The cut-offs with the poles of the filling. Those may give several, so these are the nearest to a wavenumber.
+    pub fn cut_offs_near(&self, problem: &Problem, near: f64) -> [f64; 2] {
+        let poles = self.filling.iter().zip(&self.nodes[0].shares).flat_map(|(&number, &share)| {
+            problem.materials[number as usize].poles.iter().map(move |pole| (pole, share))
+        });
+        let poles = poles.collect_vec();
+        let square = |at: f64| {
+            at * at * (1.0 + poles.iter().map(|(pole, share)| share * pole.susceptibility(at).re).sum::<f64>())
+        };
+        self.cut_offs.map(|plain| {
+            if plain == 0.0 || poles.is_empty() {
+                return plain;
+            }
+            let travels = |at: f64| square(at) > plain * plain;
+            let factor = if travels(near) { SCAN.recip() } else { SCAN };
+            let scan = std::iter::successors(Some(near), |at| Some(at * factor)).take(MAX_SCANNED);
+            scan.take_while_inclusive(|&at| travels(at) == travels(near)).last().unwrap_or(plain)
+        })
+    }
+
     pub fn propagation(&self, problem: &Problem, wavenumber: f64) -> Propagation {
         let weights = self.weights(wavenumber);
         let (slope, lossy_at) = (self.mix(&weights, |node| node.slope), problem.for_losses(wavenumber));
@@ -241,15 +202,15 @@ impl Dispersion {
             problem.materials[number as usize].factor(lossy_at) * self.mix(&weights, |node| node.shares[at])
         };
         let electric: Complex<f64> = self.filling.iter().enumerate().map(of_material).sum();
-        let axial = self.excess(lossy_at) / slope;
-        let [stored, on_walls] =
-            [0, 1].map(|at| self.mix(&weights, |node| axial * node.magnetic[at][0] + node.magnetic[at][1]));
+        let on_walls = self.mix(&weights, |&Node { axial, magnetic: [stored, on_walls], .. }| {
+            let axial = if self.nodes.len() > 1 { axial } else { self.excess(lossy_at) / slope };
+            (axial * on_walls[0] + on_walls[1]) / (axial * stored[0] + stored[1])
+        });
         let skin =
             skin_impedance(1.0, lossy_at) / Complex::new(0.0, lossy_at * self.size) * f64::from(problem.skin.is_some());
         // Only the currents along the guide are in series with it.
-        let [magnetic, series] =
-            [on_walls / stored, self.mix(&weights, |node| node.magnetic[1][0] / node.magnetic[0][0])]
-                .map(|ratio| 1.0 + skin * ratio);
+        let [magnetic, series] = [on_walls, self.mix(&weights, |node| node.magnetic[1][0] / node.magnetic[0][0])]
+            .map(|ratio| 1.0 + skin * ratio);
         let below = if self.cut_offs[0] > 0.0 { (self.cut_offs[0] / wavenumber).powi(2) } else { 0.0 };
         let index = ((electric * magnetic - below) / slope).sqrt();
         let index = if index.im > index.re { -index } else { index };

@@ -9,13 +9,29 @@ use crate::mesh::{Mesh, Point};
 
 /// The degrees of field around a corner from which on it is sharp. The facets of a round conductor stay below.
 const SHARP: f64 = 220.0;
-/// Each layer is so much smaller than the one around it.
-const RATIO: f64 = 0.25;
-const LAYERS: usize = 4;
-/// Over the size of the section. In shorter edges, rounding would drown the static part of a field.
-const SHORTEST: f64 = 2e-4;
-/// The most corners that are graded.
-const MAX_CORNERS: usize = 64;
+/// A triangle is halved while its longest edge is so many times its distance from a corner.
+const GRADE: f64 = 2.5;
+/// That ends at this share of the shortest edge that the corner has, or of the size of the section. In shorter edges,
+/// rounding would drown the static part of a field.
+const FINEST: [f64; 2] = [0.03, 1e-4];
+/// The most triangles that are added, and the most that a section may have for it.
+const MAX_ADDED: usize = 1500;
+const MAX_TRIANGLES: usize = 3000;
+
+impl Triangle {
+    /// Each edge, with its two places.
+    fn segments(&self) -> impl Iterator<Item = ([u32; 2], [Point; 2])> + use<> {
+        self.edges().zip(self.places.into_iter().array_combinations())
+    }
+
+    /// That of a point outside it.
+    fn distance(&self, point: &Point) -> f64 {
+        let to_segment = |[a, b]: [Point; 2]| {
+            (a.lerp(&b, ((point - a).dot(&(b - a)) / (b - a).norm_squared()).clamp(0.0, 1.0)) - point).norm()
+        };
+        self.segments().map(|segment| to_segment(segment.1)).fold(f64::INFINITY, f64::min)
+    }
+}
 
 impl Section {
     pub(super) fn sharp_corners(&self, mesh: &Mesh) -> Vec<u32> {
@@ -39,37 +55,46 @@ impl Section {
         sums.into_iter().filter(|&(_, sum)| is_sharp(sum)).map(|(node, _)| node).collect()
     }
 
+    /// By halving longest edges, which also mends triangles that are long and thin.
     pub(super) fn graded(&self, mesh: &Mesh, corners: &[u32]) -> Self {
-        let mut graded = self.clone();
+        let length = |[a, b]: [Point; 2]| (b - a).norm();
+        let finest = |corner: &u32| {
+            let edges = self.triangles.iter().flat_map(Triangle::segments).filter(|edge| edge.0.contains(corner));
+            (FINEST[0] * edges.map(|edge| length(edge.1)).fold(f64::INFINITY, f64::min)).max(FINEST[1] * self.size)
+        };
+        let (mut graded, most) = (self.clone(), MAX_TRIANGLES.min(self.triangles.len() + MAX_ADDED));
+        let corners = corners.iter().filter(|_| self.triangles.len() < most);
+        let corners = corners.map(|corner| (mesh.nodes[*corner as usize], finest(corner))).collect_vec();
+        let too_long = |triangle: &Triangle| {
+            let (edge, ends) = triangle.segments().max_by(|a, b| length(a.1).total_cmp(&length(b.1)))?;
+            corners
+                .iter()
+                .any(|(place, finest)| length(ends) > finest.max(GRADE * triangle.distance(place)))
+                .then_some(edge)
+        };
         let mut fresh = self.triangles.iter().map(|triangle| triangle.nodes[2]).max().unwrap_or(0) + 1..;
-        for (_, &corner) in (0..LAYERS).cartesian_product(corners.iter().take(MAX_CORNERS)) {
-            let around = graded.triangles.iter().filter(|triangle| triangle.nodes.contains(&corner));
-            let shortest = |own: &Triangle| {
-                own.point(mesh, [1.0 / 3.0; 3]).tangents.column_iter().map(|edge| edge.norm()).fold(f64::MAX, f64::min)
-            };
-            if around.clone().any(|triangle| RATIO * shortest(triangle) < SHORTEST * self.size) {
-                continue;
+        loop {
+            let edges = graded.triangles.iter().filter_map(too_long).sorted().dedup().collect_vec();
+            if edges.is_empty() || graded.triangles.len() + 2 * edges.len() > most {
+                return graded;
             }
-            let others = around.flat_map(|triangle| triangle.nodes).filter(|&node| node != corner).sorted().dedup();
-            others.zip(&mut fresh).for_each(|(other, new)| graded.split([corner, other], new));
+            edges.into_iter().zip(&mut fresh).for_each(|(edge, new)| graded.halve(edge, new));
         }
-        graded
     }
 
-    /// Puts a node, which is higher than all others, on an edge near its first end.
-    fn split(&mut self, ends: [u32; 2], new: u32) {
+    /// Puts a node, which is higher than all others, in the middle of an edge.
+    fn halve(&mut self, ends: [u32; 2], new: u32) {
         let holds = |triangle: &mut Triangle| ends.iter().all(|end| triangle.nodes.contains(end));
         for whole in self.triangles.extract_if(.., holds).collect_vec() {
-            let [near, far] = ends.map(|end| whole.nodes.partition_point(|&node| node < end));
-            let place = whole.corners[near].lerp(&whole.corners[far], RATIO);
-            self.triangles.extend([near, far].map(|dropped| {
+            let [from, to] = ends.map(|end| whole.nodes.partition_point(|&node| node < end));
+            self.triangles.extend([from, to].map(|dropped| {
                 let [a, b] = [0, 1].map(|at| at + usize::from(at >= dropped));
-                let (nodes, corners) =
-                    ([whole.nodes[a], whole.nodes[b], new], [whole.corners[a], whole.corners[b], place]);
-                Triangle { side: whole.side, nodes, corners }
+                let [corners, places] =
+                    [whole.corners, whole.places].map(|all| [all[a], all[b], (all[from] + all[to]) / 2.0]);
+                Triangle { side: whole.side, nodes: [whole.nodes[a], whole.nodes[b], new], corners, places }
             }));
         }
-        if let Some(conductivity) = self.conducting.remove(&[ends[0].min(ends[1]), ends[0].max(ends[1])]) {
+        if let Some(conductivity) = self.conducting.remove(&ends) {
             self.conducting.extend(ends.map(|end| ([end, new], conductivity)));
             self.conductor_of.insert(new, self.conductor_of[&ends[0]]);
         }

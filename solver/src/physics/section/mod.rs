@@ -1,5 +1,6 @@
 //! The triangles of a port as a problem in two dimensions: its conductors, its modes and its static field.
 
+mod choice;
 mod dispersion;
 mod grading;
 mod modes;
@@ -28,6 +29,8 @@ struct Triangle {
     nodes: [u32; 3],
     /// The barycentric coordinates of each in the face.
     corners: [Point; 3],
+    /// Where they would lie if the face were flat.
+    places: [Point; 3],
 }
 
 impl Triangle {
@@ -80,6 +83,7 @@ impl Section {
             side,
             nodes: mesh.face_corners(side),
             corners: std::array::from_fn(|corner| Point::ith(corner, 1.0)),
+            places: mesh.face_corners(side).map(|node| mesh.nodes[node as usize]),
         };
         let conductivity = |edge: &PatchEdge| {
             let walls = edge.fans.iter().filter_map(|fan| match problem.wall(fan.end)? {

@@ -48,12 +48,14 @@ impl Medium {
 
 /// A mode or a combination of modes, with the integrals that describe it.
 pub(super) struct Shape {
-    /// The square of the free-space wavenumber.
-    pub square: f64,
     /// `E`, and `H × n` over `β / k`, at the points of the rule, each times the root of its weight.
     pub fields: [DVector<f64>; 2],
-    /// The integral of `E`.
-    pub mean: Point,
+    /// The square of the free-space wavenumber.
+    pub square: f64,
+    /// Its derivative by `β²`.
+    pub slope: f64,
+    /// The means of `E` and of `φ`, over the root of the mean square of `E`.
+    pub mean: (Point, f64),
     /// On each conductor.
     pub charges: Vec<f64>,
     /// The share of the electric energy in each material of the filling.
@@ -140,7 +142,7 @@ impl<'a> Solver<'a> {
         let [vector, potential] = [&self.vectors, &self.potentials].map(|all| all.columns(0, weights.len()) * &weights);
         let (mut fields, mut mean, mut magnetic) = ([Vec::new(), Vec::new()], Point::zeros(), [[0.0; 2]; 2]);
         let (mut charges, mut shares) = (vec![0.0; space.section.conductors], vec![0.0; self.filling.len()]);
-        let mut gradient_energy = 0.0;
+        let [mut gradient_energy, mut potential_square, mut mean_potential] = [0.0; 3];
         for (at, triangle) in space.section.triangles.iter().enumerate() {
             let material = self.filling.partition_point(|&own| own < self.problem.material_of[triangle.side.element()]);
             for (sample, (place, _)) in space.samples(at).zip(&space.rule) {
@@ -150,7 +152,8 @@ impl<'a> Solver<'a> {
                 let (e, current) = (a + gradient, medium.reluctance * a);
                 let (flux, along) = (medium.permittivity * e, self.axial * medium.axial[0] * phi);
                 fields.iter_mut().zip([e, current]).for_each(|(all, own)| all.extend((own * weight.sqrt()).iter()));
-                mean += e * weight;
+                (mean, mean_potential) = (mean + e * weight, mean_potential + weight * phi);
+                potential_square += weight * medium.axial[0] * phi * phi;
                 shares[material] += weight * (flux.dot(&e) + along * phi);
                 gradient_energy += weight * gradient.dot(&(medium.permittivity * gradient));
                 magnetic[0][0] += weight * current.dot(&a);
@@ -166,12 +169,14 @@ impl<'a> Solver<'a> {
         }
         let energy: f64 = shares.iter().sum();
         let magnetic = magnetic.map(|parts| parts.map(|part| part / energy));
+        let (square, fields) = (self.axial * magnetic[0][0] + magnetic[0][1], fields.map(DVector::from_vec));
         Shape {
-            square: self.axial * magnetic[0][0] + magnetic[0][1],
-            fields: fields.map(DVector::from_vec),
+            slope: magnetic[0][0] - square * potential_square / energy,
+            mean: (mean / fields[0].norm(), mean_potential / fields[0].norm()),
             shares: shares.into_iter().map(|share| share / energy).collect(),
             gradient_share: gradient_energy / energy,
-            mean,
+            square,
+            fields,
             charges,
             magnetic,
         }

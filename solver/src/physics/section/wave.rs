@@ -25,6 +25,7 @@ const FINE_DEGREE: usize = 4;
 #[derive(Clone)]
 pub(crate) struct Wave {
     pub profiles: Profiles,
+    cut_offs: [f64; 2],
     measured: Dispersion,
     reported: Dispersion,
     /// At each node: the weights on the profiles that give the voltage and the current, and the ratio of the two fields.
@@ -84,12 +85,12 @@ impl Wave {
         let on_basis =
             |field: &DVector<f64>| DVector::from_iterator(basis.len(), basis.iter().map(|own| own.dot(field)));
         let nodes = nodes.iter().map(|(fields, ratio)| (fields.each_ref().map(on_basis), *ratio)).collect();
-        Ok(Self { profiles, measured, reported, nodes })
+        Ok(Self { profiles, cut_offs: reported.cut_offs_near(problem, band.middle), measured, reported, nodes })
     }
 
     /// The free-space wavenumbers at which this mode, and the next, start to travel.
     pub fn cut_offs(&self) -> [f64; 2] {
-        self.reported.cut_offs
+        self.cut_offs
     }
 
     pub fn is_line(&self) -> bool {
@@ -137,6 +138,12 @@ impl Wave {
             true => self.reported.line_impedance(problem, wavenumber),
             false => self.reported.propagation(problem, wavenumber).impedance * self.ratio(wavenumber),
         }
+    }
+
+    /// The impedance that fields of the problem's order give a line on the port's triangles, over the true one.
+    pub fn coarseness(&self, problem: &Problem, wavenumber: f64) -> f64 {
+        let [coarse, fine] = [&self.measured, &self.reported].map(|own| own.line_impedance(problem, wavenumber).norm());
+        if self.is_line() { coarse / fine } else { 1.0 }
     }
 
     /// The voltage of a line over that of its mode.

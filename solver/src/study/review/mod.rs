@@ -77,6 +77,7 @@ pub(super) fn task(problem: &Problem, settings: &Settings, task: Task) -> Result
         review.duration();
         review.far_field(task)?;
         review.resolution();
+        review.lines();
         review.fillings()?;
         review.losses(task)
     })

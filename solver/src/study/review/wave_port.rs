@@ -14,6 +14,8 @@ use crate::physics::Port;
 const NEAR: f64 = 1.0;
 /// Of the speeds of the modes that make up a drive, relative to their mean.
 const MOST_SPREAD: f64 = 2e-3;
+/// The impedance that the mesh gives a line, over the true one.
+const LEAST_RESOLVED: f64 = 0.9;
 /// By how much losses and poles may change the permittivity of a mixed filling: silently, and at all. The mode takes
 /// them in to first order.
 const CHANGES: [f64; 2] = [0.15, 0.5];
@@ -44,6 +46,22 @@ impl Review<'_> {
         {
             let face = problem.mesh.describe_face(side);
             self.warn(format!("{name} lies so near an obstacle, {face}, that it absorbs its near field; {LENGTHEN}"));
+        }
+    }
+
+    pub(super) fn lines(&mut self) {
+        let (problem, middle) = (self.problem, self.settings.band(self.problem).middle);
+        for (port, number) in problem.ports.iter().zip(1..) {
+            if let Some(ratio) =
+                port.mode().map(|wave| wave.coarseness(problem, middle)).filter(|ratio| *ratio < LEAST_RESOLVED)
+            {
+                self.warn(format!(
+                "on the triangles of wave port {number}, fields of order {} give its line {:.0}% too little impedance, so whatever \
+                 else is on that line is mismatched; refine the mesh at the edges of its conductors, or raise the order",
+                problem.order,
+                100.0 * (1.0 - ratio)
+            ));
+            }
         }
     }
 
