@@ -2,7 +2,7 @@
 
 use num_complex::Complex;
 
-use crate::physics::{Port, Problem};
+use crate::physics::{Gauge, Port, Problem};
 use crate::time::Stepper;
 
 type Phasor = Complex<f64>;
@@ -27,8 +27,8 @@ fn impedance(problem: &Problem, port: &Port, wavenumber: f64) -> Phasor {
 pub(super) fn sensitivity(problem: &Problem, wavenumber: f64) -> f64 {
     let at_port = |port: &Port| {
         let Some(wave) = port.mode() else { return 1.0 };
-        let to_sheet =
-            port.admittance * impedance(problem, port, wavenumber).norm() / wave.weights(wavenumber)[0].norm_squared();
+        let to_sheet = port.admittance * impedance(problem, port, wavenumber).norm()
+            / wave.gauge(wavenumber).voltage.norm_squared();
         let to_reference = port.reference.map_or(1.0, |own| wave.quoted_impedance(problem, wavenumber).norm() / own);
         let shifted = (-2.0 * wavenumber * wave.index(problem, wavenumber).im * port.offset).exp().max(1.0);
         [to_sheet, to_reference].iter().map(|ratio| ratio.max(ratio.recip())).product::<f64>() * shifted
@@ -46,13 +46,12 @@ impl<'a> Reading<'a> {
         signal: impl Fn(usize) -> Phasor,
     ) -> Self {
         let (problem, port) = (stepper.problem, &stepper.problem.ports[number]);
-        let weights =
-            port.mode().map_or([vec![1.0], vec![1.0]], |wave| wave.weights(wavenumber).map(|own| own.data.into()));
-        let [voltage, on_sheet] = weights.each_ref().map(|weights| {
+        let gauge = port.mode().map_or_else(Gauge::plain, |wave| wave.gauge(wavenumber));
+        let [voltage, on_sheet] = [&gauge.voltage, &gauge.sheet].map(|weights| {
             problem.signals_of(number).zip(weights).map(|(at, weight)| signal(at) * weight).sum::<Phasor>()
         });
         let response = stepper.port_response(stepper.timing.integrator.frequency(wavenumber, stepper.step));
-        let current = (drive * weights[1][0] - on_sheet * port.admittance * response) * stepper.port_norm(number);
+        let current = (drive * gauge.drive - on_sheet * port.admittance * response) * stepper.port_norm(number);
         Self { problem, port, wavenumber, voltage, current, impedance: impedance(problem, port, wavenumber) }
     }
 

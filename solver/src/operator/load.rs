@@ -9,7 +9,7 @@ use crate::basis::{self, Barycentric, triangle_rule};
 use crate::kernels::Vector;
 use crate::mesh::{Mesh, Point};
 use crate::parallel;
-use crate::physics::{Port, Site};
+use crate::physics::{Port, Site, share};
 
 /// The tangents of a face of the reference tetrahedron.
 pub(super) fn reference_tangents(face: usize) -> Matrix3x2<f64> {
@@ -72,7 +72,7 @@ impl Operator {
         let (mut load, mut norm, rule) = (Load::default(), 0.0, triangle_rule(self.order + 4));
         for &side in &port.sides {
             let Some(place) = self.layout.place(side.element()) else { continue };
-            let share = port.admittance_on(mesh, side) / port.admittance;
+            let share = share(mesh, side);
             for &(at, weight) in &rule {
                 let point = mesh.shape(side.element()).face_point(side.face(), at);
                 let (profile, metric) = (port.profile(number, mesh, side, at, &point), point.metric() * share);

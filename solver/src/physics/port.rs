@@ -115,7 +115,7 @@ impl Port {
         let travelling = wavenumber.or(wave.is_line().then_some(band.middle)).filter(|&at| at > wave.cut_offs()[0]);
         let (plane, at) = (wave.plane_impedance().recip(), travelling.unwrap_or(band.middle));
         let admittance = travelling.map_or(plane, |at| wave.impedance(problem, at).norm().recip());
-        let length = wave.weights(at)[0][0];
+        let length = wave.gauge(at).voltage[0];
         self.admittance = admittance.max(LEAST_ADMITTANCE * plane) * length * length;
         self.gap = if wave.is_line() { length * wave.volts(problem, at) } else { 1.0 };
     }
@@ -150,7 +150,7 @@ impl Port {
 
     /// The admittance of the sheet on one of its sides.
     pub fn admittance_on(&self, mesh: &Mesh, side: Side) -> f64 {
-        self.admittance * share(mesh, side)
+        self.admittance * self.mode().map_or_else(|| share(mesh, side), |wave| wave.fit(mesh, side))
     }
 
     /// The number of its profiles. The first is that of the drive.

@@ -6,6 +6,7 @@ use itertools::Itertools;
 use serde_json::Value;
 
 use crate::grid::{Grid, Point};
+use crate::model::wall;
 use crate::validation::assert_below;
 use crate::{Folder, LIGHT, assert_mentions, deviation, each, read, worst};
 
@@ -74,16 +75,17 @@ fn a_conducting_plane_of_symmetry_has_an_image_behind_it() {
     );
 }
 
-/// Half of a strip, 15, that stands on a ground in the plane y = 0. Its port is 14.
+pub const RESISTOR: &str = "[[lumped]]\nsurfaces = [15]\ndirection = [0, 0, 1]\nresistance = 30\n";
+
+/// Half of a strip that stands on a ground in the plane y = 0. From the bottom it is a port, the part 15, and a conductor.
 pub fn strip(more: &str) -> Folder {
-    let on_strip = |[x, y, z]: Point, low: f64, high: f64| y == 0.0 && x <= 0.1 && (low..=high).contains(&z);
-    let mesh = corner(false, &[0.1, 0.4])
-        .with_surface(14, |at| on_strip(at, 0.0, 0.1))
-        .with_surface(15, |at| on_strip(at, 0.1, 0.4));
+    let parts = [(14, 0.0, 0.1), (15, 0.1, 0.2), (16, 0.2, 0.4)];
+    let mesh = parts.into_iter().fold(corner(false, &[0.1, 0.2, 0.4]), |mesh, (group, low, high)| {
+        mesh.with_surface(group, |[x, y, z]| y == 0.0 && x <= 0.1 && (low..=high).contains(&z))
+    });
     let port = "[[port]]\nsurfaces = [14]\ntype = 'lumped'\ndirection = [0, 0, 1]\nresistance = 100";
-    let case = format!(
-        "[[boundary]]\nsurfaces = [15]\ntype = 'pec'\n[sweep]\nstart = 5e7\nstop = 1.5e8\npoints = 3\ndecay = 1e-7\n{port}\n{more}"
-    );
+    let sweep = "[sweep]\nstart = 5e7\nstop = 1.5e8\npoints = 3\ndecay = 1e-6";
+    let case = format!("{}{sweep}\n{port}\n{more}", wall("pec", "16"));
     Folder::new(mesh.text(), &format!("order = 2\n{}", radiating("11", &case)))
 }
 
@@ -92,8 +94,8 @@ fn peak(answer: &Value, key: &str) -> f64 {
 }
 
 #[test]
-fn an_antenna_without_losses_radiates_what_it_accepts() {
-    let folder = strip("");
+fn an_antenna_radiates_what_it_accepts_and_its_resistor_leaves() {
+    let folder = strip(&wall("pec", "15"));
     let answer = folder.is_silent("sparams case.toml --out out");
     let reflected = read(folder.file("out/sparams.s1p"))
         .lines()
@@ -108,6 +110,13 @@ fn an_antenna_without_losses_radiates_what_it_accepts() {
         [deviation(&["efficiency", "gain", "realized_gain"].map(|key| peak(&answer, key)), &expected)],
         [0.03],
     );
+
+    // The current keeps nearly its shape, and so the resistance of radiation stays.
+    let damped = strip(RESISTOR);
+    let efficiency = peak(&damped.is_silent("sparams case.toml --out out"), "efficiency");
+    let [radiating, whole] = [folder, damped].map(|own| own.table("out/sparams_impedance.csv")[1][2]);
+    assert!(efficiency < 0.7);
+    assert_below([deviation(&[efficiency], &[radiating / whole])], [0.05]);
 }
 
 #[test]

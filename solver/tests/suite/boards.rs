@@ -18,9 +18,9 @@ fn dip(folder: &Folder, name: &str, file: &str, entry: usize) -> f64 {
 }
 
 /// The errors of the frequency of the best match, and of the efficiency.
-pub fn patch(changes: &[(&str, &str)], options: &str) -> [f64; 2] {
-    let folder = Folder::example("probe_patch/case", changes);
-    let answer = folder.json(&format!("sparams case.toml --out out {options}"));
+pub fn patch(options: &str) -> [f64; 2] {
+    let folder = Folder::example("probe_patch/case", &[]);
+    let answer = folder.is_silent(&format!("sparams case.toml --out out {options}"));
     assert_eq!(answer["resonances"].as_array().unwrap().len(), 1);
     let finest = peer("probe_patch")["levels"].as_array_mut().unwrap().pop().unwrap();
     let [found, expected] = [&answer["far_field"][0][0]["efficiency"], &finest["radiation_efficiency"]];
@@ -38,7 +38,11 @@ pub fn notch(options: &str) -> f64 {
 
 #[test]
 fn a_probe_fed_patch() {
-    assert_below(patch(&[("1e-6", "1e-4")], "--order 2 --precision single"), [0.01, 0.1]);
+    // Without a far field, the run need not wait for the energy to decay.
+    let far_field = "[far_field]\nsurfaces = [\"sky\"]\nfrequencies = [\"2.37 GHz\"]";
+    let folder = Folder::example("probe_patch/case", &[(far_field, ""), ("decay = 1e-6", "tolerance = 1e-2")]);
+    folder.json("sparams case.toml --out out --order 2 --precision single");
+    assert_below([dip(&folder, "probe_patch", "out/sparams.s1p", 0)], [0.01]);
 }
 
 #[test]

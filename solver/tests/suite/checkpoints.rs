@@ -268,6 +268,9 @@ fn earlier_results_and_foreign_checkpoints_are_left_alone() {
 
 #[test]
 fn losses_and_gains_survive_kills() {
-    survives_kills(&crate::losses::board(OFTEN.1), "sparams case.toml");
-    survives_kills(&crate::antennas::strip(OFTEN.1), "sparams case.toml --order 1");
+    survives_kills(&crate::losses::board(OFTEN.1), "sparams case.toml --order 1");
+    survives_kills(
+        &crate::antennas::strip(&[crate::antennas::RESISTOR, OFTEN.1].concat()),
+        "sparams case.toml --order 1",
+    );
 }

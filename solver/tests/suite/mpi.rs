@@ -301,7 +301,7 @@ fn a_program_gets_the_same_values_on_ranks() {
 
 #[test]
 fn losses_lines_and_figures_agree() {
-    let (board, antenna) = (crate::losses::board(""), crate::antennas::strip(""));
+    let (board, antenna) = (crate::losses::board(""), crate::antennas::strip(crate::antennas::RESISTOR));
     let (sweep, modes) =
         ("sparams case.toml --force --out out", "modes case.toml --count 1 --order 2 --tolerance 1e-13");
     board.json(sweep);

@@ -140,7 +140,7 @@ fn validate() {
     let ([filling, walls], [debye, drude, lorentz]) = (losses::lossy_coax(ALL), losses::slabs("--order 4"));
     let ([series, parallel], [r_over_q, geometry, peak_e, peak_h]) =
         (losses::circuits("--order 4"), cavities::pillbox(ALL));
-    let [patch, efficiency] = boards::patch(&[], ALL);
+    let [patch, efficiency] = boards::patch(ALL);
     let rows = [
         ("`lossy_cavity`", "Q from `run` and from `modes`", "ωε/σ", lossy_cavity(ALL), 5e-3),
         ("`pillbox/copper`", "Q of TM010", "the skin-effect formula", copper_pillbox(ALL), 5e-3),

@@ -35,7 +35,7 @@ fn abscissa(axial: f64) -> f64 {
 pub(super) struct Propagation {
     /// `β / k`.
     pub index: Complex<f64>,
-    /// `k / β`, times the factor that lossy walls put on the permeability.
+    /// How its impedance goes: like `k / β` or like `β / k`, with the factors that losses put on the material.
     pub impedance: Complex<f64>,
 }
 
@@ -58,6 +58,8 @@ pub(super) struct Dispersion {
     /// Of the speeds of the modes that make up the drive, relative to their mean.
     pub spread: f64,
     pub filling: Vec<u32>,
+    /// Whether `E` is along the guide at the cut-off, and not across it. Its impedance then starts at zero.
+    is_axial: bool,
     size: f64,
     /// The largest abscissa that the nodes hold for.
     reach: f64,
@@ -120,8 +122,8 @@ impl Dispersion {
         let densest = triangles.iter().map(index).fold(0.0, f64::max);
         let reach = abscissa(LEAST_REACH.max(densest.powi(2) * ((highest * size).powi(2) - lowest * lowest)));
         let cut_offs = [lowest, cut_offs[next]].map(|cut_off| cut_off / size);
-        let mut own =
-            Self { cut_offs, spread: 0.0, filling: solver.filling.clone(), size: *size, reach, nodes: Vec::new() };
+        let (filling, is_axial) = (solver.filling.clone(), choice.lines == 0 && last.gradient_share > 0.5);
+        let mut own = Self { cut_offs, spread: 0.0, filling, is_axial, size: *size, reach, nodes: Vec::new() };
         let medium = one_filling(problem, &own.filling).filter(|_| last.gradient_share < 1e-6);
         if let Some([permittivity, permeability]) = medium {
             own.add(solver.axial, (permittivity * permeability).recip(), &last);
@@ -175,6 +177,17 @@ impl Dispersion {
         self.nodes[self.nodes.len() - 1].slope.sqrt().recip()
     }
 
+    /// Without losses, and far above the cut-off, that of a [`Propagation`].
+    pub fn plane_impedance(&self) -> f64 {
+        if self.is_axial { self.densest_index() } else { self.densest_index().recip() }
+    }
+
+    /// For each node, `k / β` over the impedance of its [`Propagation`].
+    pub fn scales(&self) -> impl Iterator<Item = f64> {
+        let square = (self.cut_offs[0] * self.size).powi(2);
+        self.nodes.iter().map(move |node| if self.is_axial { square / node.axial + node.slope } else { 1.0 })
+    }
+
     /// The cut-offs with the poles of the filling. Those may give several, so these are the nearest to a wavenumber.
     pub fn cut_offs_near(&self, problem: &Problem, near: f64) -> [f64; 2] {
         let poles = self.filling.iter().zip(&self.nodes[0].shares).flat_map(|(&number, &share)| {
@@ -214,7 +227,7 @@ impl Dispersion {
         let below = if self.cut_offs[0] > 0.0 { (self.cut_offs[0] / wavenumber).powi(2) } else { 0.0 };
         let index = ((electric * magnetic - below) / slope).sqrt();
         let index = if index.im > index.re { -index } else { index };
-        Propagation { index, impedance: series / index }
+        Propagation { index, impedance: if self.is_axial { index / electric } else { series / index } }
     }
 
     /// The square of the voltage of a line over twice its power.

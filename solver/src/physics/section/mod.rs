@@ -7,6 +7,7 @@ mod modes;
 mod polarity;
 mod profile;
 mod space;
+mod sparse;
 mod wave;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -16,7 +17,7 @@ use itertools::Itertools;
 use nalgebra::Matrix2;
 pub(crate) use polarity::Polarity;
 pub(crate) use profile::Profiles;
-pub(crate) use wave::Wave;
+pub(crate) use wave::{Gauge, Wave};
 
 use super::{Problem, Wall};
 use crate::mesh::{FacePoint, Mesh, PatchEdge, Point, Side};

@@ -16,6 +16,7 @@ use nalgebra_sparse::CscMatrix;
 use nalgebra_sparse::factorization::CscCholesky;
 
 use super::space::{POTENTIALS, Sample, Space, VECTORS};
+use super::sparse::{product, solve};
 use super::{Section, Triangle};
 use crate::basis::segment_rule;
 use crate::mesh::{FacePoint, Point};
@@ -102,8 +103,8 @@ impl<'a> Solver<'a> {
         let (factors, gauss) =
             (CscCholesky::factor(&stiffness).ok()?, CscCholesky::factor(&(laplacian + longitudinal * axial)).ok()?);
         let weigh = |block: &DMatrix<f64>| {
-            let potentials = -gauss.solve(&(coupling * block));
-            (mass * block + &transposed * &potentials, potentials)
+            let potentials = -solve(&gauss, &product(coupling, block));
+            (product(mass, block) + product(&transposed, &potentials), potentials)
         };
         let (rows, mut random) = (stiffness.nrows(), fastrand::Rng::with_seed(1));
         let start =
@@ -111,9 +112,9 @@ impl<'a> Solver<'a> {
         let mut weighted = weigh(&DMatrix::from_fn(rows, rows.min(wanted + SPARE), start)).0;
         (self.axial, self.squares) = (axial, Vec::new());
         for _ in 0..MAX_ITERATIONS {
-            let block = factors.solve(&weighted).qr().q();
+            let block = solve(&factors, &weighted).qr().q();
             let (images, potentials) = weigh(&block);
-            let whitening = block.tr_mul(&(&stiffness * &block)).cholesky()?.l().try_inverse()?.transpose();
+            let whitening = block.tr_mul(&product(&stiffness, &block)).cholesky()?.l().try_inverse()?.transpose();
             let eigen = (whitening.tr_mul(&block.tr_mul(&images)) * &whitening).try_symmetric_eigen(1e-15, 1000)?;
             let values = &eigen.eigenvalues;
             let falling = (0..values.len()).sorted_by(|&a, &b| values[b].total_cmp(&values[a])).collect_vec();

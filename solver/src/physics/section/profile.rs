@@ -122,9 +122,14 @@ impl Profiles {
         self.coefficients.len()
     }
 
+    /// That of a face among the triangles.
+    pub(super) fn place(&self, mesh: &Mesh, side: Side) -> usize {
+        self.faces[&mesh.face_corners(side)]
+    }
+
     /// The covariant components of one at a point of a face.
     pub fn at(&self, profile: usize, mesh: &Mesh, side: Side, at: [f64; 3]) -> Vector2<f64> {
-        let own = &self.coefficients[profile][self.faces[&mesh.face_corners(side)] * face_size(self.degree)..];
+        let own = &self.coefficients[profile][self.place(mesh, side) * face_size(self.degree)..];
         own.iter().zip(basis::triangle(self.degree, at)).map(|(own, function)| own * function).sum()
     }
 }

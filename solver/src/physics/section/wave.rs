@@ -14,13 +14,41 @@ use super::profile::Projector;
 use super::{Polarity, Profiles, Section};
 use crate::error::{Error, Result};
 use crate::kernels::MAX_ORDER;
-use crate::mesh::Point;
+use crate::mesh::{Mesh, Point, Side};
 use crate::physics::{Band, Problem};
 
 /// The most triangles for each degree of the potentials, from 2 on.
 const MAX_TRIANGLES: [usize; 5] = [20_000, 3000, 1000, 300, 150];
 /// The degree of the potentials that gives the figures, unless the waves take a higher one.
 const FINE_DEGREE: usize = 4;
+/// With so many graded triangles, one degree less is as good.
+const WELL_GRADED: usize = 400;
+
+/// The range of the factors on the admittance of a face.
+const FITS: [f64; 2] = [0.05, 20.0];
+
+#[derive(Clone)]
+struct Node {
+    gauge: Gauge,
+    /// The impedance of the mode over that of its propagation.
+    ratio: f64,
+}
+
+/// The voltage of a mode is a sum over the voltages of the profiles. So is its current, but for the part of the drive.
+#[derive(Clone)]
+pub(crate) struct Gauge {
+    pub voltage: DVector<f64>,
+    /// Over the admittance of the sheet.
+    pub sheet: DVector<f64>,
+    pub drive: f64,
+}
+
+impl Gauge {
+    /// That of a port with one profile.
+    pub fn plain() -> Self {
+        Self { voltage: DVector::repeat(1, 1.0), sheet: DVector::repeat(1, 1.0), drive: 1.0 }
+    }
+}
 
 #[derive(Clone)]
 pub(crate) struct Wave {
@@ -28,8 +56,9 @@ pub(crate) struct Wave {
     cut_offs: [f64; 2],
     measured: Dispersion,
     reported: Dispersion,
-    /// At each node: the weights on the profiles that give the voltage and the current, and the ratio of the two fields.
-    nodes: Vec<([DVector<f64>; 2], f64)>,
+    /// For each face, the factor on the admittance of the sheet that makes it fit the mode there.
+    fits: Vec<f64>,
+    nodes: Vec<Node>,
 }
 
 impl Section {
@@ -61,8 +90,9 @@ impl Wave {
         let degree = section.degree(problem.order.max(least))?;
         let follow = |solver: &mut Solver| Dispersion::new(problem, solver, polarity, direction, band.high);
         let graded = section.graded(&problem.mesh, &corners);
-        let fine =
-            graded.affordable(FINE_DEGREE.max(degree + 1)).filter(|&fine| fine > degree + 1 || !corners.is_empty());
+        let is_many = !corners.is_empty() && graded.triangles.len() > WELL_GRADED;
+        let wanted = if is_many { FINE_DEGREE - 1 } else { FINE_DEGREE.max(degree + 1) };
+        let fine = graded.affordable(wanted).filter(|&fine| fine > degree + 1 || !corners.is_empty());
         let mut solver = Solver::new(problem, section, degree + 1);
         let (measured, reported) = rayon::join(
             || follow(&mut solver),
@@ -73,19 +103,36 @@ impl Wave {
 
         // `E` gets the length 1, and the current the length that makes their product 1.
         let projector = Projector::new(&solver.space, degree);
-        let normalised = |fields: &[DVector<f64>; 2]| {
+        let normalised = |(fields, scale): (&[DVector<f64>; 2], f64)| {
             let [e, current] = fields.each_ref().map(|field| projector.project(field));
             let ratio = e.norm_squared() / e.dot(&current);
-            ([current * (ratio / e.norm()), e.normalize()], ratio)
+            ([current * (ratio / e.norm()), e.normalize()], ratio * scale)
         };
-        let nodes = fields.iter().map(normalised).collect_vec();
-        let middle: DVector<f64> =
-            nodes.iter().zip(measured.weights(band.middle)).map(|(own, weight)| &own.0[0] * weight).sum();
-        let (profiles, basis) = projector.span([&middle].into_iter().chain(nodes.iter().flat_map(|node| &node.0)));
+        let nodes = fields.iter().zip(measured.scales()).map(normalised).collect_vec();
+        let weights = measured.weights(band.middle);
+        let [current, e] = [0, 1]
+            .map(|part| nodes.iter().zip(&weights).map(|(own, weight)| &own.0[part] * *weight).sum::<DVector<f64>>());
+        // In a mixed filling their ratio varies, and a uniform sheet would stir up other modes.
+        let length = e.len() / section.triangles.len();
+        let fit = |face: usize| {
+            let [own, e] = [&current, &e].map(|field| field.rows(face * length, length));
+            let ratio = own.dot(&e) / (e.norm_squared() * current.norm_squared()).max(f64::MIN_POSITIVE);
+            if nodes.len() > 1 { ratio.clamp(FITS[0], FITS[1]) } else { 1.0 }
+        };
+        let fits = (0..section.triangles.len()).map(fit).collect_vec();
+        let on_sheet =
+            nodes.iter().map(|([_, e], _)| e.map_with_location(|at, _, value| value * fits[at / length])).collect_vec();
+        let (profiles, basis) =
+            projector.span([&current].into_iter().chain(nodes.iter().map(|node| &node.0[0])).chain(&on_sheet));
         let on_basis =
             |field: &DVector<f64>| DVector::from_iterator(basis.len(), basis.iter().map(|own| own.dot(field)));
-        let nodes = nodes.iter().map(|(fields, ratio)| (fields.each_ref().map(on_basis), *ratio)).collect();
-        Ok(Self { profiles, cut_offs: reported.cut_offs_near(problem, band.middle), measured, reported, nodes })
+        let node = |(([current, e], ratio), on_sheet): (&([DVector<f64>; 2], f64), _)| Node {
+            gauge: Gauge { voltage: on_basis(current), sheet: on_basis(on_sheet), drive: basis[0].dot(e) },
+            ratio: *ratio,
+        };
+        let (nodes, cut_offs) =
+            (nodes.iter().zip(&on_sheet).map(node).collect(), reported.cut_offs_near(problem, band.middle));
+        Ok(Self { profiles, cut_offs, measured, reported, fits, nodes })
     }
 
     /// The free-space wavenumbers at which this mode, and the next, start to travel.
@@ -112,24 +159,33 @@ impl Wave {
         self.reported.densest_index()
     }
 
-    /// The weights on the profiles that give the voltage of the mode from `E`, and its current from that of the sheet.
-    pub fn weights(&self, wavenumber: f64) -> [DVector<f64>; 2] {
+    pub fn gauge(&self, wavenumber: f64) -> Gauge {
         let weights = self.measured.weights(wavenumber);
-        [0, 1].map(|part| self.nodes.iter().zip(&weights).map(|(node, weight)| &node.0[part] * *weight).sum())
+        let terms = || self.nodes.iter().map(|node| &node.gauge).zip(weights.iter().copied());
+        Gauge {
+            voltage: terms().map(|(own, weight)| &own.voltage * weight).sum(),
+            sheet: terms().map(|(own, weight)| &own.sheet * weight).sum(),
+            drive: terms().map(|(own, weight)| own.drive * weight).sum(),
+        }
+    }
+
+    /// The factor on the admittance of the sheet on one side.
+    pub fn fit(&self, mesh: &Mesh, side: Side) -> f64 {
+        self.fits[self.profiles.place(mesh, side)]
     }
 
     fn ratio(&self, wavenumber: f64) -> f64 {
-        self.nodes.iter().zip(self.measured.weights(wavenumber)).map(|(node, weight)| node.1 * weight).sum()
+        self.nodes.iter().zip(self.measured.weights(wavenumber)).map(|(node, weight)| node.ratio * weight).sum()
     }
 
-    /// That voltage over that current in a wave.
+    /// The voltage of the mode over its current in a wave.
     pub fn impedance(&self, problem: &Problem, wavenumber: f64) -> Complex<f64> {
         self.measured.propagation(problem, wavenumber).impedance * self.ratio(wavenumber)
     }
 
     /// That of a guide far above its cut-off.
     pub fn plane_impedance(&self) -> f64 {
-        self.nodes[self.nodes.len() - 1].1 / self.measured.densest_index()
+        self.nodes[self.nodes.len() - 1].ratio * self.measured.plane_impedance()
     }
 
     /// The square of the voltage of a line over twice its power; in a guide, the ratio of the two fields.
