@@ -54,14 +54,14 @@ pub(crate) struct Match {
 impl Match {
     fn new(problem: &Problem, port: usize, hertz: f64, reflection: Complex64) -> Self {
         let (port, wavenumber) = (&problem.ports[port], problem.units.wavenumber(hertz));
-        let own = port.mode().map(|wave| wave.quoted_impedance(problem, wavenumber));
+        let own = port.mode().map(|wave| wave.quoted_impedance(problem.matter(), wavenumber));
         let impedance = own.unwrap_or(port.resistance.unwrap_or(1.0).into()) * IMPEDANCE;
         let reference = port.reference.map_or(impedance, |resistance| (resistance * IMPEDANCE).into());
         Self {
             input_impedance: reference * (1.0 + reflection) / (1.0 - reflection),
             vswr: (1.0 + reflection.norm()) / (1.0 - reflection.norm()).max(0.0),
             impedance,
-            effective_permittivity: port.mode().map(|wave| wave.index(problem, wavenumber).re.powi(2)),
+            effective_permittivity: port.mode().map(|wave| wave.index(problem.matter(), wavenumber).re.powi(2)),
         }
     }
 

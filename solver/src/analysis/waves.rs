@@ -20,7 +20,7 @@ pub(super) struct Reading<'a> {
 
 /// The voltage over the current in a wave.
 fn impedance(problem: &Problem, port: &Port, wavenumber: f64) -> Phasor {
-    port.mode().map_or(port.admittance.recip().into(), |wave| wave.impedance(problem, wavenumber))
+    port.mode().map_or(port.admittance.recip().into(), |wave| wave.impedance(problem.matter(), wavenumber))
 }
 
 /// How much an error in the voltages may grow on its way into S, which is referred to the modes and not to the sheets.
@@ -29,8 +29,9 @@ pub(super) fn sensitivity(problem: &Problem, wavenumber: f64) -> f64 {
         let Some(wave) = port.mode() else { return 1.0 };
         let to_sheet = port.admittance * impedance(problem, port, wavenumber).norm()
             / wave.gauge(wavenumber).voltage.norm_squared();
-        let to_reference = port.reference.map_or(1.0, |own| wave.quoted_impedance(problem, wavenumber).norm() / own);
-        let shifted = (-2.0 * wavenumber * wave.index(problem, wavenumber).im * port.offset).exp().max(1.0);
+        let to_reference =
+            port.reference.map_or(1.0, |own| wave.quoted_impedance(problem.matter(), wavenumber).norm() / own);
+        let shifted = (-2.0 * wavenumber * wave.index(problem.matter(), wavenumber).im * port.offset).exp().max(1.0);
         [to_sheet, to_reference].iter().map(|ratio| ratio.max(ratio.recip())).product::<f64>() * shifted
     };
     problem.ports.iter().map(at_port).fold(1.0, f64::max)
@@ -69,10 +70,10 @@ impl<'a> Reading<'a> {
     fn referred(&self, offset: f64) -> [Phasor; 2] {
         let waves @ [incoming, outgoing] = self.waves_for(self.impedance);
         let Some(wave) = self.port.mode() else { return waves };
-        let delay = (-Phasor::I * wave.index(self.problem, self.wavenumber) * self.wavenumber * offset).exp();
+        let delay = (-Phasor::I * wave.index(self.problem.matter(), self.wavenumber) * self.wavenumber * offset).exp();
         let waves @ [incoming, outgoing] = [incoming * delay, outgoing / delay];
         let Some(resistance) = self.port.reference else { return waves };
-        let root = (wave.quoted_impedance(self.problem, self.wavenumber) / resistance).sqrt();
+        let root = (wave.quoted_impedance(self.problem.matter(), self.wavenumber) / resistance).sqrt();
         [1.0, -1.0].map(|sign| ((incoming + outgoing) * root + (incoming - outgoing) / root * sign) / 2.0)
     }
 

@@ -35,7 +35,8 @@ pub(super) fn far_field(problem: &Problem, reader: &Reader, table: &schema::FarF
     let mut surface = enclosure(problem, reader, &table.surfaces, true)?;
     if let Some(key) = &table.symmetry {
         for group in reader.surface_groups(key, &problem.mesh)? {
-            let is_named = |mirror: &&mut Mirror| group.members.iter().any(|&side| mirror.holds(problem, side));
+            let is_named =
+                |mirror: &&mut Mirror| group.members.iter().any(|&side| mirror.holds(problem.matter(), side));
             if surface.mirrors.iter_mut().filter(is_named).map(|mirror| mirror.is_ground = false).count() == 0 {
                 return Err(
                     reader.blame(key, format_args!("the far field's surface does not end on `{}`", group.label()))

@@ -57,7 +57,7 @@ impl<'a> Surface<'a> {
         }
         let edges =
             problem.mesh.patch_edges(&sides, |side| sides.binary_search(&side).is_ok() || problem.wall(side).is_some());
-        Ok(Self { key, section: Section::new(problem, &sides, &edges), sides, edges })
+        Ok(Self { key, section: Section::new(problem.matter(), &sides, &edges), sides, edges })
     }
 
     /// That which the keys `positive` and `negative` give, if they do.
@@ -104,7 +104,7 @@ impl<'a> Surface<'a> {
             if named.is_some() {
                 return Err(reader.blame(key, "give `direction` or `positive`, not both"));
             } else if !is_ring {
-                return Port::uniform(problem, section, self.sides.clone(), direction, resistance)
+                return Port::uniform(problem.matter(), section, self.sides.clone(), direction, resistance)
                     .map_err(|error| reader.blame(table, error));
             }
         }

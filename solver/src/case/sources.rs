@@ -89,7 +89,7 @@ pub(super) fn enclosure(problem: &Problem, reader: &Reader, surfaces: &Groups, i
             ),
         ));
     }
-    let mirrors = if is_far { Mirror::around(problem, &sides) } else { Ok(Vec::new()) };
+    let mirrors = if is_far { Mirror::around(problem.matter(), &sides) } else { Ok(Vec::new()) };
     mirrors
         .and_then(|mirrors| Enclosure::new(&problem.mesh, &sides, mirrors, |element| problem.medium(element)))
         .map_err(|error| reader.blame(surfaces, error))

@@ -3,7 +3,7 @@
 //! Each is [tamed](Branch::tamed) into a capacitor, which adds to the mass, and a rest that is stepped like `H`. So
 //! none is implicit, and it works among local steps as well.
 
-use super::update::FLOOR;
+use super::floor::floored;
 use crate::kernels::{LANES, Simd, Vector};
 use crate::physics::{Branch, Tamed};
 
@@ -32,12 +32,6 @@ pub(super) struct Circuit<V> {
     pub capacitance: V,
     branches: Vec<Stepped<V>>,
     step: f64,
-}
-
-/// In single precision, what has decayed becomes zero and not subnormal.
-#[inline(always)]
-pub(super) fn floored<V: Vector>(s: impl Simd<Vector = V>, value: V) -> V {
-    if V::IS_SINGLE { s.sub(s.add(value, s.splat(FLOOR)), s.splat(FLOOR)) } else { value }
 }
 
 impl<V: Vector> Circuit<V> {

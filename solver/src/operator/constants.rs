@@ -5,13 +5,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use bytemuck::{zeroed_slice_box, zeroed_vec};
 
 use super::batch::Batch;
-use super::edge_skin::EdgeSkins;
 use super::layout::Layout;
 use super::level::Level;
 use super::mass::InverseMass;
 use super::precision::Either;
 use super::scratch::Scratch;
 use super::sheet::FaceRule;
+use super::taps::EdgeSkins;
 use super::unknowns::{Block, Unknowns, record_size};
 use super::{Field, Kind, Measure};
 use crate::basis::{Collapsed, face_size, volume_size};

@@ -8,7 +8,7 @@
 //! `K` is that before the step. This takes a little from the mass of `H`, in proportion to the impedance that a sudden
 //! current meets. The step allows for it, and beyond a bound that impedance is capped.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::PoisonError;
 
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -17,9 +17,9 @@ use super::batch::Target;
 use super::constants::Constants;
 use super::mass::InverseMass;
 use super::precision::{either, specialize};
-use super::reaction::Taps;
 use super::scratch::Scratch;
 use super::stages::publish_traces;
+use super::taps::EdgeSkins;
 use super::unknowns::Unknowns;
 use super::{Field, Kind, Measure, Operator, Update};
 use crate::basis::volume_size;
@@ -36,19 +36,6 @@ const ITERATIONS: usize = 16;
 const MARGIN: f64 = 1.25;
 /// The batches in a task.
 const TASK: usize = 4;
-
-pub(super) struct EdgeSkins {
-    taps: Taps,
-    lines: Mutex<Vec<f64>>,
-    /// The most that the impedance of a face, times the step and over its height, may be.
-    pub cap: f64,
-}
-
-impl EdgeSkins {
-    pub fn new(taps: Taps) -> Option<Self> {
-        (taps.moments > 0).then(|| Self { lines: vec![0.0; taps.moments].into(), taps, cap: f64::INFINITY })
-    }
-}
 
 impl Operator {
     /// A half step in time from `E` to `H`. It leaves `e` as it was.

@@ -2,14 +2,11 @@
 
 use super::batch::{Batch, Target};
 use super::constants::Constants;
+use super::floor::FLOOR;
 use super::mass::{InverseMass, quotient};
 use super::scratch::Scratch;
 use super::{Kind, lag};
 use crate::kernels::{Simd, Triple, Vector};
-
-/// In single precision, adding this and taking it away again rounds what is far below it to zero. Else the foot of a
-/// wave would be made of subnormal numbers, which are slow.
-pub(super) const FLOOR: f64 = 1.0 / (1 << 20) as f64;
 
 /// `field = keep field + scale d(field)/dt`.
 #[derive(Clone, Copy)]

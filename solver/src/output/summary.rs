@@ -72,8 +72,8 @@ pub(crate) fn wave_ports(problem: &Problem, middle: f64) -> Facts {
         let own = match wave.is_line() {
             true => format!(
                 "a line of {} with the effective permittivity {:.4} at {}",
-                with_prefix(wave.quoted_impedance(problem, middle).re * IMPEDANCE, 4, "ohm"),
-                wave.index(problem, middle).re.powi(2),
+                with_prefix(wave.quoted_impedance(problem.matter(), middle).re * IMPEDANCE, 4, "ohm"),
+                wave.index(problem.matter(), middle).re.powi(2),
                 hertz(middle)
             ),
             false => format!("cut-off {}", hertz(lowest)),

@@ -47,6 +47,11 @@ pub(crate) struct Fit {
     pub poles: Vec<[f64; 2]>,
 }
 
+/// The impedance of the skin of a conductor.
+pub(crate) fn skin_impedance(conductivity: f64, wavenumber: f64) -> Complex<f64> {
+    Complex::new(0.0, wavenumber / conductivity).sqrt()
+}
+
 impl Fit {
     pub const ONE: Self = Self { constant: 1.0, poles: Vec::new() };
 

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use itertools::Itertools;
 
 use super::section::components;
-use super::{Problem, Section};
+use super::{Matter, Section};
 use crate::basis::triangle_rule;
 use crate::error::{Result, refuse};
 use crate::mesh::{Mesh, Point, Side};
@@ -58,13 +58,13 @@ fn area(mesh: &Mesh, sides: &[Side], direction: Point) -> Result<f64> {
 }
 
 /// The faces before a conductor and those beyond it, if one parts the surface in that way.
-fn either_side(problem: &Problem, section: &Section, sides: &[Side], direction: Point) -> Option<[Vec<Side>; 2]> {
-    let (mesh, pieces) = (&problem.mesh, section.pieces());
+fn either_side(matter: Matter, section: &Section, sides: &[Side], direction: Point) -> Option<[Vec<Side>; 2]> {
+    let (mesh, pieces) = (matter.mesh, section.pieces());
     let spans = pieces.iter().map(|piece| ends(mesh, piece, direction)).collect_vec();
     let [(low, _), (top, below)] = *spans.iter().min_by(|a, b| a[1].0.total_cmp(&b[1].0))?;
     let is_beyond = |span: &[(f64, u32); 2]| span[0].0 > top - 1e-3 * (top - low);
     let above = spans.iter().find(|span| is_beyond(span))?[0].1;
-    let conducting = mesh.sides().filter(|&side| problem.conducts(side));
+    let conducting = mesh.sides().filter(|&side| matter.conducts(side));
     let (conductor_of, _) = components(conducting.flat_map(|side| mesh.face_edges(side)));
     (conductor_of.get(&below)? == conductor_of.get(&above)?).then_some(())?;
     let faces = pieces.iter().zip(&spans).filter(|(_, span)| is_beyond(span)).flat_map(|(piece, _)| piece);
@@ -75,15 +75,15 @@ fn either_side(problem: &Problem, section: &Section, sides: &[Side], direction: 
 impl Gap {
     /// One gap with its field along `direction`; or two, with their fields away from the conductor between them. The
     /// integral of the square of the field is 1. Also gives its line integral across a gap.
-    pub fn all(problem: &Problem, section: &Section, sides: &[Side], direction: Point) -> Result<(Vec<Self>, f64)> {
-        let parts = match either_side(problem, section, sides, direction) {
+    pub fn all(matter: Matter, section: &Section, sides: &[Side], direction: Point) -> Result<(Vec<Self>, f64)> {
+        let parts = match either_side(matter, section, sides, direction) {
             Some([before, beyond]) => vec![(before, -direction), (beyond, direction)],
             None => vec![(sides.to_vec(), direction)],
         };
         let (mut gaps, mut square) = (Vec::new(), 0.0);
         for (sides, direction) in parts {
-            let [(low, _), (high, _)] = ends(&problem.mesh, &sides, direction);
-            square += area(&problem.mesh, &sides, direction)? / (high - low).powi(2);
+            let [(low, _), (high, _)] = ends(matter.mesh, &sides, direction);
+            square += area(matter.mesh, &sides, direction)? / (high - low).powi(2);
             gaps.push(Self { sides, field: direction / (high - low) });
         }
         gaps.iter_mut().for_each(|gap| gap.field /= square.sqrt());

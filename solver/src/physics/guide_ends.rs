@@ -42,7 +42,7 @@ impl Problem {
             None => Termination::Sheet { admittance: 1.0 },
             Some(_) => Termination::Layer { reflection: self.layers.reflection },
         };
-        let cut_offs = Section::new(self, sides, &edges).cut_offs(self)?;
+        let cut_offs = Section::new(self.matter(), sides, &edges).cut_offs(self.matter())?;
         Some(Outlet { cut_offs, index, area: mesh.flat_area(sides.iter().copied()), termination })
     }
 }

@@ -2,20 +2,11 @@
 
 use std::collections::HashMap;
 
-use num_complex::Complex;
-
 use super::{Band, Branch, Fit, Problem, Wall};
 use crate::mesh::Side;
 
 /// Below this, a loss tangent is lost in rounding.
 const LEAST_TANGENT: f64 = 1e-12;
-/// A wave that turns by this angle across the mesh stands for a static field.
-const SLOWEST: f64 = 1e-4;
-
-/// The impedance of the skin of a conductor.
-pub(crate) fn skin_impedance(conductivity: f64, wavenumber: f64) -> Complex<f64> {
-    Complex::new(0.0, wavenumber / conductivity).sqrt()
-}
 
 impl Problem {
     /// Without a band, loss tangents and skins do not act in time.
@@ -42,11 +33,6 @@ impl Problem {
             Wall::Electric { conductivity } if wall.is_lossy() && has_field => Some(conductivity),
             _ => None,
         }
-    }
-
-    /// Where the mode of a port takes its losses for a wavenumber. They have no finite limit at zero.
-    pub fn for_losses(&self, wavenumber: f64) -> f64 {
-        wavenumber.max(self.fitted_band.map_or(SLOWEST / self.mesh.diameter(), |band| band.low))
     }
 
     /// Whether a material has poles of its own, or there is a lumped element.

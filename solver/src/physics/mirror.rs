@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::{Problem, Wall};
+use super::{Matter, Wall};
 use crate::error::{Result, refuse};
-use crate::mesh::{Mesh, Point, Side, describe};
+use crate::mesh::{Point, Side, describe};
 
 /// Of a sine, and of a distance over the size of the mesh.
 const TOLERANCE: f64 = 1e-5;
@@ -23,25 +23,25 @@ pub(crate) struct Mirror {
 
 impl Mirror {
     /// Those that the rim of a surface lies on. There are none if it is closed.
-    pub fn around(problem: &Problem, sides: &BTreeSet<Side>) -> Result<Vec<Self>> {
-        let (mesh, mut mirrors) = (&problem.mesh, Vec::<Self>::new());
+    pub fn around(matter: Matter, sides: &BTreeSet<Side>) -> Result<Vec<Self>> {
+        let (mesh, mut mirrors) = (matter.mesh, Vec::<Self>::new());
         let edges = mesh.patch_edges(&sides.iter().copied().collect_vec(), |side| {
-            sides.contains(&side) || problem.wall(side).is_some()
+            sides.contains(&side) || matter.wall(side).is_some()
         });
         for (edge, fan) in edges
             .iter()
             .filter(|edge| edge.outward.is_some())
             .flat_map(|edge| edge.fans.iter().map(move |fan| (edge, fan)))
         {
-            let is_solid = mesh.across(fan.end).is_none_or(|beyond| problem.material(beyond.element()).metal.is_some());
-            let Some(wall @ (Wall::Electric { .. } | Wall::Magnetic)) = problem.wall(fan.end).filter(|_| is_solid)
+            let is_solid = mesh.across(fan.end).is_none_or(|beyond| matter.material(beyond.element()).metal.is_some());
+            let Some(wall @ (Wall::Electric { .. } | Wall::Magnetic)) = matter.wall(fan.end).filter(|_| is_solid)
             else {
                 refuse!(
                     "the surface must be closed, or end on plane outer walls, but has a rim at {}",
                     describe(&edge.middle())
                 );
             };
-            if mirrors.iter().any(|mirror| mirror.holds(problem, fan.end)) {
+            if mirrors.iter().any(|mirror| mirror.holds(matter, fan.end)) {
                 continue;
             }
             let (normal, conducts) = (-mesh.flat_normal(fan.end).normalize(), wall.conducts());
@@ -64,10 +64,10 @@ impl Mirror {
     }
 
     /// Whether a side is a wall of its kind, in its plane.
-    pub fn holds(&self, problem: &Problem, side: Side) -> bool {
-        let mesh: &Mesh = &problem.mesh;
+    pub fn holds(&self, matter: Matter, side: Side) -> bool {
+        let mesh = matter.mesh;
         let is_on = |node: u32| self.height(&mesh.nodes[node as usize]).abs() < TOLERANCE * mesh.diameter();
-        let is_alike = if self.conducts { problem.conducts(side) } else { problem.wall(side) == Some(Wall::Magnetic) };
+        let is_alike = if self.conducts { matter.conducts(side) } else { matter.wall(side) == Some(Wall::Magnetic) };
         is_alike && mesh.face_corners(side).into_iter().all(is_on)
     }
 

@@ -10,7 +10,7 @@ use nalgebra::Vector2;
 
 use super::gap::share;
 use super::section::{Polarity, Profiles, Section, Wave};
-use super::{Band, Branch, Gap, Outlet, Problem, Termination, Waveform};
+use super::{Band, Branch, Gap, Matter, Outlet, Termination, Waveform};
 use crate::error::{Error, Result};
 use crate::mesh::{FacePoint, Mesh, Point, Side};
 use crate::units::Units;
@@ -69,13 +69,13 @@ impl Port {
 
     /// A uniform field along `direction`, on rectangles or the mantle of a cylinder.
     pub fn uniform(
-        problem: &Problem,
+        matter: Matter,
         section: &Section,
         sides: Vec<Side>,
         direction: Point,
         resistance: f64,
     ) -> Result<Self> {
-        let (gaps, gap) = Gap::all(problem, section, &sides, direction)?;
+        let (gaps, gap) = Gap::all(matter, section, &sides, direction)?;
         Ok(Self::of(sides, Profile::Uniform(gaps), gap, Some(resistance)))
     }
 
@@ -89,20 +89,20 @@ impl Port {
         Self::of(sides, Profile::Guided(terminal.into(), None), 1.0, None)
     }
 
-    /// Finds its profiles, for the order of the problem.
-    pub fn solve(&mut self, problem: &Problem, band: Band) -> Result<()> {
+    /// Finds its profiles, for fields of this order.
+    pub fn solve(&mut self, matter: Matter, order: usize, band: Band) -> Result<()> {
         match &mut self.profile {
             Profile::Uniform(_) => {}
             Profile::Film(terminal, profiles) => {
                 let Terminal { section, polarity, .. } = &**terminal;
-                let (found, gap) = Profiles::of_film(section, &problem.mesh, polarity, section.degree(problem.order)?)
+                let (found, gap) = Profiles::of_film(section, matter.mesh, polarity, section.degree(order)?)
                     .ok_or_else(|| Error::Input("a part of it joins no two conductors".into()))?;
                 (*profiles, self.gap) = (Some(found.into()), gap);
                 self.admittance = gap * gap / self.resistance.unwrap_or(1.0);
             }
             Profile::Guided(terminal, wave) => {
                 let Terminal { section, polarity, direction } = &**terminal;
-                *wave = Some(Wave::new(problem, section, polarity, *direction, band)?.into());
+                *wave = Some(Wave::new(matter, section, polarity, *direction, order, band)?.into());
             }
         }
         Ok(())
@@ -110,14 +110,14 @@ impl Port {
 
     /// Gives the sheet of a wave port the admittance of its mode at a wavenumber. Without one, a line takes the middle
     /// of the band, and a guide the admittance of a plane wave.
-    pub fn match_at(&mut self, problem: &Problem, wavenumber: Option<f64>, band: Band) {
+    pub fn match_at(&mut self, matter: Matter, wavenumber: Option<f64>, band: Band) {
         let Profile::Guided(_, Some(wave)) = &self.profile else { return };
         let travelling = wavenumber.or(wave.is_line().then_some(band.middle)).filter(|&at| at > wave.cut_offs()[0]);
         let (plane, at) = (wave.plane_impedance().recip(), travelling.unwrap_or(band.middle));
-        let admittance = travelling.map_or(plane, |at| wave.impedance(problem, at).norm().recip());
+        let admittance = travelling.map_or(plane, |at| wave.impedance(matter, at).norm().recip());
         let length = wave.gauge(at).voltage[0];
         self.admittance = admittance.max(LEAST_ADMITTANCE * plane) * length * length;
-        self.gap = if wave.is_line() { length * wave.volts(problem, at) } else { 1.0 };
+        self.gap = if wave.is_line() { length * wave.volts(matter, at) } else { 1.0 };
     }
 
     /// Empty unless its field is uniform.
@@ -168,36 +168,5 @@ impl Port {
                 gap.map_or(Vector2::zeros(), |gap| point.tangents.tr_mul(&gap.field))
             }
         }
-    }
-}
-
-impl Problem {
-    /// Finds the profiles of the ports and the lumped elements, for the present order.
-    pub fn solve_ports(&mut self, band: Band) -> Result<()> {
-        let (mut ports, mut lumped) = (self.ports.clone(), self.lumped.clone());
-        for (port, number) in ports.iter_mut().zip(1..) {
-            port.solve(self, band).map_err(|error| error.within(format_args!("port {number}")))?;
-        }
-        for (element, number) in lumped.iter_mut().zip(1..) {
-            element.sheet.solve(self, band).map_err(|error| error.within(format_args!("lumped element {number}")))?;
-        }
-        (self.ports, self.lumped) = (ports, lumped);
-        Ok(())
-    }
-
-    /// The sides of all ports and lumped elements.
-    pub fn sheets(&self) -> impl Iterator<Item = Side> {
-        self.ports.iter().chain(self.lumped.iter().map(|element| &element.sheet)).flat_map(|port| &port.sides).copied()
-    }
-
-    /// The number of voltages that are measured: first one of each port, and then the further ones, port by port.
-    pub fn signals(&self) -> usize {
-        self.ports.iter().map(Port::profiles).sum()
-    }
-
-    /// The places of those of one port among them.
-    pub fn signals_of(&self, port: usize) -> impl Iterator<Item = usize> + use<> {
-        let start = self.ports.len() + self.ports[..port].iter().map(|earlier| earlier.profiles() - 1).sum::<usize>();
-        std::iter::once(port).chain(start..start + self.ports[port].profiles() - 1)
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{
-    Band, Dipole, Edges, Emitter, Expression, Fit, Layers, Lumped, Marks, Material, PlaneWave, Port, Precision,
+    Band, Dipole, Edges, Emitter, Expression, Fit, Layers, Lumped, Marks, Material, Matter, PlaneWave, Port, Precision,
     SharpEdges, Wall, Waveform,
 };
 use crate::error::{Result, refuse};
@@ -92,8 +92,13 @@ impl Problem {
         if self.order < MAX_ORDER { self.order + 1 } else { (self.order - 1).max(1) }
     }
 
+    pub fn matter(&self) -> Matter<'_> {
+        let Self { mesh, materials, material_of, walls, skin, fitted_band, .. } = self;
+        Matter { mesh, materials, material_of, walls, has_skins: skin.is_some(), fitted_band: *fitted_band }
+    }
+
     pub fn material(&self, element: usize) -> &Material {
-        &self.materials[self.material_of[element] as usize]
+        self.matter().material(element)
     }
 
     /// The permittivity and the permeability of an element in which a plane wave travels freely.
@@ -104,11 +109,11 @@ impl Problem {
 
     /// `None` where the face joins two elements.
     pub fn wall(&self, side: Side) -> Option<Wall> {
-        self.walls.get(&side).copied().or_else(|| self.mesh.across(side).is_none().then_some(Wall::PERFECT))
+        self.matter().wall(side)
     }
 
     pub fn conducts(&self, side: Side) -> bool {
-        self.wall(side).is_some_and(Wall::conducts)
+        self.matter().conducts(side)
     }
 
     pub fn edges(&self) -> Edges {

@@ -100,7 +100,11 @@ impl Case {
         problem.fit_losses((drives >= 3).then_some(band));
         let mut ports = problem.ports.clone();
         for port in &mut ports {
-            port.match_at(problem, swept.or(port.drive.as_ref().map_or(any, |(_, waveform)| waveform.carrier())), band);
+            port.match_at(
+                problem.matter(),
+                swept.or(port.drive.as_ref().map_or(any, |(_, waveform)| waveform.carrier())),
+                band,
+            );
         }
         problem.ports = ports;
         self.settings.radiation.iter_mut().for_each(|radiation| radiation.has_gains = drives >= 3);

@@ -15,7 +15,7 @@ use super::modes::{Shape, Solver};
 use super::{Polarity, Section};
 use crate::error::{Error, Result};
 use crate::mesh::Point;
-use crate::physics::{Problem, skin_impedance};
+use crate::physics::{Matter, skin_impedance};
 
 /// The `β²` at which cut-offs are found in a mixed filling, and the least up to which a mode is followed.
 const NEARLY_STATIC: f64 = 0.02;
@@ -78,13 +78,13 @@ fn spread(weights: &[f64], squares: &[f64]) -> f64 {
 }
 
 /// The permittivity and the permeability, if there is one pair of plain numbers.
-fn one_filling(problem: &Problem, filling: &[u32]) -> Option<[f64; 2]> {
-    filling.iter().map(|&number| problem.materials[number as usize].numbers()).all_equal_value().ok()?
+fn one_filling(matter: Matter, filling: &[u32]) -> Option<[f64; 2]> {
+    filling.iter().map(|&number| matter.materials[number as usize].numbers()).all_equal_value().ok()?
 }
 
 /// Solves for the lowest modes, and gives their cut-offs.
-fn lowest_cut_offs(problem: &Problem, solver: &mut Solver, count: usize) -> Result<Vec<f64>> {
-    let medium = one_filling(problem, &solver.filling);
+fn lowest_cut_offs(matter: Matter, solver: &mut Solver, count: usize) -> Result<Vec<f64>> {
+    let medium = one_filling(matter, &solver.filling);
     let axial = if medium.is_some() { 1.0 } else { NEARLY_STATIC };
     solver.solve(axial, count).ok_or_else(not_found)?;
     let slope = |number| medium.map_or_else(|| solver.mode(number).slope, |[a, b]| (a * b).recip());
@@ -93,9 +93,9 @@ fn lowest_cut_offs(problem: &Problem, solver: &mut Solver, count: usize) -> Resu
 
 impl Section {
     /// The two lowest free-space wavenumbers at which modes start to travel, counting degenerate ones once.
-    pub fn cut_offs(&self, problem: &Problem) -> Option<[f64; 2]> {
-        let (lines, solver) = (self.conductors.saturating_sub(1), &mut Solver::new(problem, self, self.affordable(4)?));
-        let all = lowest_cut_offs(problem, solver, lines + 3).ok()?.into_iter().skip(lines);
+    pub fn cut_offs(&self, matter: Matter) -> Option<[f64; 2]> {
+        let (lines, solver) = (self.conductors.saturating_sub(1), &mut Solver::new(matter, self, self.affordable(4)?));
+        let all = lowest_cut_offs(matter, solver, lines + 3).ok()?.into_iter().skip(lines);
         let distinct = (lines > 0).then_some(0.0).into_iter().chain(all).dedup_by(|a, b| *b < (1.0 + DEGENERATE) * a);
         distinct.take(2).map(|cut_off| cut_off / self.size).collect_array()
     }
@@ -104,7 +104,7 @@ impl Section {
 impl Dispersion {
     /// Up to the wavenumber `highest`. Also gives the two fields of the mode at each node.
     pub fn new(
-        problem: &Problem,
+        matter: Matter,
         solver: &mut Solver,
         polarity: &Polarity,
         direction: Option<Point>,
@@ -112,19 +112,19 @@ impl Dispersion {
     ) -> Result<(Self, Vec<[DVector<f64>; 2]>)> {
         let Section { triangles, conductors, size, .. } = solver.space.section;
         let choice = Choice { polarity, direction, lines: conductors - 1 };
-        let cut_offs = lowest_cut_offs(problem, solver, if choice.lines > 0 { *conductors } else { 3 })?;
+        let cut_offs = lowest_cut_offs(matter, solver, if choice.lines > 0 { *conductors } else { 3 })?;
         let (weights, next) = choice.first(solver, &cut_offs)?;
         let (mut last, lowest) = (solver.shape(&weights), if choice.lines > 0 { 0.0 } else { cut_offs[0] });
 
         let index = |own: &super::Triangle| {
-            problem.material(own.side.element()).index(&own.point(&problem.mesh, [1.0 / 3.0; 3]).position)
+            matter.material(own.side.element()).index(&own.point(matter.mesh, [1.0 / 3.0; 3]).position)
         };
         let densest = triangles.iter().map(index).fold(0.0, f64::max);
         let reach = abscissa(LEAST_REACH.max(densest.powi(2) * ((highest * size).powi(2) - lowest * lowest)));
         let cut_offs = [lowest, cut_offs[next]].map(|cut_off| cut_off / size);
         let (filling, is_axial) = (solver.filling.clone(), choice.lines == 0 && last.gradient_share > 0.5);
         let mut own = Self { cut_offs, spread: 0.0, filling, is_axial, size: *size, reach, nodes: Vec::new() };
-        let medium = one_filling(problem, &own.filling).filter(|_| last.gradient_share < 1e-6);
+        let medium = one_filling(matter, &own.filling).filter(|_| last.gradient_share < 1e-6);
         if let Some([permittivity, permeability]) = medium {
             own.add(solver.axial, (permittivity * permeability).recip(), &last);
             return Ok((own, vec![last.fields]));
@@ -189,9 +189,9 @@ impl Dispersion {
     }
 
     /// The cut-offs with the poles of the filling. Those may give several, so these are the nearest to a wavenumber.
-    pub fn cut_offs_near(&self, problem: &Problem, near: f64) -> [f64; 2] {
+    pub fn cut_offs_near(&self, matter: Matter, near: f64) -> [f64; 2] {
         let poles = self.filling.iter().zip(&self.nodes[0].shares).flat_map(|(&number, &share)| {
-            problem.materials[number as usize].poles.iter().map(move |pole| (pole, share))
+            matter.materials[number as usize].poles.iter().map(move |pole| (pole, share))
         });
         let poles = poles.collect_vec();
         let square = |at: f64| {
@@ -208,11 +208,11 @@ impl Dispersion {
         })
     }
 
-    pub fn propagation(&self, problem: &Problem, wavenumber: f64) -> Propagation {
+    pub fn propagation(&self, matter: Matter, wavenumber: f64) -> Propagation {
         let weights = self.weights(wavenumber);
-        let (slope, lossy_at) = (self.mix(&weights, |node| node.slope), problem.for_losses(wavenumber));
+        let (slope, lossy_at) = (self.mix(&weights, |node| node.slope), matter.for_losses(wavenumber));
         let of_material = |(at, &number): (usize, &u32)| {
-            problem.materials[number as usize].factor(lossy_at) * self.mix(&weights, |node| node.shares[at])
+            matter.materials[number as usize].factor(lossy_at) * self.mix(&weights, |node| node.shares[at])
         };
         let electric: Complex<f64> = self.filling.iter().enumerate().map(of_material).sum();
         let on_walls = self.mix(&weights, |&Node { axial, magnetic: [stored, on_walls], .. }| {
@@ -220,7 +220,7 @@ impl Dispersion {
             (axial * on_walls[0] + on_walls[1]) / (axial * stored[0] + stored[1])
         });
         let skin =
-            skin_impedance(1.0, lossy_at) / Complex::new(0.0, lossy_at * self.size) * f64::from(problem.skin.is_some());
+            skin_impedance(1.0, lossy_at) / Complex::new(0.0, lossy_at * self.size) * f64::from(matter.has_skins);
         // Only the currents along the guide are in series with it.
         let [magnetic, series] = [on_walls, self.mix(&weights, |node| node.magnetic[1][0] / node.magnetic[0][0])]
             .map(|ratio| 1.0 + skin * ratio);
@@ -231,7 +231,7 @@ impl Dispersion {
     }
 
     /// The square of the voltage of a line over twice its power.
-    pub fn line_impedance(&self, problem: &Problem, wavenumber: f64) -> Complex<f64> {
-        self.propagation(problem, wavenumber).impedance * self.mix(&self.weights(wavenumber), |node| node.line)
+    pub fn line_impedance(&self, matter: Matter, wavenumber: f64) -> Complex<f64> {
+        self.propagation(matter, wavenumber).impedance * self.mix(&self.weights(wavenumber), |node| node.line)
     }
 }

@@ -19,7 +19,7 @@ pub(crate) use polarity::Polarity;
 pub(crate) use profile::Profiles;
 pub(crate) use wave::{Gauge, Wave};
 
-use super::{Problem, Wall};
+use super::{Matter, Wall};
 use crate::mesh::{FacePoint, Mesh, PatchEdge, Point, Side};
 
 /// A face of the mesh, or a part of one.
@@ -78,8 +78,8 @@ pub(super) fn components<T: Copy + Ord + Hash>(links: impl Iterator<Item = [T; 2
 
 impl Section {
     /// `edges` are those of these sides.
-    pub fn new(problem: &Problem, sides: &[Side], edges: &[PatchEdge]) -> Self {
-        let mesh = &problem.mesh;
+    pub fn new(matter: Matter, sides: &[Side], edges: &[PatchEdge]) -> Self {
+        let mesh = matter.mesh;
         let triangle = |side: Side| Triangle {
             side,
             nodes: mesh.face_corners(side),
@@ -87,7 +87,7 @@ impl Section {
             places: mesh.face_corners(side).map(|node| mesh.nodes[node as usize]),
         };
         let conductivity = |edge: &PatchEdge| {
-            let walls = edge.fans.iter().filter_map(|fan| match problem.wall(fan.end)? {
+            let walls = edge.fans.iter().filter_map(|fan| match matter.wall(fan.end)? {
                 Wall::Electric { conductivity } => Some(conductivity),
                 _ => None,
             });

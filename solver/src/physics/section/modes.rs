@@ -20,7 +20,7 @@ use super::sparse::{product, solve};
 use super::{Section, Triangle};
 use crate::basis::segment_rule;
 use crate::mesh::{FacePoint, Point};
-use crate::physics::Problem;
+use crate::physics::Matter;
 
 /// So many more vectors are iterated than are wanted, until those change by less than this share.
 const SPARE: usize = 4;
@@ -37,8 +37,8 @@ struct Medium {
 }
 
 impl Medium {
-    fn at(problem: &Problem, triangle: &Triangle, point: &FacePoint) -> Self {
-        let (material, normal) = (problem.material(triangle.side.element()), point.normal.normalize());
+    fn at(matter: Matter, triangle: &Triangle, point: &FacePoint) -> Self {
+        let (material, normal) = (matter.material(triangle.side.element()), point.normal.normalize());
         let permittivity = material.permittivity.at(&point.position);
         let (inverse, turn) =
             (material.permeability.inverse(&point.position).unwrap_or_default(), normal.cross_matrix());
@@ -69,7 +69,7 @@ pub(super) struct Shape {
 }
 
 pub(super) struct Solver<'a> {
-    problem: &'a Problem,
+    matter: Matter<'a>,
     pub space: Space<'a>,
     /// The materials in the section.
     pub filling: Vec<u32>,
@@ -83,17 +83,17 @@ pub(super) struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(problem: &'a Problem, section: &'a Section, degree: usize) -> Self {
-        let (space, none) = (Space::new(section, &problem.mesh, degree), Matrix3::zeros());
+    pub fn new(matter: Matter<'a>, section: &'a Section, degree: usize) -> Self {
+        let (space, none) = (Space::new(section, matter.mesh, degree), Matrix3::zeros());
         let [vectors, mixed, potentials] = [[VECTORS; 2], [POTENTIALS, VECTORS], [POTENTIALS; 2]];
         let matrices = space.matrices([vectors, vectors, vectors, mixed, potentials, potentials], |triangle, point| {
-            let Medium { permittivity, reluctance, axial } = Medium::at(problem, triangle, point);
+            let Medium { permittivity, reluctance, axial } = Medium::at(matter, triangle, point);
             let electric = (0.0, permittivity);
             [(axial[1], none), (0.0, reluctance), electric, electric, electric, (axial[0], none)]
         });
-        let filling = section.triangles.iter().map(|own| problem.material_of[own.side.element()]).sorted().dedup();
+        let filling = section.triangles.iter().map(|own| matter.material_of[own.side.element()]).sorted().dedup();
         let (vectors, potentials, squares) = Default::default();
-        Self { problem, space, filling: filling.collect(), matrices, axial: 0.0, vectors, potentials, squares }
+        Self { matter, space, filling: filling.collect(), matrices, axial: 0.0, vectors, potentials, squares }
     }
 
     /// Finds the lowest modes in rising order, by inverse subspace iteration from the last ones.
@@ -145,9 +145,9 @@ impl<'a> Solver<'a> {
         let (mut charges, mut shares) = (vec![0.0; space.section.conductors], vec![0.0; self.filling.len()]);
         let [mut gradient_energy, mut potential_square, mut mean_potential] = [0.0; 3];
         for (at, triangle) in space.section.triangles.iter().enumerate() {
-            let material = self.filling.partition_point(|&own| own < self.problem.material_of[triangle.side.element()]);
+            let material = self.filling.partition_point(|&own| own < self.matter.material_of[triangle.side.element()]);
             for (sample, (place, _)) in space.samples(at).zip(&space.rule) {
-                let (medium, weight) = (Medium::at(self.problem, triangle, &sample.point), sample.weight);
+                let (medium, weight) = (Medium::at(self.matter, triangle, &sample.point), sample.weight);
                 let (curl, a) = space.combine(VECTORS, at, &sample, &vector);
                 let (phi, gradient) = space.combine(POTENTIALS, at, &sample, &potential);
                 let (e, current) = (a + gradient, medium.reluctance * a);
@@ -192,7 +192,7 @@ impl<'a> Solver<'a> {
                 let sample @ Sample { point, .. } =
                     &self.space.sample(at, (Point::ith(from, 1.0) + way * share).into(), 0.0);
                 let (medium, (curl, a)) =
-                    (Medium::at(self.problem, triangle, point), self.space.combine(VECTORS, at, sample, vector));
+                    (Medium::at(self.matter, triangle, point), self.space.combine(VECTORS, at, sample, vector));
                 let length = weight * (point.tangents * way.xy()).norm() / section.size / conductivity.sqrt();
                 sums[0] += length * (medium.reluctance * a).norm_squared();
                 sums[1] += length * (medium.axial[1] * curl).powi(2);

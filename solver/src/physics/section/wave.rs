@@ -15,7 +15,7 @@ use super::{Polarity, Profiles, Section};
 use crate::error::{Error, Result};
 use crate::kernels::MAX_ORDER;
 use crate::mesh::{Mesh, Point, Side};
-use crate::physics::{Band, Problem};
+use crate::physics::{Band, Matter};
 
 /// The most triangles for each degree of the potentials, from 2 on.
 const MAX_TRIANGLES: [usize; 5] = [20_000, 3000, 1000, 300, 150];
@@ -78,25 +78,26 @@ impl Section {
 
 impl Wave {
     pub fn new(
-        problem: &Problem,
+        matter: Matter,
         section: &Section,
         polarity: &Polarity,
         direction: Option<Point>,
+        order: usize,
         band: Band,
     ) -> Result<Self> {
-        let corners = section.sharp_corners(&problem.mesh);
+        let corners = section.sharp_corners(matter.mesh);
         // The mode of a smooth guide is no nearer to that of a low order if it is found at that order.
         let least = if corners.is_empty() && section.conductors == 1 { MAX_ORDER.min(FINE_DEGREE - 1) } else { 1 };
-        let degree = section.degree(problem.order.max(least))?;
-        let follow = |solver: &mut Solver| Dispersion::new(problem, solver, polarity, direction, band.high);
-        let graded = section.graded(&problem.mesh, &corners);
+        let degree = section.degree(order.max(least))?;
+        let follow = |solver: &mut Solver| Dispersion::new(matter, solver, polarity, direction, band.high);
+        let graded = section.graded(matter.mesh, &corners);
         let is_many = !corners.is_empty() && graded.triangles.len() > WELL_GRADED;
         let wanted = if is_many { FINE_DEGREE - 1 } else { FINE_DEGREE.max(degree + 1) };
         let fine = graded.affordable(wanted).filter(|&fine| fine > degree + 1 || !corners.is_empty());
-        let mut solver = Solver::new(problem, section, degree + 1);
+        let mut solver = Solver::new(matter, section, degree + 1);
         let (measured, reported) = rayon::join(
             || follow(&mut solver),
-            || fine.map(|degree| follow(&mut Solver::new(problem, &graded, degree))).transpose(),
+            || fine.map(|degree| follow(&mut Solver::new(matter, &graded, degree))).transpose(),
         );
         let (measured, fields) = measured?;
         let reported = reported?.map_or_else(|| measured.clone(), |found| found.0);
@@ -131,7 +132,7 @@ impl Wave {
             ratio: *ratio,
         };
         let (nodes, cut_offs) =
-            (nodes.iter().zip(&on_sheet).map(node).collect(), reported.cut_offs_near(problem, band.middle));
+            (nodes.iter().zip(&on_sheet).map(node).collect(), reported.cut_offs_near(matter, band.middle));
         Ok(Self { profiles, cut_offs, measured, reported, fits, nodes })
     }
 
@@ -179,8 +180,8 @@ impl Wave {
     }
 
     /// The voltage of the mode over its current in a wave.
-    pub fn impedance(&self, problem: &Problem, wavenumber: f64) -> Complex<f64> {
-        self.measured.propagation(problem, wavenumber).impedance * self.ratio(wavenumber)
+    pub fn impedance(&self, matter: Matter, wavenumber: f64) -> Complex<f64> {
+        self.measured.propagation(matter, wavenumber).impedance * self.ratio(wavenumber)
     }
 
     /// That of a guide far above its cut-off.
@@ -189,27 +190,27 @@ impl Wave {
     }
 
     /// The square of the voltage of a line over twice its power; in a guide, the ratio of the two fields.
-    pub fn quoted_impedance(&self, problem: &Problem, wavenumber: f64) -> Complex<f64> {
+    pub fn quoted_impedance(&self, matter: Matter, wavenumber: f64) -> Complex<f64> {
         match self.is_line() {
-            true => self.reported.line_impedance(problem, wavenumber),
-            false => self.reported.propagation(problem, wavenumber).impedance * self.ratio(wavenumber),
+            true => self.reported.line_impedance(matter, wavenumber),
+            false => self.reported.propagation(matter, wavenumber).impedance * self.ratio(wavenumber),
         }
     }
 
     /// The impedance that fields of the problem's order give a line on the port's triangles, over the true one.
-    pub fn coarseness(&self, problem: &Problem, wavenumber: f64) -> f64 {
-        let [coarse, fine] = [&self.measured, &self.reported].map(|own| own.line_impedance(problem, wavenumber).norm());
+    pub fn coarseness(&self, matter: Matter, wavenumber: f64) -> f64 {
+        let [coarse, fine] = [&self.measured, &self.reported].map(|own| own.line_impedance(matter, wavenumber).norm());
         if self.is_line() { coarse / fine } else { 1.0 }
     }
 
     /// The voltage of a line over that of its mode.
-    pub fn volts(&self, problem: &Problem, wavenumber: f64) -> f64 {
-        (self.measured.line_impedance(problem, wavenumber) / self.impedance(problem, wavenumber)).norm().sqrt()
+    pub fn volts(&self, matter: Matter, wavenumber: f64) -> f64 {
+        (self.measured.line_impedance(matter, wavenumber) / self.impedance(matter, wavenumber)).norm().sqrt()
     }
 
     /// `β / k`. The loss is that of the coarser mode, as the fields too miss some of it at a sharp edge.
-    pub fn index(&self, problem: &Problem, wavenumber: f64) -> Complex<f64> {
-        let [fine, coarse] = [&self.reported, &self.measured].map(|own| own.propagation(problem, wavenumber).index);
+    pub fn index(&self, matter: Matter, wavenumber: f64) -> Complex<f64> {
+        let [fine, coarse] = [&self.reported, &self.measured].map(|own| own.propagation(matter, wavenumber).index);
         Complex::new(fine.re, coarse.im)
     }
 }

@@ -65,7 +65,7 @@ impl Review<'_> {
         let mut outer = (0..problem.elements())
             .filter(|&element| !surface.inside[element] && !in_layer(element) && !is_ground(element));
         outer.find_map(|element| {
-            let is_mirror = |side: Side| surface.mirrors.iter().any(|mirror| mirror.holds(problem, side));
+            let is_mirror = |side: Side| surface.mirrors.iter().any(|mirror| mirror.holds(problem.matter(), side));
             let reflects =
                 |&side: &Side| problem.wall(side).is_some_and(|wall| wall != Wall::Absorbing && !is_mirror(side));
             let wall = (0..4).map(|face| Side::new(element, face)).find(reflects);

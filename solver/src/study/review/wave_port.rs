@@ -52,8 +52,10 @@ impl Review<'_> {
     pub(super) fn lines(&mut self) {
         let (problem, middle) = (self.problem, self.settings.band(self.problem).middle);
         for (port, number) in problem.ports.iter().zip(1..) {
-            if let Some(ratio) =
-                port.mode().map(|wave| wave.coarseness(problem, middle)).filter(|ratio| *ratio < LEAST_RESOLVED)
+            if let Some(ratio) = port
+                .mode()
+                .map(|wave| wave.coarseness(problem.matter(), middle))
+                .filter(|ratio| *ratio < LEAST_RESOLVED)
             {
                 self.warn(format!(
                 "on the triangles of wave port {number}, fields of order {} give its line {:.0}% too little impedance, so whatever \
