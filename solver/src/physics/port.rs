@@ -125,6 +125,15 @@ impl Port {
         if let Profile::Uniform(gaps) = &self.profile { gaps } else { &[] }
     }
 
+    /// Whether it is one gap with a uniform field, or the end of a guide without inner conductors or fins.
+    pub fn is_simple(&self) -> bool {
+        match &self.profile {
+            Profile::Uniform(gaps) => gaps.len() == 1,
+            Profile::Film(..) => false,
+            Profile::Guided(terminal, _) => terminal.section.is_hollow(),
+        }
+    }
+
     /// That of a wave port.
     pub fn mode(&self) -> Option<&Wave> {
         if let Profile::Guided(_, wave) = &self.profile { wave.as_deref() } else { None }

@@ -94,10 +94,6 @@ pub(super) fn journal<'a>(
     }))
 }
 
-fn is_on_a_line(port: &Port) -> bool {
-    port.mode().map_or(port.gaps().len() != 1, |wave| wave.is_line())
-}
-
 fn difference(header: &Header, command: &str, Case { problem, settings, checksum, .. }: &Case) -> Option<String> {
     match header {
         _ if header.command != command => Some(format!("it was written by `{}`", header.command)),
@@ -114,7 +110,7 @@ fn difference(header: &Header, command: &str, Case { problem, settings, checksum
                 .local_steps
                 .map_or("it leaves `local_steps` open".into(), |own| format!("it has local_steps = {own}")),
         ),
-        _ if header.drives < DRIVES && problem.ports.iter().any(is_on_a_line) => {
+        _ if header.drives < DRIVES && !problem.ports.iter().all(Port::is_simple) => {
             Some("an earlier release wrote it, which gave a port of this shape the wrong field".into())
         }
         _ => (header.case != *checksum).then(|| "its settings or waveforms differ".into()),

@@ -274,3 +274,28 @@ fn losses_and_gains_survive_kills() {
         "sparams case.toml --order 1",
     );
 }
+
+/// Marks a checkpoint as one from before ports on lines.
+fn backdate(folder: &Folder) {
+    let (path, key) = (folder.file("out/checkpoint.bin"), b"\"drives\":");
+    let mut bytes = std::fs::read(&path).unwrap();
+    let (digit, end) = (bytes.windows(key.len()).position(|own| own == key).unwrap() + key.len(), bytes.len() - 4);
+    bytes[digit] = b'2';
+    let mut checksum = flate2::Crc::new();
+    checksum.update(&bytes[..end]);
+    bytes[end..].copy_from_slice(&checksum.sum().to_le_bytes());
+    std::fs::write(path, bytes).unwrap();
+}
+
+#[test]
+fn a_sweep_that_began_with_the_wrong_field_in_its_ports_is_not_resumed() {
+    let sweep = "sparams case.toml --order 1 --out out";
+    let folders =
+        [crate::lines::finned_guide(), Folder::example("coax/case", &[]), Folder::example("round_guide/case", &[])];
+    for (folder, is_wrong) in folders.iter().zip([true, true, false]) {
+        folder.json(sweep);
+        backdate(folder);
+        let (status, words) = if is_wrong { (2, "the wrong field") } else { (0, "Resuming") };
+        assert_mentions(&folder.fails(&format!("{sweep} --resume"), status), &[words]);
+    }
+}

@@ -132,13 +132,14 @@ fn two_gaps_feed_a_stripline() {
     }
 }
 
+pub fn finned_guide() -> Folder {
+    let case = "length_unit = 'mm'\n[sweep]\nstart = 8e9\nstop = 12e9\npoints = 3\n[[boundary]]\nsurfaces = ['fin']\ntype = 'pec'\n";
+    Folder::new(read(path("solver/tests/data/fin.msh")), &format!("{case}{}{}", wave("'in'", ""), wave("'out'", "")))
+}
+
 #[test]
 fn a_fin_lowers_the_cut_off() {
-    let case = "length_unit = 'mm'\n[sweep]\nstart = 8e9\nstop = 12e9\npoints = 3\n[[boundary]]\nsurfaces = ['fin']\ntype = 'pec'\n";
-    let folder = Folder::new(
-        read(path("solver/tests/data/fin.msh")),
-        &format!("{case}{}{}", wave("'in'", ""), wave("'out'", "")),
-    );
+    let folder = finned_guide();
     let answer = folder.is_silent("sparams case.toml --out out");
     // The cut-off and the phases are from conforming elements in NGSolve.
     let cut_off = 10e9 * (1.0 - each(&answer["port_figures"], "effective_permittivity")[0]).sqrt();

@@ -110,6 +110,12 @@ impl Section {
         self.rim().iter().all(|edge| self.conducting.contains_key(edge))
     }
 
+    /// Whether it has one conductor at most, and that on its rim alone.
+    pub fn is_hollow(&self) -> bool {
+        let rim = self.rim();
+        self.conductors < 2 && self.conducting.keys().all(|edge| rim.contains(edge))
+    }
+
     /// The faces, in the sets that conductors and gaps part them into.
     pub fn pieces(&self) -> Vec<Vec<Side>> {
         let edges = self.triangles.iter().flat_map(|triangle| triangle.edges().map(|edge| (edge, triangle.side)));
