@@ -7,6 +7,7 @@ use num_complex::Complex64;
 
 use crate::exact::{self, IMPEDANCE, scattering, section};
 use crate::grid::{Grid, steps};
+use crate::model::wall;
 use crate::validation::{assert_below, sweep};
 use crate::{Folder, LIGHT, assert_mentions, deviation, each, path, read, two_port, worst};
 
@@ -196,6 +197,21 @@ fn a_pair_has_the_impedances_of_its_conformal_map() {
         assert_below([deviation(&[at_rest[5], at_rest[7]], &[expected / index, 2.0])], [2e-3]);
         assert_below(uniform_line(&folder, &[0.0, 1e6, 2e6].map(|hertz| -720.0 * index * hertz / LIGHT)), [0.01, 0.1]);
     }
+}
+
+#[test]
+fn a_coplanar_line_has_the_impedance_of_its_conformal_map() {
+    let both_ways = |half: &[f64]| half.iter().rev().map(|at| -at).chain([0.0]).chain(half.to_vec()).collect_vec();
+    let lines = [vec![0.0, 2.0], both_ways(&[0.5, 0.8, 2.0, 6.0, 20.0]), both_ways(&[0.4, 2.0, 6.0, 20.0])];
+    let mesh = Grid::new(lines, |[.., z]| 1 + i32::from(z < 0.0)).with_surface(11, |[x, ..]| x == 0.0);
+    let mesh = mesh.with_surface(10, |[_, y, z]| z == 0.0 && y.abs() <= 0.5);
+    let mesh = mesh.with_surface(13, |[_, y, z]| z == 0.0 && y.abs() >= 0.8);
+    let case = "order = 1\n[sweep]\nstart = 1e5\nstop = 2e5\n[[material]]\nregions = [2]\npermittivity = 4\n";
+    let folder = Folder::new(mesh.text(), &format!("{case}{}{}", wall("pec", "10, 13"), wave(11, "")));
+    let text = String::from_utf8(folder.command("check case.toml").output().unwrap().stdout).unwrap();
+    let after = |words: &str| text.split_once(words).unwrap().1.split(' ').next().unwrap().parse().unwrap();
+    let expected = [IMPEDANCE / 4.0 / 2.5f64.sqrt() * exact::elliptic_ratio(0.5 / 0.8), 2.5];
+    assert_below([deviation(&["a line of ", "effective permittivity "].map(after), &expected)], [5e-3]);
 }
 
 #[test]
