@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-use super::case::DRIVES;
+use super::case::WITH_LINES;
 use super::journal::{FarField, Journal, Layout, Patterns, Resumable};
 use super::monitor::{CONFER_EVERY, Reporter};
 use super::notebook::Notebook;
@@ -110,7 +110,7 @@ fn difference(header: &Header, command: &str, Case { problem, settings, checksum
                 .local_steps
                 .map_or("it leaves `local_steps` open".into(), |own| format!("it has local_steps = {own}")),
         ),
-        _ if header.drives < DRIVES && !problem.ports.iter().all(Port::is_simple) => {
+        _ if header.drives < WITH_LINES && !problem.ports.iter().all(Port::is_simple) => {
             Some("an earlier release wrote it, which gave a port of this shape the wrong field".into())
         }
         _ => (header.case != *checksum).then(|| "its settings or waveforms differ".into()),

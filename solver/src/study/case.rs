@@ -8,8 +8,10 @@ use crate::physics::{Precision, Problem, Waveform, checked_order};
 
 /// The version of how ports are driven and loaded. In version 0, a wave port that only loads is matched to a plane
 /// wave, and the pulse of a sweep always has a carrier. Before version 2, a sweep always waits for its energy to decay.
-/// Before version 3, loss tangents and skins do not act in time, and a far field has no gain.
-pub(super) const DRIVES: u32 = 3;
+const DRIVES: u32 = 3;
+/// Before this version, only simple ports have the right field, loss tangents and skins do not act in time, and a far
+/// field has no gain.
+pub(super) const WITH_LINES: u32 = 3;
 
 /// A mesh with its materials, walls, sources and settings, all checked.
 ///
@@ -97,7 +99,7 @@ impl Case {
         let any = self.problem.waveforms().find_map(Waveform::carrier).filter(|_| drives > 0);
         let band = self.settings.band(&self.problem);
         let problem = self.problem_mut();
-        problem.fit_losses((drives >= 3).then_some(band));
+        problem.fit_losses((drives >= WITH_LINES).then_some(band));
         let mut ports = problem.ports.clone();
         for port in &mut ports {
             port.match_at(
@@ -107,7 +109,7 @@ impl Case {
             );
         }
         problem.ports = ports;
-        self.settings.radiation.iter_mut().for_each(|radiation| radiation.has_gains = drives >= 3);
+        self.settings.radiation.iter_mut().for_each(|radiation| radiation.has_gains = drives >= WITH_LINES);
         if let Some(sweep) = &mut self.settings.sweep {
             (sweep.keeps_carrier, sweep.may_settle) = (drives == 0, drives >= 2 && self.settings.radiation.is_none());
         }
