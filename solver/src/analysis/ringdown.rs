@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::Probes;
 use super::harmonic::{self, Pole};
 use crate::parallel;
-use crate::physics::{Problem, Waveform};
+use crate::physics::Problem;
 use crate::time::Stepper;
 use crate::units::IMPEDANCE;
 
@@ -57,9 +57,7 @@ impl Ringdown {
 
     /// The first row in which the sources are quiet, and the interpolation of `H` has its full order.
     fn quiet_row(&self, problem: &Problem) -> usize {
-        let crossings = problem.plane_waves.iter().map(|wave| wave.slowness.norm() * problem.mesh.diameter());
-        let end = problem.waveforms().map(Waveform::end).fold(0.0, f64::max) + crossings.fold(0.0, f64::max);
-        ((end / self.spacing) as usize).saturating_add(4)
+        ((problem.quiet_after(problem.waveforms()) / self.spacing) as usize).saturating_add(4)
     }
 
     /// Those of the probes once the sources are quiet. `None` if too little is left then.

@@ -55,8 +55,7 @@ impl<'a> Surface<'a> {
         if sides.iter().any(|side| problem.layers.rates.contains_key(&side.element())) {
             return Err(reader.blame(key, "a port or a lumped element must not touch the PML"));
         }
-        let edges =
-            problem.mesh.patch_edges(&sides, |side| sides.binary_search(&side).is_ok() || problem.wall(side).is_some());
+        let edges = problem.matter().edges_of(&sides);
         Ok(Self { key, section: Section::new(problem.matter(), &sides, &edges), sides, edges })
     }
 

@@ -24,7 +24,7 @@ pub(crate) use fan::{EDGES, Fan};
 use itertools::Itertools;
 pub(crate) use locate::NEAR_WALL;
 use nalgebra::Vector3;
-pub(crate) use patch::PatchEdge;
+pub(crate) use patch::{PatchEdge, components, joined};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 pub(crate) use shape::{FacePoint, lattice, nested_nodes};

@@ -1,6 +1,7 @@
 //! Surfaces made of faces of the mesh: their connected parts, their rims, and what meets them.
 
 use std::collections::{BTreeMap, HashMap};
+use std::hash::Hash;
 
 use itertools::Itertools;
 
@@ -24,6 +25,35 @@ impl PatchEdge {
     }
 }
 
+/// The numbers of the connected parts of a graph, counted in the order of its nodes, and how many there are.
+pub(crate) fn components<T: Copy + Ord + Hash>(links: impl Iterator<Item = [T; 2]>) -> (BTreeMap<T, usize>, usize) {
+    let mut neighbours: HashMap<T, Vec<T>> = links.flat_map(|[a, b]| [(a, b), (b, a)]).into_group_map();
+    let (mut numbers, mut count) = (BTreeMap::new(), 0);
+    for start in neighbours.keys().copied().sorted() {
+        let mut pending = Vec::from_iter(neighbours.contains_key(&start).then_some(start));
+        let is_new = !pending.is_empty();
+        while let Some(node) = pending.pop() {
+            numbers.insert(node, count);
+            pending.extend(neighbours.remove(&node).unwrap_or_default());
+        }
+        count += usize::from(is_new);
+    }
+    (numbers, count)
+}
+
+/// The sets of these sides that the edges given with them join. The sets and their sides are in rising order.
+pub(crate) fn joined(sides: impl Iterator<Item = (Side, impl Iterator<Item = [u32; 2]>)>) -> Vec<Vec<Side>> {
+    let (mut first_at, mut links) = (HashMap::new(), Vec::new());
+    for (side, edges) in sides {
+        links.push([side; 2]);
+        links.extend(edges.map(|edge| [*first_at.entry(edge).or_insert(side), side]));
+    }
+    let (set_of, count) = components(links.into_iter());
+    let mut sets = vec![Vec::new(); count];
+    set_of.into_iter().for_each(|(side, set)| sets[set].push(side));
+    sets
+}
+
 impl Mesh {
     /// One side of each face, from sides that hold both of every inner one.
     pub fn faces_of<'s>(&self, sides: impl IntoIterator<Item = &'s Side>) -> impl Iterator<Item = Side> {
@@ -37,19 +67,7 @@ impl Mesh {
 
     /// The sets of these sides that are joined through edges, each in rising order.
     pub fn patches(&self, sides: &[Side]) -> Vec<Vec<Side>> {
-        let mut at_edges: HashMap<_, _> =
-            sides.iter().flat_map(|&side| self.face_edges(side).map(move |edge| (edge, side))).into_group_map();
-        let mut grow = |seed: Side| {
-            let (mut patch, mut pending) = (Vec::new(), vec![seed]);
-            while let Some(side) = pending.pop() {
-                let found =
-                    self.face_edges(side).flat_map(|edge| at_edges.remove(&edge).unwrap_or_default()).collect_vec();
-                patch.extend(&found);
-                pending.extend(found);
-            }
-            patch.into_iter().sorted().dedup().collect_vec()
-        };
-        sides.iter().map(|&seed| grow(seed)).filter(|patch| !patch.is_empty()).collect()
+        joined(sides.iter().map(|&side| (side, self.face_edges(side))))
     }
 
     /// The edges of these sides, which are in rising order. `is_surface` must hold for them.

@@ -63,9 +63,8 @@ pub(crate) fn read(path: &Path, intervals: usize) -> Result<impl Iterator<Item =
 }
 
 fn describe(peak: &Peak) -> String {
-    let gains = peak.gain.zip(peak.realized_gain).map(|(gain, realized)| {
-        let ([gain_dbi, realized_dbi], efficiency) =
-            ([gain, realized].map(|own| 10.0 * own.log10()), gain / peak.directivity);
+    let gains = peak.efficiency.zip(peak.gain.zip(peak.realized_gain)).map(|(efficiency, (gain, realized))| {
+        let [gain_dbi, realized_dbi] = [gain, realized].map(|own| 10.0 * own.log10());
         format!("; efficiency {:.1}%, gain {gain_dbi:.2} dBi, realised {realized_dbi:.2} dBi", 100.0 * efficiency)
     });
     format!(

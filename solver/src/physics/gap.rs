@@ -4,11 +4,10 @@ use std::collections::HashSet;
 
 use itertools::Itertools;
 
-use super::section::components;
 use super::{Matter, Section};
 use crate::basis::triangle_rule;
 use crate::error::{Result, refuse};
-use crate::mesh::{Mesh, Point, Side};
+use crate::mesh::{Mesh, Point, Side, components};
 
 /// The mean sine at which the direction may cross a gap: a plane one, and the facets of a mantle.
 const TILTS: [f64; 2] = [0.02, 0.12];

@@ -1,7 +1,5 @@
 //! Finding the guides through which waves leave a problem.
 
-use std::collections::HashSet;
-
 use itertools::Itertools;
 
 use super::{Outlet, Problem, Section, Termination, Wall};
@@ -25,15 +23,15 @@ impl Problem {
 
     /// `None` unless these absorbing sides are the cross-section of a guide with one filling.
     fn outlet(&self, sides: &[Side]) -> Option<Outlet> {
-        let (mesh, own) = (&self.mesh, sides.iter().copied().collect::<HashSet<_>>());
+        let mesh = &self.mesh;
         let medium = sides.iter().map(|side| self.material(side.element()).numbers()).all_equal_value().ok()??;
         let normal = |side: Side| mesh.flat_normal(side).normalize();
         if sides.iter().any(|&side| (normal(side) - normal(sides[0])).norm() > 1e-3) {
             return None;
         }
-        let edges = mesh.patch_edges(sides, |side| own.contains(&side) || self.wall(side).is_some());
+        let edges = self.matter().edges_of(sides);
         let is_of_a_guide = |edge: &PatchEdge| match edge.outward {
-            None => own.contains(&edge.fans[0].end),
+            None => sides.binary_search(&edge.fans[0].end).is_ok(),
             Some(_) => matches!(self.wall(edge.fans[0].end), Some(Wall::Magnetic | Wall::Electric { .. })),
         };
         edges.iter().all(is_of_a_guide).then_some(())?;

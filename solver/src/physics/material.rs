@@ -108,10 +108,14 @@ impl Material {
         self.relaxation / self.fit.constant
     }
 
+    /// That of its own poles, relative to the permittivity.
+    pub fn susceptibility(&self, wavenumber: f64) -> Complex<f64> {
+        self.poles.iter().map(|pole| pole.susceptibility(wavenumber)).sum()
+    }
+
     /// What its losses and poles multiply the permittivity by.
     pub fn factor(&self, wavenumber: f64) -> Complex<f64> {
-        let poles = self.poles.iter().map(|pole| pole.susceptibility(wavenumber)).sum::<Complex<f64>>();
-        self.fit.at(wavenumber) + poles - Complex::new(0.0, self.relaxation / wavenumber)
+        self.fit.at(wavenumber) + self.susceptibility(wavenumber) - Complex::new(0.0, self.relaxation / wavenumber)
     }
 
     /// Whether a pole may make its permittivity negative.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Band, Material, Wall};
-use crate::mesh::{Mesh, Side};
+use crate::mesh::{Mesh, PatchEdge, Side};
 
 /// A wave that turns by this angle across the mesh stands for a static field.
 const SLOWEST: f64 = 1e-4;
@@ -31,6 +31,11 @@ impl<'a> Matter<'a> {
 
     pub fn conducts(&self, side: Side) -> bool {
         self.wall(side).is_some_and(Wall::conducts)
+    }
+
+    /// Those of a surface, with their fans up to the next wall. Its sides are in rising order.
+    pub fn edges_of(&self, sides: &[Side]) -> Vec<PatchEdge> {
+        self.mesh.patch_edges(sides, |side| sides.binary_search(&side).is_ok() || self.wall(side).is_some())
     }
 
     /// Where the mode of a port takes its losses for a wavenumber. They have no finite limit at zero.

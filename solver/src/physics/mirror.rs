@@ -25,9 +25,7 @@ impl Mirror {
     /// Those that the rim of a surface lies on. There are none if it is closed.
     pub fn around(matter: Matter, sides: &BTreeSet<Side>) -> Result<Vec<Self>> {
         let (mesh, mut mirrors) = (matter.mesh, Vec::<Self>::new());
-        let edges = mesh.patch_edges(&sides.iter().copied().collect_vec(), |side| {
-            sides.contains(&side) || matter.wall(side).is_some()
-        });
+        let edges = matter.edges_of(&sides.iter().copied().collect_vec());
         for (edge, fan) in edges
             .iter()
             .filter(|edge| edge.outward.is_some())

@@ -170,6 +170,12 @@ impl Problem {
         self.waveforms().map(Waveform::highest).reduce(f64::max)
     }
 
+    /// When these waveforms have ended, and the plane waves have crossed the mesh.
+    pub fn quiet_after<'w>(&self, waveforms: impl Iterator<Item = &'w Waveform>) -> f64 {
+        let crossings = self.plane_waves.iter().map(|wave| wave.slowness.norm() * self.mesh.diameter());
+        waveforms.map(Waveform::end).fold(0.0, f64::max) + crossings.fold(0.0, f64::max)
+    }
+
     /// The sources, and the ports that a plain run drives.
     pub fn emitters(&self) -> impl Iterator<Item = (Emitter<'_>, &Waveform)> {
         let dipoles = self.dipoles.iter().map(|dipole| (Emitter::Dipole(dipole), &dipole.waveform));

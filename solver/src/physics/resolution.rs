@@ -2,8 +2,6 @@
 
 use std::f64::consts::TAU;
 
-use num_complex::Complex;
-
 use super::{Band, Material, Problem};
 use crate::mesh::EDGES;
 
@@ -29,8 +27,10 @@ impl Problem {
     pub fn fewest_points(&self, wavenumber: f64, band: Band) -> f64 {
         let shortest = |material: &Material| {
             let lower = band.samples().filter(|&at| at < wavenumber && !material.poles.is_empty());
-            let of_poles = |at: f64| material.poles.iter().map(|pole| pole.susceptibility(at)).sum::<Complex<f64>>();
-            lower.chain([wavenumber]).map(|at| at * (1.0 + of_poles(at)).norm().sqrt()).fold(wavenumber, f64::max)
+            lower
+                .chain([wavenumber])
+                .map(|at| at * (1.0 + material.susceptibility(at)).norm().sqrt())
+                .fold(wavenumber, f64::max)
         };
         let wavenumbers: Vec<f64> = self.materials.iter().map(shortest).collect();
         self.points()

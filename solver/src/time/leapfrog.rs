@@ -55,14 +55,15 @@ impl Stepper<'_> {
         self.steps += 1;
         let magnetic = self.advance_magnetic(measures).energy();
         if measures {
-            if self.may_only_decay() && electric + magnetic > REGROWTH * self.energy.peak {
+            let may_only_decay = self.may_only_decay();
+            if may_only_decay && electric + magnetic > REGROWTH * self.energy.peak {
                 return Err(Error::Failed(format!(
                     "the run is unstable: the energy grows again at step {}, as surface waves may that reach a PML; move \
                      it further from the `drude` and `lorentz` materials, or use an \"absorbing\" wall",
                     self.steps
                 )));
             }
-            let peak = if self.may_only_decay() { self.energy.peak } else { self.energy.peak.max(electric + magnetic) };
+            let peak = if may_only_decay { self.energy.peak } else { self.energy.peak.max(electric + magnetic) };
             self.energy = Energy { electric, magnetic, peak };
             if !self.energy.total().is_finite() || electric > BLOW_UP * self.energy.peak.max(f64::MIN_POSITIVE.sqrt()) {
                 return Err(self.blow_up());
@@ -80,9 +81,7 @@ impl Stepper<'_> {
                 .flatten()
                 .map(|source| &source.1)
                 .chain(problem.plane_waves.iter().map(|wave| &wave.waveform));
-            let slowest = problem.plane_waves.iter().map(|wave| wave.slowness.norm()).fold(0.0, f64::max);
-            let quiet = waveforms.map(Waveform::end).fold(0.0, f64::max) + slowest * problem.mesh.diameter();
-            self.steps as f64 > quiet / self.step + 2.0 * CHECK_EVERY as f64
+            self.steps as f64 > problem.quiet_after(waveforms) / self.step + 2.0 * CHECK_EVERY as f64
         }
     }
 

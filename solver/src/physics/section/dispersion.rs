@@ -190,15 +190,13 @@ impl Dispersion {
 
     /// The cut-offs with the poles of the filling. Those may give several, so these are the nearest to a wavenumber.
     pub fn cut_offs_near(&self, matter: Matter, near: f64) -> [f64; 2] {
-        let poles = self.filling.iter().zip(&self.nodes[0].shares).flat_map(|(&number, &share)| {
-            matter.materials[number as usize].poles.iter().map(move |pole| (pole, share))
-        });
-        let poles = poles.collect_vec();
+        let materials = || self.filling.iter().map(|&number| &matter.materials[number as usize]);
         let square = |at: f64| {
-            at * at * (1.0 + poles.iter().map(|(pole, share)| share * pole.susceptibility(at).re).sum::<f64>())
+            let parts = materials().zip(&self.nodes[0].shares).map(|(own, share)| share * own.susceptibility(at).re);
+            at * at * (1.0 + parts.sum::<f64>())
         };
         self.cut_offs.map(|plain| {
-            if plain == 0.0 || poles.is_empty() {
+            if plain == 0.0 || materials().all(|own| own.poles.is_empty()) {
                 return plain;
             }
             let travels = |at: f64| square(at) > plain * plain;

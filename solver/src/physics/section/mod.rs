@@ -10,8 +10,7 @@ mod space;
 mod sparse;
 mod wave;
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::hash::Hash;
+use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 use nalgebra::Matrix2;
@@ -20,7 +19,7 @@ pub(crate) use profile::Profiles;
 pub(crate) use wave::{Gauge, Wave};
 
 use super::{Matter, Wall};
-use crate::mesh::{FacePoint, Mesh, PatchEdge, Point, Side};
+use crate::mesh::{FacePoint, Mesh, PatchEdge, Point, Side, components, joined};
 
 /// A face of the mesh, or a part of one.
 #[derive(Clone)]
@@ -58,22 +57,6 @@ pub(crate) struct Section {
     pub conductors: usize,
     /// The root of the area. The solvers measure lengths in it.
     pub size: f64,
-}
-
-/// The numbers of the connected parts of a graph, counted in the order of its nodes, and how many there are.
-pub(super) fn components<T: Copy + Ord + Hash>(links: impl Iterator<Item = [T; 2]>) -> (BTreeMap<T, usize>, usize) {
-    let mut neighbours: HashMap<T, Vec<T>> = links.flat_map(|[a, b]| [(a, b), (b, a)]).into_group_map();
-    let (mut numbers, mut count) = (BTreeMap::new(), 0);
-    for start in neighbours.keys().copied().sorted() {
-        let mut pending = Vec::from_iter(neighbours.contains_key(&start).then_some(start));
-        let is_new = !pending.is_empty();
-        while let Some(node) = pending.pop() {
-            numbers.insert(node, count);
-            pending.extend(neighbours.remove(&node).unwrap_or_default());
-        }
-        count += usize::from(is_new);
-    }
-    (numbers, count)
 }
 
 impl Section {
@@ -118,13 +101,8 @@ impl Section {
 
     /// The faces, in the sets that conductors and gaps part them into.
     pub fn pieces(&self) -> Vec<Vec<Side>> {
-        let edges = self.triangles.iter().flat_map(|triangle| triangle.edges().map(|edge| (edge, triangle.side)));
-        let at_edges = edges.filter(|(edge, _)| !self.conducting.contains_key(edge)).into_group_map();
-        let links = at_edges.values().flat_map(|sides| sides.iter().map(|&side| [sides[0], side]));
-        let (piece_of, count) = components(links.chain(self.triangles.iter().map(|triangle| [triangle.side; 2])));
-        let mut pieces = vec![Vec::new(); count];
-        piece_of.into_iter().for_each(|(side, piece)| pieces[piece].push(side));
-        pieces
+        let open = |triangle: &Triangle| triangle.edges().filter(|edge| !self.conducting.contains_key(edge));
+        joined(self.triangles.iter().map(|triangle| (triangle.side, open(triangle))))
     }
 
     /// The conductors that have an edge on one of these faces.

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::{Section, components};
-use crate::mesh::{Mesh, Point};
+use super::Section;
+use crate::mesh::{Mesh, Point, components};
 
 /// Two conductors whose sizes differ by less than this share are alike, as a pair of plates is.
 const ALIKE: f64 = 0.01;

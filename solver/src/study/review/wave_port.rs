@@ -52,17 +52,15 @@ impl Review<'_> {
     pub(super) fn lines(&mut self) {
         let (problem, middle) = (self.problem, self.settings.band(self.problem).middle);
         for (port, number) in problem.ports.iter().zip(1..) {
-            if let Some(ratio) = port
-                .mode()
-                .map(|wave| wave.coarseness(problem.matter(), middle))
-                .filter(|ratio| *ratio < LEAST_RESOLVED)
-            {
+            let ratio = port.mode().map_or(1.0, |wave| wave.coarseness(problem.matter(), middle));
+            if ratio < LEAST_RESOLVED {
                 self.warn(format!(
-                "on the triangles of wave port {number}, fields of order {} give its line {:.0}% too little impedance, so whatever \
-                 else is on that line is mismatched; refine the mesh at the edges of its conductors, or raise the order",
-                problem.order,
-                100.0 * (1.0 - ratio)
-            ));
+                    "on the triangles of wave port {number}, fields of order {} give its line {:.0}% too little \
+                     impedance, so whatever else is on that line is mismatched; refine the mesh at the edges of its \
+                     conductors, or raise the order",
+                    problem.order,
+                    100.0 * (1.0 - ratio)
+                ));
             }
         }
     }
