@@ -41,6 +41,8 @@ mod time;
 mod units;
 
 pub use analysis::{Direction, LoadedResonance, Mode, Pattern, Peak, PortFigures, PortKind, Resonance, Share};
+#[doc(hidden)]
+pub use case::quantity::hertz;
 pub use error::Error;
 pub use kernels::MAX_ORDER;
 pub use num_complex::Complex64;

@@ -8,7 +8,7 @@ use super::tables::{
     Boundary, FarField, Lumped, Material, Output, Pml, Port, Source, Sweep, Time, count, list, position,
 };
 use super::value::{Datum, Value};
-use super::{assemble, fingerprint, schema, settings};
+use super::{assemble, fingerprint, keys, schema, settings};
 use crate::error::Result;
 use crate::mesh::{self, Arrays};
 use crate::parallel;
@@ -63,6 +63,15 @@ enum Origin {
 pub struct CaseBuilder {
     mesh: Origin,
     tables: schema::File,
+}
+
+impl Origin {
+    fn mesh(&self) -> Result<mesh::Mesh> {
+        match self {
+            Self::File(path) => mesh::Mesh::read(path),
+            Self::Arrays(Mesh(arrays)) => arrays.assemble(),
+        }
+    }
 }
 
 impl CaseBuilder {
@@ -183,12 +192,21 @@ impl CaseBuilder {
         let build = || {
             let mut reader = Reader::new("", Path::new(""), fingerprint::of(&self.tables));
             reader.units = settings::units(&reader, &self.tables)?;
-            let mesh = match &self.mesh {
-                Origin::File(path) => mesh::Mesh::read(path),
-                Origin::Arrays(Mesh(arrays)) => arrays.assemble(),
-            };
-            assemble::case(reader, &self.tables, mesh?)
+            assemble::case(reader, &self.tables, self.mesh.mesh()?)
         };
         parallel::agree(build())
+    }
+
+    /// For the Python package, and no part of the API: a case on this mesh, with the keys of a case file in place of
+    /// all that was set here.
+    #[doc(hidden)]
+    pub fn build_from(&self, keys: &toml::Table) -> Result<Case> {
+        let text = keys::text(keys)?;
+        let tables: schema::File = keys::read(&text)?;
+        let mut reader = Reader::new(&text, Path::new(""), fingerprint::of(keys));
+        reader.names_keys = true;
+        reader.within(&tables.format, "format", 1..=schema::FORMAT)?;
+        reader.units = settings::units(&reader, &tables)?;
+        assemble::case(reader, &tables, self.mesh.mesh()?)
     }
 }

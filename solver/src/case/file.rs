@@ -3,14 +3,13 @@
 use std::path::Path;
 
 use super::reader::{Reader, read_text};
+use super::schema::FORMAT;
 use super::{assemble, fingerprint, schema, settings};
 use crate::error::{Error, Result, refuse};
 use crate::mesh::Mesh;
 use crate::study::Case;
 use crate::{memory, parallel};
 
-/// The newest format of case files. A file without the key `format` has format 1.
-const FORMAT: u32 = 1;
 /// About what parsing takes for each byte of TOML.
 const BYTES_PER_BYTE: usize = 60;
 

@@ -6,6 +6,7 @@ mod builder;
 mod file;
 mod fingerprint;
 mod heading;
+mod keys;
 mod media;
 mod observers;
 mod place;

@@ -128,6 +128,12 @@ impl<D: Dimension> std::str::FromStr for Quantity<D> {
     }
 }
 
+/// For the Python package, and no part of the API: the hertz of a frequency such as `2.4 GHz`.
+#[doc(hidden)]
+pub fn hertz(text: &str) -> Result<f64, String> {
+    text.parse().map(|frequency: Quantity<Frequency>| frequency.value)
+}
+
 impl<D: Dimension> Default for Quantity<D> {
     fn default() -> Self {
         Self::bare(0.0)

@@ -4,12 +4,13 @@ use std::cell::OnceCell;
 use std::collections::{BTreeSet, HashMap};
 use std::fmt::{Debug, Display};
 use std::io::Read;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 
 use holomax_formula::{Diagnostic, locate, suggestion};
 use itertools::Itertools;
 
+use super::keys;
 use super::place::{Place, Placed};
 use super::quantity::{Dimension, Frequency, Length, Quantity, Time};
 use super::schema::{Direction, Groups, Key, Position};
@@ -36,6 +37,8 @@ pub(super) fn read_text(path: &Path) -> Result<String> {
 
 pub(super) struct Reader<'a> {
     pub text: &'a str,
+    /// Whether the text was written from a program's keys, so that its lines would tell the user nothing.
+    pub names_keys: bool,
     pub folder: &'a Path,
     pub units: Units,
     /// Of all that the results depend on.
@@ -59,13 +62,21 @@ impl<'a> Reader<'a> {
     /// The text is empty if a program gave the tables.
     pub fn new(text: &'a str, folder: &'a Path, fingerprint: crc32fast::Hasher) -> Self {
         let (warnings, labels) = Default::default();
-        Self { text, folder, units: Units { metres: 1.0 }, fingerprint, warnings, labels }
+        Self { text, names_keys: false, folder, units: Units { metres: 1.0 }, fingerprint, warnings, labels }
+    }
+
+    /// Such as `line 12`, or `` `material[0].regions` ``.
+    fn describe(&self, span: &Range<usize>) -> String {
+        match self.names_keys {
+            true => keys::name(self.text, span),
+            false => format!("line {}", locate(self.text, span.start).0),
+        }
     }
 
     /// Puts a place before an error that shows its own excerpt.
     pub fn within_place(&self, place: &Place, error: Error) -> Error {
         match place {
-            Place::Text(span) => error.within(format_args!("line {}", locate(self.text, span.start).0)),
+            Place::Text(span) => error.within(self.describe(span)),
             Place::Key(name) => error.within(format_args!("`{name}`")),
             Place::Table => error,
         }
@@ -73,7 +84,9 @@ impl<'a> Reader<'a> {
 
     pub fn blame<T>(&self, Placed { place, .. }: &Placed<T>, message: impl Display) -> Error {
         let message = match place {
-            Place::Text(span) => Diagnostic::new(self.text, span.clone(), message.to_string()).to_string(),
+            Place::Text(span) if !self.names_keys => {
+                Diagnostic::new(self.text, span.clone(), message.to_string()).to_string()
+            }
             _ => message.to_string(),
         };
         self.within_place(place, Error::Input(message))
@@ -82,7 +95,7 @@ impl<'a> Reader<'a> {
     /// Such as `line 12`, or else `port 2`, for a key of the table that has this kind and this index.
     pub fn refer<T>(&self, key: &Placed<T>, kind: &str, index: usize) -> String {
         match &key.place {
-            Place::Text(span) => format!("line {}", locate(self.text, span.start).0),
+            Place::Text(span) => self.describe(span),
             _ => format!("{kind} {}", index + 1),
         }
     }

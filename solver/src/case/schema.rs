@@ -11,6 +11,9 @@ use super::value::Datum;
 use crate::physics::{Edges, Precision};
 use crate::time::Integrator;
 
+/// The newest format of case files. A file without the key `format` has format 1.
+pub(super) const FORMAT: u32 = 1;
+
 /// An optional key, with its place.
 pub(super) type Key<T> = Option<Placed<T>>;
 /// Names or numbers of physical groups.
@@ -178,9 +181,8 @@ pub(super) struct Waveform {
     pub width: Key<Quantity<Time>>,
     pub delay: Key<Quantity<Time>>,
     pub file: Key<String>,
-    /// Seconds and values, which a program gives in place of a file.
-    #[serde(skip_deserializing)]
-    pub samples: Key<Vec<[f64; 2]>>,
+    /// Pairs of seconds and a value, in place of a file.
+    pub samples: Key<Vec<Vec<f64>>>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Serialize)]
@@ -189,6 +191,7 @@ pub(super) enum WaveformType {
     #[default]
     Gaussian,
     Modulated,
+    #[serde(alias = "samples")]
     Csv,
 }
 

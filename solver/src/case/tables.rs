@@ -162,7 +162,7 @@ impl Waveform {
 
     /// Seconds and values, joined by straight lines, and zero beyond them.
     pub fn samples(samples: impl IntoIterator<Item = [f64; 2]>) -> Self {
-        let samples = Some(Placed::key("samples", samples.into_iter().collect()));
+        let samples = Some(Placed::key("samples", samples.into_iter().map(Vec::from).collect()));
         Self(schema::Waveform { r#type: WaveformType::Csv, samples, ..Default::default() })
     }
 

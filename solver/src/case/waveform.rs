@@ -10,8 +10,11 @@ use crate::physics::Waveform;
 /// The latest time of a sample, in seconds, and its largest value.
 const LARGEST: f64 = 1e30;
 
-fn given(reader: &Reader, key: &Placed<Vec<[f64; 2]>>) -> Result<Waveform> {
-    let samples: Vec<_> = key.value.iter().map(|&[seconds, value]| [reader.units.time(seconds), value]).collect();
+fn given(reader: &Reader, key: &Placed<Vec<Vec<f64>>>) -> Result<Waveform> {
+    if let Some(at) = key.value.iter().position(|sample| sample.len() != 2) {
+        return Err(reader.blame(key, format_args!("sample {at} is not a pair of a time and a value")));
+    }
+    let samples: Vec<_> = key.value.iter().map(|pair| [reader.units.time(pair[0]), pair[1]]).collect();
     if let Some(at) = key.value.iter().position(|sample| !sample.iter().all(|number| number.abs() <= LARGEST)) {
         return Err(reader.blame(key, format_args!("sample {at} is not finite, or above {LARGEST:e}")));
     }
@@ -39,9 +42,11 @@ pub(super) fn read(reader: &mut Reader, key: &Placed<schema::Waveform>) -> Resul
             .and(reader.forbid(&table.bandwidth, fixed))
             .and(reader.forbid(&table.delay, fixed))?;
         if let Some(samples) = &table.samples {
+            reader.forbid(&table.file, fixed)?;
             return given(reader, samples);
         }
-        let name = reader.require(&table.file, "file", key)?;
+        let missing = || reader.blame(key, "the key `file` is missing, or else `samples`");
+        let name = table.file.as_ref().ok_or_else(missing)?;
         let path = reader.path(name);
         let text = read_text(&path).map_err(|error| reader.blame(name, error))?;
         reader.fingerprint.update(text.as_bytes());
@@ -51,6 +56,7 @@ pub(super) fn read(reader: &mut Reader, key: &Placed<schema::Waveform>) -> Resul
         return Ok(waveform);
     }
     reader.forbid(&table.file, "only a \"csv\" waveform has a file")?;
+    reader.forbid(&table.samples, "only a waveform of the type \"samples\" has them")?;
     let carrier = match table.r#type {
         WaveformType::Modulated => Some(reader.wavenumber(reader.require(&table.frequency, "frequency", key)?)?),
         _ => None,

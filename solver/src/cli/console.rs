@@ -2,7 +2,6 @@
 
 use std::fmt::Display;
 use std::io::{Write, stderr, stdout};
-use std::process::ExitCode;
 
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -53,7 +52,8 @@ impl Console {
         Self { speaks, json, warnings: Vec::new(), meter: None }
     }
 
-    pub fn finish(mut self, Answer { mut json, text, failure }: Answer) -> ExitCode {
+    /// Returns the exit status.
+    pub fn finish(mut self, Answer { mut json, text, failure }: Answer) -> u8 {
         self.meter = None;
         if !self.warnings.is_empty() {
             json["warnings"] = self.warnings.clone().into();
@@ -66,13 +66,13 @@ impl Console {
             if self.speaks { stdout().write_all(output.as_bytes()).and_then(|()| stdout().flush()) } else { Ok(()) };
         let lost = written.err().filter(|error| error.kind() != std::io::ErrorKind::BrokenPipe);
         let lost = lost.map(|error| Error::Failed(format!("cannot write to standard output: {error}")));
-        let Some(error) = failure.or(lost) else { return ExitCode::SUCCESS };
+        let Some(error) = failure.or(lost) else { return 0 };
         self.note(&format!("error: {error}"));
-        ExitCode::from(match error {
+        match error {
             Error::Input(_) => 2,
             Error::Failed(_) => 1,
             Error::Stopped { .. } => interrupt::status(),
-        })
+        }
     }
 }
 

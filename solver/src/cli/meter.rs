@@ -15,7 +15,6 @@ const REMARK_EVERY: Duration = Duration::from_millis(50);
 /// It leaves the terminal when it is dropped.
 pub(super) struct Meter {
     bar: ProgressBar,
-    unit: &'static str,
     /// Otherwise the count says little about the time.
     shows_time_left: bool,
     remarked: Instant,
@@ -24,11 +23,7 @@ pub(super) struct Meter {
 
 impl Meter {
     pub fn new(progress: &Progress) -> Self {
-        let (unit, shows_time_left) = match progress.counted {
-            Counted::Steps => ("steps", true),
-            Counted::Ports => ("ports", false),
-            Counted::Modes => ("modes", false),
-        };
+        let (unit, shows_time_left) = (progress.counted, progress.counted == Counted::Steps);
         let time = if shows_time_left { "{eta} left" } else { "{elapsed}" };
         let style = ProgressStyle::with_template(&format!("{{wide_bar}} {{pos}}/{{len}} {unit}, {time} {{msg}}"));
         let bar = ProgressBar::new(progress.total)
@@ -36,26 +31,19 @@ impl Meter {
             .with_position(progress.done)
             .with_finish(ProgressFinish::AndClear);
         bar.reset_eta();
-        Self {
-            bar,
-            unit,
-            shows_time_left,
-            remarked: Instant::now(),
-            logged: (!stderr().is_terminal()).then(Instant::now),
-        }
+        Self { bar, shows_time_left, remarked: Instant::now(), logged: (!stderr().is_terminal()).then(Instant::now) }
     }
 
-    pub fn show(&mut self, &Progress { done, total, steps, energy_left, .. }: &Progress) {
-        let (bar, unit) = (&self.bar, self.unit);
-        bar.set_position(done);
+    pub fn show(&mut self, progress: &Progress) {
+        let bar = &self.bar;
+        bar.set_position(progress.done);
         if !self.shows_time_left && self.remarked.elapsed() > REMARK_EVERY {
-            let energy = energy_left.map(|left| format!("(step {steps}, energy at {:.0} dB)", 10.0 * left.log10()));
-            bar.set_message(energy.unwrap_or_else(|| format!("({steps} steps)")));
+            bar.set_message(progress.remark().unwrap_or_default());
             self.remarked = Instant::now();
         }
         if self.logged.is_some_and(|last| last.elapsed() > LOG_EVERY) {
             let left = self.shows_time_left.then(|| format!(", {} left", HumanDuration(bar.eta())));
-            drop(writeln!(stderr(), "{done}/{total} {unit}{} {}", left.unwrap_or_default(), bar.message()));
+            drop(writeln!(stderr(), "{progress}{}", left.unwrap_or_default()));
             self.logged = Some(Instant::now());
         }
     }

@@ -8,6 +8,7 @@ mod meter;
 mod studies;
 mod tools;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
@@ -50,16 +51,21 @@ fn execute(arguments: &Arguments, console: &mut Console) -> Result<Answer> {
 
 /// Runs the program with the arguments of this process.
 pub fn main() -> ExitCode {
+    run(&Vec::from_iter(std::env::args_os())).into()
+}
+
+/// Runs it with these, the first of which is its name, and returns the status. A process can do that once.
+pub fn run(words: &[OsString]) -> u8 {
     let job = Job::join();
     let speaks = if job.is_ok() { parallel::is_root() } else { parallel::launch().is_none_or(|(_, rank)| rank == 0) };
-    let arguments = match Arguments::try_parse() {
+    let arguments = match Arguments::try_parse_from(words) {
         Ok(arguments) => arguments,
         Err(error) => {
             drop(speaks.then(|| error.print()));
-            if speaks && error.use_stderr() && std::env::args_os().any(|word| word == "--json") {
+            if speaks && error.use_stderr() && words.iter().any(|word| word == "--json") {
                 drop(writeln!(std::io::stdout(), "{:#}", serde_json::json!({"error": error.to_string()})));
             }
-            return ExitCode::from(error.exit_code() as u8);
+            return error.exit_code() as u8;
         }
     };
     let mut console = Console::new(speaks, arguments.json);

@@ -109,14 +109,21 @@ impl Report {
         );
     }
 
-    pub fn write(&self, folder: &Folder) -> Result<()> {
+    /// One `div`, whose style reaches nothing else on a page.
+    pub fn fragment(&self) -> String {
         let (Self { title, body }, style) = (self, include_str!("report.css"));
+        format!("<div class=\"holomax\">\n<style>\n{style}</style>\n<h1>{title}</h1>\n{body}</div>\n")
+    }
+
+    /// As a page of its own.
+    pub fn write(&self, folder: &Folder) -> Result<()> {
+        let (title, fragment) = (&self.title, self.fragment());
         folder.write(names::REPORT, |file| {
             writeln!(
                 file,
                 "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
                  <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>{title}</title>\n\
-                 <style>\n{style}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}</body>\n</html>"
+                 </head>\n<body>\n{fragment}</body>\n</html>"
             )
         })
     }

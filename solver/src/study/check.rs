@@ -10,8 +10,8 @@ use super::{Case, DEFAULT_COUNT, ModeSearch, Partition, Study, forecast};
 use crate::error::Result;
 use crate::memory;
 use crate::operator::Census;
-use crate::output::summary;
 use crate::output::text::{self, Facts, about};
+use crate::output::{Report, summary};
 use crate::physics::{Edges, Precision, Problem};
 use crate::time::Stepper;
 use crate::units::with_prefix;
@@ -72,6 +72,9 @@ pub struct Check {
     /// What is doubtful about the case.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
+    /// Only after [`Study::with_report`].
+    #[serde(skip)]
+    pub report: Option<String>,
     #[serde(skip)]
     facts: Facts,
 }
@@ -184,6 +187,7 @@ impl Study<'_> {
             expected_seconds,
             partitions,
             warnings: reporter.warnings(),
+            report: None,
             facts: [
                 summary::of_stepper(&simulation.stepper),
                 summary::groups(problem),
@@ -193,11 +197,19 @@ impl Study<'_> {
             .concat(),
         };
         check.explain(problem, element, resolution, highest, &whole);
+        check.report = options.kept(Some(&check.illustrate(&case.name)));
         Ok(check)
     }
 }
 
 impl Check {
+    fn illustrate(&self, name: &str) -> Report {
+        let mut report = Report::new(&format!("holomax check: {name}"));
+        self.warnings.iter().for_each(|warning| report.warning(warning));
+        report.facts(&self.facts);
+        report
+    }
+
     /// Puts the figures into words. `element` limits the step, `resolution` is the points per wavelength at the
     /// wavenumber 1, and `whole` follows the time of a step.
     fn explain(&mut self, problem: &Problem, element: usize, resolution: f64, highest: Option<f64>, whole: &str) {

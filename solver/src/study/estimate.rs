@@ -84,12 +84,12 @@ fn compare(
         .then(|| format!("the S-parameters have not converged: {finding}; raise --order or refine the mesh"));
     reporter.warn_all(&warning);
 
-    let (Some(report), Some(folder)) = (report, journal.folder()) else { return Ok(()) };
+    let Some(report) = report else { return Ok(()) };
     report.heading("Estimated error");
     warning.iter().for_each(|warning| report.warning(warning));
     report.plot(
         &format!("The largest change of any entry: {finding}. At sharp edges, the error may be several times that."),
         &change_plot(&result.frequencies_hz, changes.iter().map(DMatrix::max)),
     );
-    report.write(folder)
+    journal.folder().map_or(Ok(()), |folder| report.write(folder))
 }

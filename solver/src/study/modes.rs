@@ -15,7 +15,7 @@ use crate::eigen::{Eigenpair, Search, Space};
 use crate::error::{Error, Result, refuse};
 use crate::operator::Operator;
 use crate::output::modes::{self, BLIND_SPOTS};
-use crate::output::{Folder, Refinement, Reuse, Slice, names, summary, text, vtk};
+use crate::output::{Folder, Refinement, Report, Reuse, Slice, names, summary, text, vtk};
 use crate::physics::{Edges, Problem};
 
 const MAX_PICTURES: usize = 8;
@@ -44,6 +44,9 @@ pub struct Modes {
     /// Why the result is not to be trusted. Only after [`Study::accept_failure`].
     #[serde(rename = "error", serialize_with = "crate::error::as_message", skip_serializing_if = "Option::is_none")]
     pub failure: Option<Error>,
+    /// Only after [`Study::with_report`].
+    #[serde(skip)]
+    pub report: Option<String>,
     #[serde(skip)]
     shapes: (Arc<Problem>, Arc<Operator>, Vec<Eigenpair>),
     #[serde(skip)]
@@ -109,8 +112,9 @@ impl Study<'_> {
             text.extend(tables.map(|rows| format!("\n{}", text::columns(&rows))));
         }
         let (steps, estimate_steps) = (spectrum.space.steps, spectrum.estimator.space.steps);
+        let report = options.makes_report().then(|| present(case, &mut spectrum, folder.as_ref(), &reporter));
+        let report = options.kept(report.transpose()?.as_ref());
         if let Some(folder) = folder {
-            write(case, &mut spectrum, &folder, &reporter)?;
             reporter.warn_all(folder.remarks());
             text += &format!("\nResults: {}\n", folder.file(names::REPORT).display());
         }
@@ -118,7 +122,8 @@ impl Study<'_> {
         let (converged, failure) = (failure.is_none(), failure.or_else(|| overdamped(&modes)));
         options.judge(failure.as_ref())?;
         let (warnings, shapes) = (reporter.warnings(), (problem.clone(), space.operator, pairs));
-        Ok(Modes { modes, converged, order: problem.order, steps, estimate_steps, warnings, failure, shapes, text })
+        let order = problem.order;
+        Ok(Modes { modes, converged, order, steps, estimate_steps, warnings, failure, report, shapes, text })
     }
 }
 
@@ -163,11 +168,14 @@ fn warn(problem: &Problem, spectrum: &Spectrum, reporter: &Reporter) {
     }
 }
 
-fn write(case: &Case, spectrum: &mut Spectrum, folder: &Folder, reporter: &Reporter) -> Result<()> {
+/// Makes the report, and writes all files if there is a folder.
+fn present(case: &Case, spectrum: &mut Spectrum, folder: Option<&Folder>, reporter: &Reporter) -> Result<Report> {
     let (problem, plane, Spectrum { modes, pairs, failure, space, estimator }) =
         (&*case.problem, case.settings.recording.slice, spectrum);
-    folder.clear()?;
-    folder.write(names::MODES, |file| modes::write(file, modes))?;
+    if let Some(folder) = folder {
+        folder.clear()?;
+        folder.write(names::MODES, |file| modes::write(file, modes))?;
+    }
     let mut report = summary::report("modes", &case.name, problem, summary::of_problem(problem), &reporter.warnings());
     failure.iter().for_each(|failure| report.warning(&failure.to_string()));
     report.heading("Resonances");
@@ -179,20 +187,26 @@ fn write(case: &Case, spectrum: &mut Spectrum, folder: &Folder, reporter: &Repor
     report.heading("Fields, each holding one joule");
     let (mut refinement, slice, scale) =
         (Refinement::new(problem), Slice::new(problem, plane), problem.units.one_joule());
-    for ((mode, pair), number) in modes.iter().zip(pairs).zip(1..) {
+    let wanted = folder.map_or(MAX_PICTURES, |_| modes.len());
+    for ((mode, pair), number) in modes.iter().zip(pairs).zip(1..=wanted) {
         pair.load(space);
-        let indicator = estimator.indicator(problem, space, pair, mode.estimated_error, &mut || reporter.poll())?;
-        refinement.add(&indicator);
         let Space { operator, e, h, .. } = &*space;
-        let content = vtk::Content { operator, fields: [e, h], scale, indicator: Some(&indicator) };
-        vtk::write_fields(folder, &names::MODE_FIELDS.stem(number), problem, content)?;
+        if let Some(folder) = folder {
+            let indicator = estimator.indicator(problem, space, pair, mode.estimated_error, &mut || reporter.poll())?;
+            refinement.add(&indicator);
+            let content = vtk::Content { operator, fields: [e, h], scale, indicator: Some(&indicator) };
+            vtk::write_fields(folder, &names::MODE_FIELDS.stem(number), problem, content)?;
+        }
         if number <= MAX_PICTURES {
             let values = slice.sample(problem, operator, e).into_iter().map(|value| value * scale).collect_vec();
             report.slice(&format!("|E| of mode {number} at {}", modes::frequency(mode)), &slice, problem, &values);
         }
     }
-    refinement.illustrate(&mut report, plane.axis);
-    report.write(folder)
+    if let Some(folder) = folder {
+        refinement.illustrate(&mut report, plane.axis);
+        report.write(folder)?;
+    }
+    Ok(report)
 }
 
 impl fmt::Display for Modes {

@@ -1,6 +1,7 @@
 //! How a caller follows a study, and stops it.
 
 use std::cell::{Cell, RefCell};
+use std::fmt;
 
 use crate::error::{Error, Result};
 use crate::parallel;
@@ -58,7 +59,7 @@ pub trait Monitor {
     fn holds_unsaved_steps(&mut self, holds: bool) {}
 }
 
-/// How far a study has got.
+/// How far a study has got. It prints as, for instance, `1/2 ports (step 300, energy at -12 dB)`.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Progress {
@@ -84,6 +85,34 @@ pub enum Counted {
     Ports,
     /// In a search.
     Modes,
+}
+
+impl Progress {
+    /// What the count leaves unsaid.
+    pub(crate) fn remark(&self) -> Option<String> {
+        match (self.counted, self.steps, self.energy_left) {
+            (Counted::Steps, ..) => None,
+            (_, steps, Some(left)) => Some(format!("(step {steps}, energy at {:.0} dB)", 10.0 * left.log10())),
+            (_, steps, None) => Some(format!("({steps} steps)")),
+        }
+    }
+}
+
+impl fmt::Display for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}/{} {}", self.done, self.total, self.counted)?;
+        self.remark().map_or(Ok(()), |remark| write!(f, " {remark}"))
+    }
+}
+
+impl fmt::Display for Counted {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Steps => "steps",
+            Self::Ports => "ports",
+            Self::Modes => "modes",
+        })
+    }
 }
 
 /// A study's end of a monitor. It keeps the warnings.

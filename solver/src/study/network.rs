@@ -61,7 +61,7 @@ pub(super) fn solve<'a>(
         ));
     }
     let (mut simulation, forecast) = forecast::set_up(case, Task::Sweep, options, reporter)?;
-    let mut state = Sweeping::open(&mut simulation, sweep, &mut *journal)?;
+    let mut state = Sweeping::open(&mut simulation, sweep, options.makes_report(), &mut *journal)?;
     let (done, afterwards) = (state.steps_done(&simulation, sweep), afterwards.map(|cost| cost * forecast.seconds(0)));
     let then = afterwards.map(|seconds| format!("; then {} for the estimate", about(seconds))).unwrap_or_default();
     reporter.tell(|monitor| {
@@ -111,6 +111,7 @@ pub(super) fn solve<'a>(
         frequencies_hz: hertz.clone(),
         resistances_ohm,
         patterns,
+        report: None,
         matrices,
         text: String::new(),
     };
@@ -123,13 +124,15 @@ pub(super) fn solve<'a>(
 
     let energy = journal.take(names::ENERGY, COLUMNS.len(), Choice::Spread(PLOTTED_ROWS))?;
     let mut report = None;
-    if let Some(folder) = journal.folder() {
+    if options.makes_report() {
         let report = report.insert(summary::report(command, &case.name, problem, facts, &reporter.warnings()));
         network::illustrate(report, hertz, &result.matrices);
         report.heading("Matching");
         tables.iter().for_each(|rows| report.table(rows));
         matching::illustrate(report, hertz, &result.matrices, &result.matches);
         illustrate_runs(report, &simulation, &state, &energy, &overviews);
+    }
+    if let (Some(report), Some(folder)) = (&report, journal.folder()) {
         report.write(folder)?;
         reporter.warn_all(folder.remarks());
     }

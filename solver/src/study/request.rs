@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::monitor::Reporter;
 use super::{Case, Monitor};
 use crate::error::{Error, Result};
-use crate::output::Reuse;
+use crate::output::{Report, Reuse};
 
 /// Does to a case what a command of the program does: [`check`](Self::check), [`run`](Self::run),
 /// [`modes`](Self::modes) or [`sparams`](Self::sparams).
@@ -37,13 +37,15 @@ pub(super) struct Options {
     pub folder: Option<(PathBuf, Reuse)>,
     /// Whether the result holds the signals, the patterns and the snapshots.
     pub keeps_values: bool,
+    wants_report: bool,
     accepts_failure: bool,
 }
 
 impl<'a> Study<'a> {
     /// By default, it writes no file and prints nothing.
     pub fn of(case: &'a Case) -> Self {
-        Self { case, monitor: None, options: Options { folder: None, keeps_values: true, accepts_failure: false } }
+        let options = Options { folder: None, keeps_values: true, wants_report: false, accepts_failure: false };
+        Self { case, monitor: None, options }
     }
 
     /// Also writes the program's files there, as with `--out`: tables, fields, checkpoints and the report. A check has
@@ -61,7 +63,14 @@ impl<'a> Study<'a> {
         Study { case: self.case, monitor: Some(monitor), options: self.options }
     }
 
-    /// Leaves the signals, the patterns and the snapshots out of the result, so that they take no memory.
+    /// Gives the result a `report`: one `div` of HTML with its own style, for a page or a notebook. Without a folder it
+    /// lacks the picture of where modes need a finer mesh, and the energy of a sweep.
+    pub fn with_report(mut self) -> Self {
+        self.options.wants_report = true;
+        self
+    }
+
+    /// Leaves the signals, the patterns, the snapshots and the report out of the result, so that they take no memory.
     pub fn summary_only(mut self) -> Self {
         self.options.keeps_values = false;
         self
@@ -86,6 +95,19 @@ impl Options {
     /// Snapshots go to the folder if there is one.
     pub fn keeps_snapshots(&self) -> bool {
         self.keeps_values && self.folder.is_none()
+    }
+
+    pub fn keeps_report(&self) -> bool {
+        self.keeps_values && self.wants_report
+    }
+
+    pub fn makes_report(&self) -> bool {
+        self.keeps_report() || self.folder.is_some()
+    }
+
+    /// As the result holds it.
+    pub fn kept(&self, report: Option<&Report>) -> Option<String> {
+        report.filter(|_| self.keeps_report()).map(Report::fragment)
     }
 
     /// Fails with the failure of a result, unless that is accepted.

@@ -54,6 +54,9 @@ pub struct Run {
     /// Those that the case asks for, unless they went to a folder.
     #[serde(skip)]
     pub snapshots: Vec<Fields>,
+    /// Only after [`Study::with_report`].
+    #[serde(skip)]
+    pub report: Option<String>,
     #[serde(skip)]
     signals: Signals,
     #[serde(skip)]
@@ -119,7 +122,7 @@ impl Study<'_> {
         let (mut simulation, forecast) = forecast::set_up(&case, Task::Run, &options, &reporter)?;
         let initial = simulation.energy();
         let tables = signals::tables(&case, simulation.stepper.planned.unwrap_or(0), options.keeps_values);
-        let mut recorder = Recorder::new(&case, journal.folder().is_some(), options.keeps_snapshots());
+        let mut recorder = Recorder::new(&case, options.makes_report(), options.keeps_snapshots());
         let is_resumed = journal.open(&tables, &mut simulation, &mut recorder)?;
         let (plan, done) = (Plan::new(&simulation), simulation.steps());
         reporter.tell(|monitor| monitor.expect(forecast.seconds(done), &forecast.describe(done)));
@@ -139,8 +142,13 @@ impl Study<'_> {
 
         reporter.warn_all(far_field.as_ref().and_then(|overview: &Overview| overview.imbalance(&case.problem)));
         let findings = Findings { facts: facts(&simulation, initial), ringdown, resonances: found, far_field };
-        let text =
-            findings.text(&case, journal) + &findings.report(&simulation, &plan, &recorder, journal, &reporter)?;
+        let report = findings.report(&simulation, &plan, &recorder, &signals, journal, &reporter)?;
+        let mut text = findings.text(&case, journal);
+        if let (Some(report), Some(folder)) = (&report, journal.folder()) {
+            report.write(folder)?;
+            reporter.warn_all(folder.remarks());
+            text += &format!("\nResults: {}\n", folder.file(names::REPORT).display());
+        }
         let (steps, time_step_s, time_s, r#final) =
             (simulation.steps(), simulation.time_step(), simulation.time(), simulation.energy());
         let Stepper { operator, e, h, uniform_limit, energy, .. } = simulation.stepper;
@@ -164,6 +172,7 @@ impl Study<'_> {
             patterns: patterns.unwrap_or_default(),
             fields: fields((time_s, [e, h])),
             snapshots: recorder.kept.into_iter().flatten().map(fields).collect(),
+            report: options.kept(report.as_ref()),
             signals,
             text,
         })

@@ -3,7 +3,7 @@
 use super::journal::Journal;
 use super::monitor::Reporter;
 use super::recorder::{Plan, Recorder};
-use super::signals::CLOCK;
+use super::signals::{CLOCK, Signals};
 use super::{Case, Simulation};
 use crate::analysis::{Resonances, Ringdown};
 use crate::error::Result;
@@ -11,7 +11,7 @@ use crate::output::radiation::Overview;
 use crate::output::signals::TimeAxis;
 use crate::output::table::{Choice, PLOTTED_ROWS};
 use crate::output::text::{self, Facts};
-use crate::output::{names, resonances, summary};
+use crate::output::{Report, names, resonances, summary};
 use crate::units::with_prefix;
 
 pub(super) const COMMAND: &str = "run";
@@ -47,19 +47,23 @@ impl Findings {
         text::facts(&self.facts) + &resonances.unwrap_or_default() + &far_field.unwrap_or_default()
     }
 
-    /// Writes it if there is a folder, and returns the line that says where.
+    /// If the recorder has taken its picture for one.
     pub fn report(
         &self,
         Simulation { case, stepper, .. }: &Simulation,
         plan: &Plan,
         recorder: &Recorder,
+        kept: &Signals,
         journal: &mut dyn Journal,
         reporter: &Reporter,
-    ) -> Result<String> {
-        let mut plotted = |table, columns| journal.take(table, CLOCK.len() + columns, Choice::Spread(PLOTTED_ROWS));
+    ) -> Result<Option<Report>> {
+        let mut plotted = |table, columns| match journal.folder() {
+            Some(_) => journal.take(table, CLOCK.len() + columns, Choice::Spread(PLOTTED_ROWS)),
+            None => Ok(kept.spread(table, [CLOCK.len() + columns, PLOTTED_ROWS])),
+        };
         let (problem, probes) = (stepper.problem, &case.settings.probes);
         let (energy, ports) = (plotted(names::ENERGY, 1)?, plotted(names::PORTS, problem.ports.len())?);
-        let (Some(folder), Some(slice)) = (journal.folder(), &recorder.slice) else { return Ok(String::new()) };
+        let Some(slice) = &recorder.slice else { return Ok(None) };
 
         let mut report = summary::report(COMMAND, &case.name, problem, self.facts.clone(), &reporter.warnings());
         let axis = TimeAxis::new(stepper);
@@ -73,8 +77,6 @@ impl Findings {
         report.heading("Field");
         let caption = format!("|E| at {}", with_prefix(plan.slice as f64 * stepper.step_seconds(), 3, "s"));
         report.slice(&caption, slice, problem, &recorder.picture);
-        report.write(folder)?;
-        reporter.warn_all(folder.remarks());
-        Ok(format!("\nResults: {}\n", folder.file(names::REPORT).display()))
+        Ok(Some(report))
     }
 }

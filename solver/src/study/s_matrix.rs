@@ -55,6 +55,9 @@ pub struct Sparams {
     /// For each port, and each frequency of the far field: that of an incident wave of one volt.
     #[serde(skip)]
     pub patterns: Vec<Vec<Pattern>>,
+    /// Only after [`Study::with_report`](crate::Study::with_report).
+    #[serde(skip)]
+    pub report: Option<String>,
     #[serde(skip)]
     pub(super) matrices: Vec<Matrix>,
     #[serde(skip)]

@@ -66,6 +66,13 @@ impl Signals {
         Some(all.iter().take(columns).map(|column| column.iter().copied().take(rows).collect()).collect())
     }
 
+    /// Likewise, with the rows spread evenly over all.
+    pub fn spread(&self, table: &str, [columns, rows]: [usize; 2]) -> Vec<Vec<f64>> {
+        let all = self.0.iter().filter(|(layout, _)| layout.name == table).flat_map(|(_, all)| all);
+        let thin = |column: &Vec<f64>| column.iter().copied().step_by(column.len().div_ceil(rows).max(1)).collect();
+        all.take(columns).map(thin).collect()
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = Signal<'_>> {
         self.0.iter().flat_map(|(layout, all)| {
             let named = layout.columns.iter().zip(all).skip(CLOCK.len());

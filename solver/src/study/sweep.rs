@@ -25,9 +25,14 @@ pub(super) struct Sweeping<'a> {
 
 impl<'a> Sweeping<'a> {
     /// Starts at the first port, or where the checkpoint is.
-    pub fn open(simulation: &mut Simulation<'a>, sweep: &'a Sweep, journal: &mut dyn Journal) -> Result<Self> {
+    pub fn open(
+        simulation: &mut Simulation<'a>,
+        sweep: &'a Sweep,
+        has_report: bool,
+        journal: &mut dyn Journal,
+    ) -> Result<Self> {
         let Case { problem, settings, .. } = simulation.case;
-        let slice = journal.folder().map(|_| Slice::new(problem, settings.recording.slice));
+        let slice = has_report.then(|| Slice::new(problem, settings.recording.slice));
         let mut own = Self {
             scattering: Scattering::new(&simulation.stepper, sweep),
             slice,
