@@ -38,6 +38,12 @@ pub use tabulate::Tabulation;
 mod algebra;
 #[cfg(feature = "exact")]
 mod audit;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "exact")]
+#[doc(hidden)]
+pub mod commands;
 #[cfg(feature = "exact")]
 mod derive;
 #[cfg(feature = "exact")]

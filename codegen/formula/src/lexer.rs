@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::{Decimal, Diagnostic};
 
-const MAX_DIGITS: usize = 1000;
+pub const MAX_DIGITS: usize = 1000;
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
 #[derive(Clone, Debug, PartialEq)]
@@ -18,7 +18,7 @@ pub enum Token {
 }
 
 /// The tokens of `text` with their bytes. The last is [`Token::End`].
-pub fn tokenise(text: &str) -> Result<Vec<(Token, Range<usize>)>, Diagnostic> {
+pub fn tokenise(text: &str, max_digits: usize) -> Result<Vec<(Token, Range<usize>)>, Diagnostic> {
     let mut tokens = Vec::new();
     let mut start = 0;
     while let Some(first) = text[start..].chars().next() {
@@ -33,7 +33,7 @@ pub fn tokenise(text: &str) -> Result<Vec<(Token, Range<usize>)>, Diagnostic> {
             '+' | '-' | '*' | '/' | '^' | '!' | ',' | '(' | ')' | '[' | ']' => (Token::Sign(first), 1),
             '−' | '–' => (Token::Sign('-'), first.len_utf8()),
             '×' | '·' | '⋅' => (Token::Sign('*'), first.len_utf8()),
-            '0'..='9' | '.' => number(rest).map_err(|(length, message)| fail(length, message))?,
+            '0'..='9' | '.' => number(rest, max_digits).map_err(|(length, message)| fail(length, message))?,
             _ if SUPERSCRIPTS.contains(first) => superscript(rest),
             _ if first.is_alphabetic() => {
                 let length = prefix(rest, |c| (c.is_alphanumeric() || c == '_') && !SUPERSCRIPTS.contains(c));
@@ -58,7 +58,7 @@ fn superscript(text: &str) -> (Token, usize) {
     (Token::Superscript(Decimal { digits: text[..length].chars().filter_map(digit).collect(), exponent: 0 }), length)
 }
 
-fn number(text: &str) -> Result<(Token, usize), (usize, String)> {
+fn number(text: &str, max_digits: usize) -> Result<(Token, usize), (usize, String)> {
     let mut length = prefix(text, |c| c.is_ascii_digit() || c == '.');
     let (whole, fraction) = text[..length].split_once('.').unwrap_or((&text[..length], ""));
     let digits = format!("{whole}{fraction}");
@@ -76,9 +76,9 @@ fn number(text: &str) -> Result<(Token, usize), (usize, String)> {
         }
     }
     match power {
-        Some(power) if digits.len() + power.unsigned_abs() as usize <= MAX_DIGITS => {
+        Some(power) if digits.len() + power.unsigned_abs() as usize <= max_digits => {
             Ok((Token::Number(Decimal { digits, exponent: power - fraction.len() as i32 }), length))
         }
-        _ => Err((length, format!("a number may have at most {MAX_DIGITS} digits"))),
+        _ => Err((length, format!("a number may have at most {max_digits} digits"))),
     }
 }

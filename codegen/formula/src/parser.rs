@@ -11,7 +11,7 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use crate::lexer::{Token, tokenise};
+use crate::lexer::{MAX_DIGITS, Token, tokenise};
 use crate::{Diagnostic, Expr, Kind, suggestion};
 
 /// The longest formula, in bytes.
@@ -25,7 +25,11 @@ pub fn parse(text: &str, functions: &[(&str, usize)]) -> Parsed {
     if text.len() > MAX_LENGTH {
         return Err(Diagnostic::new(text, 0..1, format!("a formula may be at most {MAX_LENGTH} bytes long")));
     }
-    let tokens = tokenise(text)?;
+    parse_any(text, functions, MAX_DIGITS)
+}
+
+pub fn parse_any(text: &str, functions: &[(&str, usize)], max_digits: usize) -> Parsed {
+    let tokens = tokenise(text, max_digits)?;
     let plain_names = tokens.windows(2).filter_map(|pair| match (&pair[0].0, &pair[1].0) {
         (Token::Name(name), next) if !matches!(next, Token::Sign('(' | '[')) => Some(name.as_str()),
         _ => None,

@@ -19,6 +19,12 @@ impl Formula {
         Ok(Self { root: Arc::new(parser::parse(text, functions)?), text: text.into() })
     }
 
+    /// For text that holomax wrote: without the limits on its length and on that of its numbers.
+    #[doc(hidden)]
+    pub fn parse_of_any_length(text: &str, functions: &[(&str, usize)]) -> Result<Self, Diagnostic> {
+        Ok(Self::with_root(text, parser::parse_any(text, functions, usize::MAX)?))
+    }
+
     /// A tree that was built from parsed ones. Its spans point into `text`.
     #[doc(hidden)]
     pub fn with_root(text: &str, root: Expr) -> Self {

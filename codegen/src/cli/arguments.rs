@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::{Language, commands};
+
 /// From the formula of a polynomial basis to proved recurrences and kernels.
 ///
 /// Exit status: 0 done, 1 the answer is no, 2 bad input.
@@ -28,8 +30,7 @@ pub struct Arguments {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number of seconds")
+    commands::time_limit(text.parse().unwrap_or(f64::NAN))
 }
 
 #[derive(Args)]
@@ -164,7 +165,7 @@ pub enum Command {
         #[command(flatten)]
         settings: Settings,
         /// Write programs of up to so many terms as straight-line code: faster to run, slower to compile
-        #[arg(long, value_name = "TERMS", default_value_t = 120)]
+        #[arg(long, value_name = "TERMS", default_value_t = commands::DEFAULT_UNROLL)]
         unroll: usize,
         #[command(flatten)]
         output: Output,
@@ -175,6 +176,15 @@ pub enum Command {
 pub enum Lang {
     Rust,
     C,
+}
+
+impl From<Lang> for Language {
+    fn from(lang: Lang) -> Self {
+        match lang {
+            Lang::Rust => Self::Rust,
+            Lang::C => Self::C,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

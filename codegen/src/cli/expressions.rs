@@ -1,14 +1,12 @@
 //! The commands that take an expression.
 
-use holomax_codegen::{Error, Function, Operator, Query, Search, read_text};
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use crate::Answer;
-use crate::arguments::Expression;
-
-/// The estimated number of terms up to which a Gröbner basis is computed unasked.
-const QUICK_BASIS: f64 = 2e5;
+use super::Answer;
+use super::arguments::Expression;
+use crate::commands::{self, Annihilator};
+use crate::{Error, Function, Operator, Query, Search, read_text};
 
 fn trimmed(names: &[String]) -> Vec<&str> {
     names.iter().map(|name| name.trim()).filter(|name| !name.is_empty()).collect()
@@ -17,10 +15,8 @@ fn trimmed(names: &[String]) -> Vec<&str> {
 fn function(expression: &Expression) -> Result<Function, Error> {
     let families = expression.families.as_deref().map(read_text).transpose()?.unwrap_or_default();
     let (shifts, derivatives) = (trimmed(&expression.shift), trimmed(&expression.der));
-    let function = Function::with_families(&expression.text, &shifts, &derivatives, &families)?;
-    for name in shifts.iter().chain(&derivatives).filter(|name| !function.mentions(name)) {
-        eprintln!("warning: `{name}` does not occur in the expression");
-    }
+    let (function, warnings) = commands::function(&expression.text, &shifts, &derivatives, &families)?;
+    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
     Ok(function)
 }
 
@@ -35,9 +31,7 @@ fn terms(operator: &Operator) -> Value {
 }
 
 fn listing(relations: &[Operator]) -> (String, Value) {
-    if relations.iter().any(|relation| relation.to_string() == "1") {
-        eprintln!("the expression is zero, so every operator annihilates it");
-    }
+    commands::remark(relations).iter().for_each(|remark| eprintln!("{remark}"));
     let entry = |relation| json!({ "proved": true, "terms": terms(relation) });
     (relations.iter().map(|relation| format!("{relation}\n")).collect(), relations.iter().map(entry).collect())
 }
@@ -62,20 +56,12 @@ pub fn annihilator(
     only_staircase: bool,
     search: &Search,
 ) -> Result<Answer, Error> {
-    let function = function(expression)?;
-    let staircase = function.annihilator(search)?;
-    let (rank, leading) =
-        (staircase.rank(), staircase.leading_monomials().iter().map(Operator::to_string).collect_vec());
+    let Annihilator { rank, leading_monomials, relations, omission } =
+        commands::annihilator(&function(expression)?, full, only_staircase, search)?;
+    omission.iter().for_each(|omission| eprintln!("{omission}"));
+    let (complete, leading) = (relations.is_some(), leading_monomials.iter().map(Operator::to_string).collect_vec());
     let heading = format!("rank {rank}, leading monomials {}", leading.join(", "));
-    let mut complete = !only_staircase;
-    if complete && !full {
-        let size = staircase.estimated_terms(search)?;
-        complete = size <= QUICK_BASIS;
-        if !complete {
-            eprintln!("the whole basis may have {size:.0e} terms; --full computes it");
-        }
-    }
-    let (text, relations) = listing(&if complete { staircase.basis(search)? } else { Vec::new() });
+    let (text, relations) = listing(&relations.unwrap_or_default());
     let json = json!({ "rank": rank, "leading_monomials": leading, "complete": complete, "relations": relations });
     Ok(Answer::yes(format!("# {heading}\n{text}"), json))
 }

@@ -2,17 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use holomax_codegen::{Derivation, Error, Language, Notation, Recurrences, Search, Source};
 use itertools::Itertools;
 use serde_json::json;
 
-use crate::Answer;
-use crate::arguments::{Export, Lang, Output, Settings};
-use crate::destination::{Destination, EXPORT, KERNELS, Product, RELATIONS};
+use super::Answer;
+use super::arguments::{Export, Output, Settings};
+use crate::commands::{self, Destination, EXPORT, Emission, Emitted, KERNELS, Product, RELATIONS};
+use crate::{Derivation, Error, Notation, Recurrences, Search};
 
 impl Output {
     pub fn claim(&self, input: &Path, product: &Product) -> Result<Option<Destination<'_>>, Error> {
-        self.out.as_deref().map(|path| Destination::claim(path, input, product, self.force)).transpose()
+        self.out.as_deref().map(|path| Destination::claim(path, Some(input), product, self.force)).transpose()
     }
 }
 
@@ -47,14 +47,8 @@ fn warn(file: &Path, warnings: impl IntoIterator<Item = impl ToString>) -> Vec<S
 pub fn derive(basis: &Path, output: &Output, search: &Search) -> Result<Answer, Error> {
     let out = output.claim(basis, &RELATIONS)?;
     let within = |error: Error| error.within(basis.display());
-    let derivation = Recurrences::read(basis)?.derive_partly(search).map_err(within)?;
-    let Derivation { recurrences, failures, notes, .. } = &derivation;
-    let proved = recurrences.operators().chain(recurrences.closed_forms()).join(", ");
-    if proved.is_empty() && !failures.is_empty() {
-        return Err(within(Error::NotFound(failures.join("\n"))));
-    }
-    let summary =
-        if proved.is_empty() { "no closed form was found".into() } else { format!("derived and proved {proved}") };
+    let (derivation, summary) = commands::derive(&Recurrences::read(basis)?, search).map_err(within)?;
+    let Derivation { failures, notes, .. } = &derivation;
     let mut answer = deliver(derivation.to_string(), out, &summary)?;
     notes.iter().for_each(|note| eprintln!("note: {}: {note}", basis.display()));
     failures.iter().for_each(|failure| eprintln!("{}: {failure}", basis.display()));
@@ -66,49 +60,17 @@ pub fn derive(basis: &Path, output: &Output, search: &Search) -> Result<Answer, 
     Ok(answer)
 }
 
-pub struct Extras {
-    pub unroll: usize,
-    pub tabulate: bool,
-}
-
 pub fn emit(
     file: &Path,
-    max_order: usize,
-    lang: Option<Lang>,
+    emission: &Emission,
     settings: &Settings,
-    Extras { unroll, tabulate }: Extras,
     output: &Output,
     search: &Search,
 ) -> Result<Answer, Error> {
     let (recurrences, out) = (settings.read(file)?, output.claim(file, &KERNELS)?);
-    let extension = output.out.as_deref().and_then(Path::extension);
-    let language = match lang {
-        Some(Lang::C) => Language::C,
-        None if extension.is_some_and(|extension| extension == "c" || extension == "h") => Language::C,
-        _ => Language::Rust,
-    };
-    let within = |error: Error| error.within(file.display());
-    let (kernels, losses) = recurrences.kernels_with_losses(max_order).map_err(within)?;
-    let (mut warnings, mut contents) = (losses.iter().map(ToString::to_string).collect_vec(), Vec::new());
-    let mut source = Source::new().kernels(kernels.into_iter().map(|kernel| kernel.unrolled_up_to(unroll)));
-    if recurrences.operators().next().is_some() {
-        contents.push(format!("{} and their transposes", recurrences.operators().join(", ")));
-    }
-    for form in recurrences.forms() {
-        source = source.assembly(recurrences.assembly(form, max_order, search).map_err(within)?);
-        contents.push(format!("the matrix {form}"));
-    }
-    if tabulate {
-        let tabulation = recurrences.tabulation(max_order, true).map_err(within)?;
-        warnings.extend(recurrences.tabulation_warnings(&tabulation));
-        source = source.tabulation(tabulation);
-        contents.push("values at points".into());
-    }
-    let summary = format!(
-        "{}, up to order {max_order}",
-        if contents.is_empty() { "nothing".into() } else { contents.join(", ") }
-    );
-    let mut answer = deliver(source.text(language).map_err(within)?, out, &summary)?;
+    let Emitted { text, summary, warnings } =
+        emission.of(&recurrences, search).map_err(|error| error.within(file.display()))?;
+    let mut answer = deliver(text, out, &summary)?;
     answer.json["warnings"] = json!(warn(file, warnings));
     Ok(answer)
 }
@@ -149,7 +111,7 @@ pub fn audit(
             };
             // With the bare name, a script could hide a module of Python.
             let path = folder.join(format!("{}_relations.{extension}", stem(file)));
-            Destination::claim(&path, file, &EXPORT, force)?.write(&recurrences.export(notation))?;
+            Destination::claim(&path, Some(file), &EXPORT, force)?.write(&recurrences.export(notation))?;
         }
         let name = file.display().to_string();
         match recurrences.audit(max_order, search).map_err(|error| error.within(&name)) {

@@ -3,14 +3,14 @@
 use std::path::Path;
 
 use clap::ValueEnum;
-use holomax_codegen::{Error, Matrix, Search};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::Answer;
-use crate::arguments::{Format, Output, Settings};
-use crate::destination::MATRIX;
-use crate::files::deliver;
+use super::Answer;
+use super::arguments::{Format, Output, Settings};
+use super::files::deliver;
+use crate::commands::{self, MATRIX};
+use crate::{Error, Matrix, Search};
 
 pub fn matrix(
     file: &Path,
@@ -23,10 +23,7 @@ pub fn matrix(
 ) -> Result<Answer, Error> {
     let (recurrences, out) = (settings.read(file)?, output.claim(file, &MATRIX)?);
     let within = |error: Error| error.within(file.display());
-    let Ok(only) = form.map_or(recurrences.forms().at_most_one(), |name| Ok(Some(name))) else {
-        return Err(within(Error::Input(format!("choose one of {} with --form", recurrences.forms().join(", ")))));
-    };
-    let matrix = recurrences.matrix(only.unwrap_or_default(), order, search).map_err(within)?;
+    let matrix = commands::matrix(&recurrences, form, order, search).map_err(within)?;
     let by_ending = || Format::from_str(output.out.as_deref()?.extension()?.to_str()?, true).ok();
     let format = format.or_else(by_ending).unwrap_or(Format::Text);
     let text = match format {

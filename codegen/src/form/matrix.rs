@@ -145,6 +145,19 @@ impl Matrix {
         format!("{}({})", self.blocks.get(at).map_or("", String::as_str), self.indices[at].iter().join(", "))
     }
 
+    /// The `value` of each entry. Fails if one has none.
+    pub fn doubles(&self) -> Result<Vec<f64>> {
+        let double = |&MatrixEntry { row, column, value, .. }: &MatrixEntry| match value {
+            Some(value) => Ok(value),
+            None => refuse!(
+                "no double is close to the entry between {} and {}; JSON holds it exactly",
+                self.label(row),
+                self.label(column)
+            ),
+        };
+        self.entries.iter().map(double).collect()
+    }
+
     /// A file in the coordinate format of Matrix Market, which counts from 1 and holds doubles.
     pub fn matrix_market(&self) -> Result<String> {
         let size = self.indices.len();
@@ -153,14 +166,7 @@ impl Matrix {
             self.title,
             self.entries.len()
         );
-        for MatrixEntry { row, column, value, .. } in &self.entries {
-            let Some(value) = value else {
-                refuse!(
-                    "no double is close to the entry between {} and {}; JSON holds it exactly",
-                    self.label(*row),
-                    self.label(*column)
-                );
-            };
+        for (MatrixEntry { row, column, .. }, value) in self.entries.iter().zip(self.doubles()?) {
             text += &format!("{} {} {value:e}\n", row + 1, column + 1);
         }
         Ok(text)

@@ -21,7 +21,8 @@ const MAX_ORDER: usize = 100;
 const MAX_INPUTS: usize = 60_000;
 /// How far beyond the borders of the relations they are checked at any order, so that every term has its say.
 pub(crate) const CHECKED_MARGIN: i64 = 3;
-const DEFAULT_UNROLL: usize = 120;
+/// Programs of up to so many terms are straight-line code by default.
+pub const DEFAULT_UNROLL: usize = 120;
 
 /// One operator, as a program for each order from 0 up.
 ///

@@ -10,6 +10,7 @@ mod sampler;
 mod shorten;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 pub(crate) use echelon::Echelon;
@@ -33,6 +34,7 @@ pub struct Search {
     seed: u64,
     limit: Option<(Instant, Duration)>,
     listener: Option<Listener>,
+    stop: Option<Arc<AtomicBool>>,
 }
 
 impl Search {
@@ -56,6 +58,11 @@ impl Search {
         Self { listener: Some(Arc::new(listener)), ..self }
     }
 
+    /// Gives up as at a time limit once this flag is set.
+    pub fn stop_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { stop: Some(flag), ..self }
+    }
+
     pub(crate) fn report(&self, stage: &str) -> Result<()> {
         self.listener.iter().for_each(|listener| listener(stage));
         self.check_time().map_err(|error| error.within(stage))
@@ -69,6 +76,9 @@ impl Search {
         match self.limit {
             Some((start, timeout)) if start.elapsed() > timeout => {
                 Err(Error::NotFound(format!("the time limit of {} s has passed", timeout.as_secs_f64())))
+            }
+            _ if self.stop.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) => {
+                Err(Error::NotFound("the search was stopped on request".into()))
             }
             _ => Ok(()),
         }

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use holomax_codegen::Error;
+use crate::Error;
 
 /// A kind of output, by the words that it starts with in any release.
 pub struct Product {
@@ -48,9 +48,9 @@ pub struct Destination<'a>(&'a Path);
 
 impl<'a> Destination<'a> {
     /// To be called before the work, so that a refusal comes at once.
-    pub fn claim(path: &'a Path, input: &Path, product: &Product, force: bool) -> Result<Self, Error> {
+    pub fn claim(path: &'a Path, input: Option<&Path>, product: &Product, force: bool) -> Result<Self, Error> {
         let name = path.display();
-        if path.is_file() && holomax_formula::is_same_file(path, input) {
+        if path.is_file() && input.is_some_and(|input| holomax_formula::is_same_file(path, input)) {
             return Err(Error::Input(format!("--out would overwrite the input, {name}; name another file")));
         }
         if path.is_dir() {
