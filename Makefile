@@ -3,7 +3,7 @@ SOLVER := target/release/holomax
 PYTHON_ENV := target/python
 CLASSICAL := codegen/src/tabulate/classical.toml
 
-.PHONY: demo test test-long recurrences validate bench figures test-python test-mpi lint m4 openems
+.PHONY: demo test test-long recurrences validate bench figures test-python test-wheels test-mpi lint m4 openems
 
 # From the formula of the basis to a running solver.
 demo: m4
@@ -49,6 +49,10 @@ figures: $(PYTHON_ENV)/benches
 # The tests that read our files back with SymPy, VTK and scikit-rf.
 test-python: m4 $(PYTHON_ENV)/tests
 	PATH="$(abspath $(PYTHON_ENV))/bin:$$PATH" cargo test --locked --test suite -- --ignored python_
+
+# Both Python packages: built from their source distributions and from git, and tested as installed.
+test-wheels: m4 $(PYTHON_ENV)/tests
+	PATH="$(abspath $(PYTHON_ENV))/bin:$$PATH" sh tests/wheels.sh
 
 # Needs an MPI library, its mpirun, and libclang. One test at a time, as each starts several ranks. Low orders and
 # little optimisation build sooner.

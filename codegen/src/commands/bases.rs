@@ -20,6 +20,12 @@ pub fn from_keys(keys: toml::Table) -> Result<Recurrences> {
     Recurrences::from_file(file?)
 }
 
+/// The text of its file. One without relations lacks the header, which calls it derived.
+pub fn text(basis: &Recurrences) -> String {
+    let bare = basis.file.relation.is_empty().then(|| toml::to_string(&basis.file).ok());
+    bare.flatten().unwrap_or_else(|| basis.to_string())
+}
+
 /// Fails only if nothing at all was derived. Returns also a summary.
 pub fn derive(basis: &Recurrences, search: &Search) -> Result<(Derivation, String)> {
     let derivation = basis.derive_partly(search)?;
@@ -37,6 +43,12 @@ pub fn matrix(basis: &Recurrences, form: Option<&str>, order: usize, search: &Se
         refuse!("choose one of {} with --form", basis.forms().join(", "));
     };
     basis.matrix(only.unwrap_or_default(), order, search)
+}
+
+/// The indices and the blocks of an order that a kernel may have.
+pub fn space(basis: &Recurrences, order: usize) -> Result<(Vec<Vec<i64>>, Vec<String>)> {
+    basis.all_spaces(order)?;
+    Ok((basis.indices(order), basis.blocks(order).into_iter().map(String::from).collect()))
 }
 
 /// One kernel and its transpose, with the checks and the warnings of `emit`.

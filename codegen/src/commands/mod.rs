@@ -6,7 +6,7 @@ mod expressions;
 
 use std::time::Duration;
 
-pub use bases::{Emission, Emitted, derive, from_keys, kernel_pair, matrix, tabulate};
+pub use bases::{Emission, Emitted, derive, from_keys, kernel_pair, matrix, space, tabulate, text};
 pub use destination::{Destination, EXPORT, KERNELS, MATRIX, Product, RELATIONS};
 pub use expressions::{Annihilator, annihilator, function, parse_result, remark};
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::place::Placed;
-use super::reader::Reader;
+use super::reader::{Reader, afford_parsing};
 use super::tables::{
     Boundary, FarField, Lumped, Material, Output, Pml, Port, Source, Sweep, Time, count, list, position,
 };
@@ -202,6 +202,7 @@ impl CaseBuilder {
     #[doc(hidden)]
     pub fn build_from(&self, keys: &toml::Table) -> Result<Case> {
         let text = keys::text(keys)?;
+        afford_parsing(&text)?;
         let tables: schema::File = keys::read(&text)?;
         let mut reader = Reader::new(&text, Path::new(""), fingerprint::of(keys));
         reader.names_keys = true;

@@ -2,16 +2,13 @@
 
 use std::path::Path;
 
-use super::reader::{Reader, read_text};
+use super::reader::{Reader, afford_parsing, read_text};
 use super::schema::FORMAT;
 use super::{assemble, fingerprint, schema, settings};
 use crate::error::{Error, Result, refuse};
 use crate::mesh::Mesh;
+use crate::parallel;
 use crate::study::Case;
-use crate::{memory, parallel};
-
-/// About what parsing takes for each byte of TOML.
-const BYTES_PER_BYTE: usize = 60;
 
 impl Case {
     /// Reads a case file, or a bare mesh, which stands for a vacuum in conducting walls, in metres.
@@ -44,7 +41,7 @@ fn read(path: &Path) -> Result<Case> {
 fn parse(text: &str, folder: &Path) -> Result<Case> {
     let explain =
         |error: toml::de::Error| Error::Input(holomax_formula::explain_toml(text, error.message(), error.span()));
-    memory::afford(BYTES_PER_BYTE * text.len(), "shorten the case")?;
+    afford_parsing(text)?;
     let table: toml::Table = toml::from_str(text).map_err(explain)?;
     if let Some(format) = table.get("format").and_then(toml::Value::as_integer).filter(|&format| format > FORMAT.into())
     {

@@ -16,12 +16,15 @@ use super::quantity::{Dimension, Frequency, Length, Quantity, Time};
 use super::schema::{Direction, Groups, Key, Position};
 use super::value::Datum;
 use crate::error::{Error, Result};
+use crate::memory;
 use crate::mesh::{self, Group, Mesh, Point, Side};
 use crate::physics::Expression;
 use crate::units::Units;
 
 /// The most bytes of a case file or a waveform.
 const MAX_BYTES: u64 = 64 << 20;
+/// About what parsing takes for each byte of TOML.
+const BYTES_PER_BYTE: usize = 60;
 
 pub(super) const STRAY: &str = "lies on the mesh without sharing its nodes, so it would have no effect; fragment it \
     with the volumes (BooleanFragments) and mesh again";
@@ -33,6 +36,10 @@ pub(super) fn read_text(path: &Path) -> Result<String> {
         return Err(Error::reading(path, format_args!("it is larger than the limit of {} MiB", MAX_BYTES >> 20)));
     }
     holomax_formula::decode(&bytes).map_err(|cause| Error::reading(path, cause))
+}
+
+pub(super) fn afford_parsing(toml: &str) -> Result<()> {
+    memory::afford(BYTES_PER_BYTE * toml.len(), "shorten the case")
 }
 
 pub(super) struct Reader<'a> {

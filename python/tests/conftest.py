@@ -1,0 +1,8 @@
+"""The tests run on the installed packages, in an empty folder."""
+
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
