@@ -10,6 +10,10 @@ cd "$work"
 
 # As in install.sh: the checkout's folder and its development profile, so that the dependencies are not built again.
 export CARGO_TARGET_DIR="$checkout/target" HOLOMAX_MAX_ORDER=4 PIP_DISABLE_PIP_VERSION_CHECK=1
+# Cargo would take a copy of our own crates for those in the checkout, and judge by the dates of its files. A wrapper
+# keeps their builds apart, and a new date has them built again.
+RUSTC_WORKSPACE_WRAPPER=$(command -v env) SOURCE_DATE_EPOCH=$(date +%s)
+export RUSTC_WORKSPACE_WRAPPER SOURCE_DATE_EPOCH
 optimise() {
     export MATURIN_PEP517_ARGS="--profile dev --config profile.dev.package.holomax.opt-level=$1 \
         --config profile.dev.package.holomax-codegen.opt-level=$2"
