@@ -21,7 +21,7 @@ optimise() {
 
 optimise 2 1
 for half in solver codegen; do
-    maturin sdist --manifest-path "$checkout/$half/python/Cargo.toml" --out sources
+    CARGO_TERM_QUIET=true maturin sdist --manifest-path "$checkout/$half/python/Cargo.toml" --out sources
 done
 pip wheel --quiet --no-cache-dir --no-deps --wheel-dir wheels sources/*.tar.gz
 pip install --quiet --force-reinstall --no-deps wheels/*.whl

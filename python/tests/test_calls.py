@@ -35,6 +35,26 @@ ENDLESS = {
 both = pytest.mark.parametrize("half", ENDLESS)
 
 
+@pytest.fixture(autouse=True)
+def hears_ctrl_c():
+    """A shell starts its background jobs with the signal ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture
+def start(request):
+    """Starts a process that does not outlive the test."""
+
+    def start(*arguments, **options):
+        child = subprocess.Popen(*arguments, **options)
+        request.addfinalizer(child.kill)
+        return child
+
+    return start
+
+
 def interrupt(_=None):
     os.kill(os.getpid(), signal.SIGINT)
 
@@ -67,12 +87,10 @@ def test_an_exception_in_the_listener_ends_the_work(half):
 
 @both
 @pytest.mark.parametrize("is_terminal", [True, False])
-def test_progress_shows_on_standard_error(half, is_terminal):
+def test_progress_shows_on_standard_error(half, is_terminal, start):
     reader, writer = pty.openpty() if is_terminal else os.pipe()
     script = f"from test_calls import *\ntry: ENDLESS[{half!r}]()\nexcept KeyboardInterrupt: print('stopped')"
-    child = subprocess.Popen(
-        [sys.executable, "-c", script], stderr=writer, stdout=subprocess.PIPE, cwd=Path(__file__).parent
-    )
+    child = start([sys.executable, "-c", script], stderr=writer, stdout=subprocess.PIPE, cwd=Path(__file__).parent)
     os.close(writer)
     shown = b""
     while b" s: " not in shown:
@@ -130,13 +148,11 @@ def test_threads_and_forked_processes_give_the_same():
         ),
     ],
 )
-def test_the_commands_end_on_ctrl_c_without_a_traceback(words, status):
+def test_the_commands_end_on_ctrl_c_without_a_traceback(words, status, start):
     Path("case.toml").write_text(
         f"mesh = '{BOX}'\n[initial]\nelectric = [0, 0, 'x*(1-x)*y*(0.9-y)']\n[time]\nsteps = 100000000"
     )
-    child = subprocess.Popen(
-        [SCRIPTS / words[0], *words[1:], "--json"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-    )
+    child = start([SCRIPTS / words[0], *words[1:], "--json"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
     child.stderr.readline()
     child.send_signal(signal.SIGINT)
     assert b"Traceback" not in child.communicate(timeout=60)[1] and child.returncode == status

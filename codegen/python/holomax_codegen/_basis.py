@@ -17,7 +17,7 @@ from . import _stored
 from ._arrays import Kernel, numbers
 from ._errors import InputError
 from ._names import Names
-from ._options import File, Parameters
+from ._options import File, Listener, Parameters
 from ._printing import formula
 from ._tables import Converter
 
@@ -111,12 +111,18 @@ class Basis:
         """The block of each of those. Empty for a basis that is not written in blocks."""
         return self._native.space({"order": order})[1]
 
-    def kernel(self, operator: str, order: int, *, parameters: Parameters = None) -> Kernel:
+    def kernel(self, operator: str, order: int, *, parameters: Parameters = None, progress: Listener = True) -> Kernel:
         """That of an operator whose relations are derived, with the checks and the warnings of `emit`."""
         return Kernel(*self._native.kernels(self._given(locals())))
 
     def tabulate(
-        self, order: int, points: ArrayLike, *, derivatives: bool = False, parameters: Parameters = None
+        self,
+        order: int,
+        points: ArrayLike,
+        *,
+        derivatives: bool = False,
+        parameters: Parameters = None,
+        progress: Listener = True,
     ) -> NDArray[np.float64]:
         """The functions that a kernel works on, at points with a row each.
 

@@ -156,8 +156,8 @@ impl Basis {
     fn kernels(&self, given: &Bound<PyDict>) -> PyResult<Vec<Kernel>> {
         let arguments = Arguments::new(PACKAGE, given);
         let (operator, order): (String, _) = (arguments.require("operator")?, arguments.require("order")?);
-        self.ask(&arguments, move |basis, _, link| {
-            let (pair, warnings) = commands::kernel_pair(basis, &operator, order)?;
+        self.ask(&arguments, move |basis, search, link| {
+            let (pair, warnings) = commands::kernel_pair(basis, &operator, order, &search)?;
             warnings.iter().for_each(|warning| link.warn(warning));
             Ok(pair.into_iter().map(Kernel).collect())
         })

@@ -10,6 +10,8 @@ use crate::{Derivation, Kernel, Language, Matrix, Recurrences, Search, Source};
 
 /// The most numbers in the tables of one tabulation.
 const MAX_TABULATED: usize = 1 << 28;
+const LOWERING: &str = "making and checking the kernels";
+const TABULATING: &str = "tabulating the basis";
 
 /// From the keys of a basis file, as a program gives them. An error names the key, as there are no lines.
 pub fn from_keys(keys: toml::Table) -> Result<Recurrences> {
@@ -52,7 +54,13 @@ pub fn space(basis: &Recurrences, order: usize) -> Result<(Vec<Vec<i64>>, Vec<St
 }
 
 /// One kernel and its transpose, with the checks and the warnings of `emit`.
-pub fn kernel_pair(basis: &Recurrences, operator: &str, order: usize) -> Result<(Vec<Kernel>, Vec<String>)> {
+pub fn kernel_pair(
+    basis: &Recurrences,
+    operator: &str,
+    order: usize,
+    search: &Search,
+) -> Result<(Vec<Kernel>, Vec<String>)> {
+    search.report(LOWERING)?;
     let alone = Recurrences { maps: vec![basis.map(operator)?.clone()], ..basis.clone() };
     let (pair, losses) = alone.kernels_with_losses(order)?;
     Ok((pair, losses.iter().map(ToString::to_string).collect()))
@@ -68,6 +76,7 @@ pub fn tabulate(
     search: &Search,
 ) -> Result<([usize; 4], Vec<f64>, Vec<String>)> {
     Recurrences { maps: Vec::new(), ..basis.clone() }.kernels(order)?;
+    search.report(TABULATING)?;
     let tabulation = basis.tabulation(order, derivatives)?;
     let variables = tabulation.variables;
     if let Some(at) = points.iter().position(|point| point.len() != variables || !point.iter().all(|x| x.is_finite())) {
@@ -107,6 +116,7 @@ impl Emission {
 
     pub fn of(&self, basis: &Recurrences, search: &Search) -> Result<Emitted> {
         let Self { max_order, language, unroll, tabulate } = *self;
+        search.report(LOWERING)?;
         let (kernels, losses) = basis.kernels_with_losses(max_order)?;
         let (mut warnings, mut contents) = (losses.iter().map(ToString::to_string).collect_vec(), Vec::new());
         let mut source = Source::new().kernels(kernels.into_iter().map(|kernel| kernel.unrolled_up_to(unroll)));
@@ -118,6 +128,7 @@ impl Emission {
             contents.push(format!("the matrix {form}"));
         }
         if tabulate {
+            search.report(TABULATING)?;
             let tabulation = basis.tabulation(max_order, true)?;
             warnings.extend(basis.tabulation_warnings(&tabulation));
             source = source.tabulation(tabulation);

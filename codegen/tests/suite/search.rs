@@ -120,3 +120,13 @@ fn a_failure_keeps_the_other_operators_and_says_what_was_tried() {
     assert_eq!(Recurrences::read(&out).unwrap().operators().collect_vec(), ["dx"]);
     assert_eq!(codegen(&["audit", &out]).status, 0);
 }
+
+#[test]
+fn a_search_gives_up_once_its_flag_is_set() {
+    let flag = std::sync::Arc::new(std::sync::atomic::AtomicBool::new(false));
+    let search = Search::new().stop_on(flag.clone());
+    let triangle = Recurrences::parse(holomax_recurrences::TRIANGLE).unwrap();
+    triangle.audit(1, &search).unwrap();
+    flag.store(true, std::sync::atomic::Ordering::Relaxed);
+    assert!(triangle.derive(&search).unwrap_err().to_string().contains("stopped on request"));
+}

@@ -18,13 +18,15 @@ class Case:
     """A mesh with its materials, walls, sources and settings, all checked. It cannot be changed.
 
     The keyword arguments are the keys of a case file, with a dictionary for each table; `holomax.keys` lists them. One
-    that is None counts as left out. `mesh` is a `Mesh`, or the path of a Gmsh or Netgen file.
+    that is None counts as left out. `mesh` is a `Mesh`, or the path of a Gmsh or Netgen file. `progress`
+    shows the time of a long set-up on standard error.
 
         Case(mesh="slab.msh", length_unit="mm", material=[{"regions": ["slab"], "permittivity": 2.25}])
     """
 
-    def __init__(self, mesh: Mesh | str | PathLike[str], **keys: Unpack[TopLevel]) -> None:
-        self._native = native.Case.build(mesh._native if isinstance(mesh, Mesh) else mesh, dict(keys))
+    def __init__(self, mesh: Mesh | str | PathLike[str], *, progress: bool = True, **keys: Unpack[TopLevel]) -> None:
+        source = mesh._native if isinstance(mesh, Mesh) else mesh
+        self._native = native.Case.build(source, dict(keys), {"progress": progress})
 
     @classmethod
     def _of(cls, own: native.Case) -> Case:
@@ -33,14 +35,14 @@ class Case:
         return case
 
     @classmethod
-    def read(cls, path: str | PathLike[str]) -> Case:
+    def read(cls, path: str | PathLike[str], *, progress: bool = True) -> Case:
         """Reads a case file, or a bare mesh, which stands for a vacuum in conducting walls, in metres."""
-        return cls._of(native.Case.read(path))
+        return cls._of(native.Case.read(path, {"progress": progress}))
 
     @classmethod
-    def parse(cls, text: str, folder: str | PathLike[str] = "") -> Case:
+    def parse(cls, text: str, folder: str | PathLike[str] = "", *, progress: bool = True) -> Case:
         """Reads the text of a case file. The files that it names are relative to `folder`."""
-        return cls._of(native.Case.parse(text, folder))
+        return cls._of(native.Case.parse(text, folder, {"progress": progress}))
 
     @property
     def elements(self) -> int:

@@ -35,7 +35,9 @@ Record = TypeVar("Record")
 
 def _solve(command: Callable[[native.Case, dict[str, Any]], dict[str, Any]], given: dict[str, Any]) -> dict[str, Any]:
     case = given["case"]
-    return command((case if isinstance(case, Case) else Case.read(case))._native, given)
+    if isinstance(case, Case):
+        return command(case._native, given)
+    return command(native.Case.read(case, {"threads": given["threads"], "progress": given["progress"] is True}), given)
 
 
 def _each(kind: Callable[..., Record], tables: list[dict[str, Any]]) -> list[Record]:

@@ -50,11 +50,11 @@ pub(crate) struct Case {
 
 impl Case {
     fn make(
-        py: Python,
+        given: &Bound<PyDict>,
         path: Option<PathBuf>,
         work: impl FnOnce() -> Result<holomax::Case, Error> + Send + 'static,
     ) -> PyResult<Self> {
-        let call = Call::new(&Arguments::new(PACKAGE, &PyDict::new(py)))?;
+        let call = Call::new(&Arguments::new(PACKAGE, given))?;
         Ok(Self { case: call.run(|_: Link<String>| work().map_err(fault))?, path })
     }
 }
@@ -62,17 +62,17 @@ impl Case {
 #[pymethods]
 impl Case {
     #[staticmethod]
-    fn read(py: Python, path: PathBuf) -> PyResult<Self> {
-        Self::make(py, Some(path.clone()), || holomax::Case::read(path))
+    fn read(path: PathBuf, given: &Bound<PyDict>) -> PyResult<Self> {
+        Self::make(given, Some(path.clone()), || holomax::Case::read(path))
     }
 
     #[staticmethod]
-    fn parse(py: Python, text: String, folder: PathBuf) -> PyResult<Self> {
-        Self::make(py, None, move || holomax::Case::parse(&text, folder))
+    fn parse(text: String, folder: PathBuf, given: &Bound<PyDict>) -> PyResult<Self> {
+        Self::make(given, None, move || holomax::Case::parse(&text, folder))
     }
 
     #[staticmethod]
-    fn build(mesh: &Bound<PyAny>, keys: &Bound<PyDict>) -> PyResult<Self> {
+    fn build(mesh: &Bound<PyAny>, keys: &Bound<PyDict>, given: &Bound<PyDict>) -> PyResult<Self> {
         let builder = match mesh.cast::<Mesh>() {
             Ok(arrays) => CaseBuilder::with_mesh(arrays.get().0.clone()),
             Err(_) => CaseBuilder::new(
@@ -80,7 +80,7 @@ impl Case {
             ),
         };
         let keys = Arguments::new(PACKAGE, keys).table()?;
-        Self::make(mesh.py(), None, move || builder.build_from(&keys))
+        Self::make(given, None, move || builder.build_from(&keys))
     }
 
     #[getter]

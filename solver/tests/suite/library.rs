@@ -91,6 +91,16 @@ fn an_answer_that_is_not_to_be_trusted_is_an_error_unless_it_is_accepted() {
 }
 
 #[test]
+fn a_report_without_a_folder_is_that_of_the_program() {
+    let folder = Folder::example("pillbox/ringdown", &[("20 ns", "3 ns")]);
+    folder.json("run case.toml --out out --order 2");
+    let (case, page) = (read(&folder, 2), std::fs::read_to_string(folder.file("out/report.html")).unwrap());
+    let report = Study::of(&case).with_report().run().unwrap().report.unwrap();
+    assert!(report.contains("<img") && page.contains(&report));
+    assert!(Study::of(&case).run().unwrap().report.is_none());
+}
+
+#[test]
 fn a_mode_has_the_exact_fields_of_one_joule() {
     let folder = Folder::with_mesh("box_coarse.msh", "length_unit = 'cm'");
     let found = Study::of(&read(&folder, 6)).modes(&ModeSearch::lowest(1)).unwrap();
