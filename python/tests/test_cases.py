@@ -25,7 +25,7 @@ def test_the_keys_of_an_example_make_the_case_of_its_file(name, monkeypatch):
     monkeypatch.chdir(path.parent)
     text = re.sub(r"(?m)^order = .*", "order = 2", path.read_text())
     built, read = (vars(holomax.check(case)) for case in [Case(**tomllib.loads(text)), Case.parse(text)])
-    for key in built.keys() - {"text", "report", "seconds_per_step", "expected_seconds"}:
+    for key in built.keys() - {"text", "_report", "seconds_per_step", "expected_seconds"}:
         assert built[key] == read[key]
 
 

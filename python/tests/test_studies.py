@@ -107,7 +107,9 @@ def test_a_report_keeps_its_style_and_the_users_text_to_itself():
     assert "&lt;i&gt;.msh" in report and "<i>" not in report and "<img" in report
     rules = re.search("<style>\n(.*)</style>", report, re.DOTALL)[1].splitlines()
     assert all(selector.startswith(".holomax") for rule in rules for selector in rule.split(" {")[0].split(", "))
-    assert holomax.modes(BOX, 1, summary_only=True).report is None
+    holomax.modes("<i>.msh", 1, out="out")
+    assert report.removesuffix("</div>\n") in Path("out/report.html").read_text()
+    assert holomax.sparams(PLATES, summary_only=True).report is None
 
 
 @pytest.mark.parametrize(

@@ -103,9 +103,9 @@ impl Recurrences {
         let families: Vec<_> = self.families.iter().map(ore::define).try_collect()?;
         let operators = self.maps.par_iter().map(|map| {
             let relations = self.audit_relations(map, &families, search)?;
-            search.report(&format!("measuring the kernels of `{}`", map.name))?;
+            search.report(&format!("making the kernels of `{}`", map.name))?;
             let kernel = self.lower(map, max_order, |_| Ok(()))?;
-            let (kernels, losses) = rounding::measure(self, map, &kernel, &kernel.transposed()?)?;
+            let (kernels, losses) = rounding::measure(self, map, &kernel, &kernel.transposed()?, search)?;
             Ok((OperatorAudit { name: map.name.clone(), relations, kernels, losses }, kernel))
         });
         let (operators, kernels): (Vec<_>, Vec<_>) = operators.collect::<Vec<Result<_>>>().into_iter().try_collect()?;

@@ -13,6 +13,7 @@ use crate::kernel::{Kernel, norm};
 use crate::naive::Series;
 use crate::number::Wide;
 use crate::recurrence::{Map, Member, Part, Recurrences, Term};
+use crate::search::Search;
 
 /// A kernel that loses more than this, relative to its largest output, gets a warning.
 pub(crate) const TOLERATED: f64 = 1e-10;
@@ -45,9 +46,18 @@ impl fmt::Display for RoundingLoss {
 impl Recurrences {
     /// [`Self::kernels`], and a warning for each that loses more than 1e-10 on a random input.
     pub fn kernels_with_losses(&self, max_order: usize) -> Result<(Vec<Kernel>, Vec<RoundingLoss>)> {
-        let kernels = self.kernels(max_order)?;
+        self.measured_kernels(max_order, &Search::new())
+    }
+
+    pub(crate) fn measured_kernels(
+        &self,
+        max_order: usize,
+        search: &Search,
+    ) -> Result<(Vec<Kernel>, Vec<RoundingLoss>)> {
+        let kernels =
+            self.kernels_while(max_order, |name| search.report(&format!("making the kernels of `{name}`")))?;
         let pairs = self.maps.par_iter().zip(kernels.par_chunks(2));
-        let measured = pairs.map(|(map, pair)| Ok(measure(self, map, &pair[0], &pair[1])?.1));
+        let measured = pairs.map(|(map, pair)| Ok(measure(self, map, &pair[0], &pair[1], search)?.1));
         let losses = measured.collect::<Vec<Result<_>>>().into_iter().flatten_ok().try_collect()?;
         Ok((kernels, losses))
     }
@@ -58,7 +68,9 @@ pub(super) fn measure<'a>(
     map: &'a Map,
     kernel: &Kernel,
     transposed: &Kernel,
+    search: &Search,
 ) -> Result<(Vec<KernelAudit>, Vec<RoundingLoss>)> {
+    search.report(&format!("measuring the kernels of `{}`", map.name))?;
     let bases = [all.basis(), &all.bases[map.target]];
     let orders = (0..=kernel.max_order()).collect_vec();
     let spaces = |order: usize| {
@@ -76,6 +88,7 @@ pub(super) fn measure<'a>(
     let irrational = || Error::Input(format!("a coefficient of operator `{}` is not rational", map.name));
     let sweeps: Vec<Sweep> = map.parts.iter().map(sweep).collect::<Option<_>>().ok_or_else(irrational)?;
     let errors = orders.par_iter().map(|&order| {
+        search.check_time()?;
         let (mut rng, spaces) = (fastrand::Rng::with_seed(order as u64), spaces(order));
         let norms = |side: usize| -> Result<Vec<Wide>> {
             spaces[side].iter().map(|(block, index)| norm(all, &bases[side].blocks[*block], index)).collect()

@@ -10,7 +10,6 @@ use crate::{Derivation, Kernel, Language, Matrix, Recurrences, Search, Source};
 
 /// The most numbers in the tables of one tabulation.
 const MAX_TABULATED: usize = 1 << 28;
-const LOWERING: &str = "making and checking the kernels";
 const TABULATING: &str = "tabulating the basis";
 
 /// From the keys of a basis file, as a program gives them. An error names the key, as there are no lines.
@@ -60,9 +59,8 @@ pub fn kernel_pair(
     order: usize,
     search: &Search,
 ) -> Result<(Vec<Kernel>, Vec<String>)> {
-    search.report(LOWERING)?;
     let alone = Recurrences { maps: vec![basis.map(operator)?.clone()], ..basis.clone() };
-    let (pair, losses) = alone.kernels_with_losses(order)?;
+    let (pair, losses) = alone.measured_kernels(order, search)?;
     Ok((pair, losses.iter().map(ToString::to_string).collect()))
 }
 
@@ -116,8 +114,7 @@ impl Emission {
 
     pub fn of(&self, basis: &Recurrences, search: &Search) -> Result<Emitted> {
         let Self { max_order, language, unroll, tabulate } = *self;
-        search.report(LOWERING)?;
-        let (kernels, losses) = basis.kernels_with_losses(max_order)?;
+        let (kernels, losses) = basis.measured_kernels(max_order, search)?;
         let (mut warnings, mut contents) = (losses.iter().map(ToString::to_string).collect_vec(), Vec::new());
         let mut source = Source::new().kernels(kernels.into_iter().map(|kernel| kernel.unrolled_up_to(unroll)));
         if basis.operators().next().is_some() {

@@ -43,7 +43,13 @@ impl Recurrences {
 
     /// Every operator and its transpose. With the feature `exact`, it fails if a short check refutes a norm.
     pub fn kernels(&self, max_order: usize) -> Result<Vec<Kernel>> {
-        let kernels: Vec<_> = self.operators().map(|name| self.kernel(name, max_order)).try_collect()?;
+        self.kernels_while(max_order, |_| Ok(()))
+    }
+
+    /// `begin` hears the name of each operator before its turn, and may end the work.
+    pub(crate) fn kernels_while(&self, max_order: usize, begin: impl Fn(&str) -> Result<()>) -> Result<Vec<Kernel>> {
+        let kernel = |name| begin(name).and_then(|()| self.kernel(name, max_order));
+        let kernels: Vec<_> = self.operators().map(kernel).try_collect()?;
         #[cfg(feature = "exact")]
         self.check_norms(&kernels, max_order, MAX_NORMS, &crate::Search::new())?;
         let pair = |kernel: Kernel| kernel.transposed().map(|transposed| [kernel, transposed]);

@@ -55,6 +55,7 @@ class Fields:
 
 @final
 class Shapes:
+    def report(self) -> str | None: ...
     def fields(self, mode: int) -> Fields: ...
 
 @final

@@ -37,9 +37,13 @@ NOMINAL_OHM = 50.0
 class Result:
     text: str
     """What the program prints, and `print` too."""
-    report: str | None
-    """HTML, which a notebook shows. None after `summary_only`."""
     warnings: list[str] = field(default_factory=list)
+    _report: str | None
+
+    @property
+    def report(self) -> str | None:
+        """HTML, which a notebook shows. None after `summary_only`."""
+        return self._report
 
     def __repr__(self) -> str:
         return self.text.rstrip()
@@ -101,6 +105,11 @@ class Modes(Result, Sequence[Mode]):
 
     def __len__(self) -> int:
         return len(self.modes)
+
+    @property
+    def report(self) -> str | None:
+        """HTML, which a notebook shows. Its pictures are drawn now."""
+        return self._shapes.report()
 
     @property
     def frequencies_hz(self) -> NDArray[np.float64]:

@@ -73,7 +73,6 @@ def modes(
     out: Folder = None,
     force: bool = False,
     accept_failure: bool = False,
-    summary_only: bool = False,
     order: int | None = None,
     precision: Precision = None,
     threads: int | None = None,

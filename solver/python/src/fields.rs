@@ -43,12 +43,17 @@ impl Fields {
     }
 }
 
-/// What the fields of modes are made from when they are asked for.
+/// What the fields and the report of modes are made from when they are asked for.
 #[pyclass(frozen, module = "_holomax.native")]
 pub(crate) struct Shapes(pub Arc<holomax::Modes>);
 
 #[pymethods]
 impl Shapes {
+    fn report(&self, py: Python) -> PyResult<Option<String>> {
+        let modes = self.0.clone();
+        Call::new(&Arguments::new(PACKAGE, &PyDict::new(py)))?.run(move |_: Link<String>| Ok(modes.report()))
+    }
+
     fn fields(&self, py: Python, mode: usize) -> PyResult<Fields> {
         let modes = self.0.clone();
         Call::new(&Arguments::new(PACKAGE, &PyDict::new(py)))?.run(move |_: Link<String>| {

@@ -13,11 +13,11 @@ use crate::fields::{Fields, Shapes};
 
 type Dict<'py> = Bound<'py, PyDict>;
 
-fn summary<'py>(py: Python<'py>, result: &(impl Serialize + Display), report: Option<&str>) -> PyResult<Dict<'py>> {
+fn summary<'py>(py: Python<'py>, result: &(impl Serialize + Display), report: Option<String>) -> PyResult<Dict<'py>> {
     let json = serde_json::to_string(result).map_err(|error| PACKAGE.internal(error))?;
     let summary: Dict = py.import("json")?.call_method1("loads", (json,))?.cast_into()?;
     summary.set_item("text", result.to_string())?;
-    summary.set_item("report", report)?;
+    summary.set_item("_report", report)?;
     Ok(summary)
 }
 
@@ -50,17 +50,17 @@ fn patterns<'py>(py: Python<'py>, all: &[Pattern]) -> PyResult<Vec<Dict<'py>>> {
 }
 
 pub(crate) fn check(py: Python, check: Check) -> PyResult<Dict> {
-    summary(py, &check, check.report.as_deref())
+    summary(py, &check, check.report())
 }
 
 pub(crate) fn modes(py: Python, modes: Modes) -> PyResult<Dict> {
-    let table = summary(py, &modes, modes.report.as_deref())?;
+    let table = summary(py, &modes, None)?;
     table.set_item("_shapes", Shapes(modes.into()))?;
     Ok(table)
 }
 
 pub(crate) fn run(py: Python, run: Run) -> PyResult<Dict> {
-    let table = summary(py, &run, run.report.as_deref())?;
+    let table = summary(py, &run, run.report())?;
     let (signals, mut clocks) = (PyDict::new(py), std::collections::HashMap::new());
     for signal in run.signals() {
         // The signals of one table share their times.
@@ -79,7 +79,7 @@ pub(crate) fn sparams(py: Python, network: Sparams) -> PyResult<Dict> {
     fn columns<T: Element + Copy>(py: Python, columns: impl Iterator<Item = Option<Vec<T>>>) -> PyResult<Bound<PyAny>> {
         PyArray2::from_vec2(py, &Vec::from_iter(columns.flatten()))?.getattr("T")
     }
-    let (table, Sparams { ports, points, .. }) = (summary(py, &network, network.report.as_deref())?, &network);
+    let (table, Sparams { ports, points, .. }) = (summary(py, &network, network.report())?, &network);
     let all = || 1..=*ports;
     let entries = all().flat_map(|to| all().map(move |from| (to, from))).map(|(to, from)| network.s(to, from));
     let permittivity = |port| network.effective_permittivity(port).or(Some(vec![f64::NAN; *points]));

@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::physics::Problem;
 use crate::units::with_prefix;
 
+#[derive(Clone, Debug)]
 pub(crate) struct Report {
     title: String,
     body: String,

@@ -72,9 +72,8 @@ pub struct Check {
     /// What is doubtful about the case.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
-    /// Only after [`Study::with_report`].
     #[serde(skip)]
-    pub report: Option<String>,
+    report: Option<Report>,
     #[serde(skip)]
     facts: Facts,
 }
@@ -197,12 +196,17 @@ impl Study<'_> {
             .concat(),
         };
         check.explain(problem, element, resolution, highest, &whole);
-        check.report = options.kept(Some(&check.illustrate(&case.name)));
+        check.report = options.keeps_report().then(|| check.illustrate(&case.name));
         Ok(check)
     }
 }
 
 impl Check {
+    /// As HTML, after [`Study::with_report`].
+    pub fn report(&self) -> Option<String> {
+        self.report.as_ref().map(Report::fragment)
+    }
+
     fn illustrate(&self, name: &str) -> Report {
         let mut report = Report::new(&format!("holomax check: {name}"));
         self.warnings.iter().for_each(|warning| report.warning(warning));

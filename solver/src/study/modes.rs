@@ -15,7 +15,7 @@ use crate::eigen::{Eigenpair, Search, Space};
 use crate::error::{Error, Result, refuse};
 use crate::operator::Operator;
 use crate::output::modes::{self, BLIND_SPOTS};
-use crate::output::{Folder, Refinement, Report, Reuse, Slice, names, summary, text, vtk};
+use crate::output::{Folder, Plane, Refinement, Report, Reuse, Slice, names, summary, text, vtk};
 use crate::physics::{Edges, Problem};
 
 const MAX_PICTURES: usize = 8;
@@ -44,9 +44,11 @@ pub struct Modes {
     /// Why the result is not to be trusted. Only after [`Study::accept_failure`].
     #[serde(rename = "error", serialize_with = "crate::error::as_message", skip_serializing_if = "Option::is_none")]
     pub failure: Option<Error>,
-    /// Only after [`Study::with_report`].
     #[serde(skip)]
-    pub report: Option<String>,
+    report: Option<Report>,
+    /// That of the pictures which the report still lacks. They take longer than a small search, so they wait.
+    #[serde(skip)]
+    undrawn: Option<Plane>,
     #[serde(skip)]
     shapes: (Arc<Problem>, Arc<Operator>, Vec<Eigenpair>),
     #[serde(skip)]
@@ -54,6 +56,19 @@ pub struct Modes {
 }
 
 impl Modes {
+    /// As HTML, after [`Study::with_report`].
+    pub fn report(&self) -> Option<String> {
+        let (mut report, (problem, operator, pairs)) = (self.report.clone()?, &self.shapes);
+        if let Some(plane) = self.undrawn {
+            let (slice, mut space) = (Slice::new(problem, plane), Space::new(problem, operator.clone()));
+            for ((mode, pair), number) in self.modes.iter().zip(pairs).zip(1..=MAX_PICTURES) {
+                pair.load(&mut space);
+                draw(&mut report, problem, &slice, &space, mode, number);
+            }
+        }
+        Some(report.fragment())
+    }
+
     /// Those of a mode that holds one joule, by its place in [`Self::modes`].
     pub fn fields(&self, mode: usize) -> Option<Fields> {
         let (problem, operator, pairs) = &self.shapes;
@@ -112,9 +127,10 @@ impl Study<'_> {
             text.extend(tables.map(|rows| format!("\n{}", text::columns(&rows))));
         }
         let (steps, estimate_steps) = (spectrum.space.steps, spectrum.estimator.space.steps);
-        let report = options.makes_report().then(|| present(case, &mut spectrum, folder.as_ref(), &reporter));
-        let report = options.kept(report.transpose()?.as_ref());
-        if let Some(folder) = folder {
+        let mut report = options.makes_report().then(|| tables(case, &spectrum, &reporter));
+        let undrawn = folder.is_none().then_some(settings.recording.slice);
+        if let (Some(folder), Some(report)) = (folder, &mut report) {
+            write(case, &mut spectrum, report, &folder, &reporter)?;
             reporter.warn_all(folder.remarks());
             text += &format!("\nResults: {}\n", folder.file(names::REPORT).display());
         }
@@ -122,8 +138,8 @@ impl Study<'_> {
         let (converged, failure) = (failure.is_none(), failure.or_else(|| overdamped(&modes)));
         options.judge(failure.as_ref())?;
         let (warnings, shapes) = (reporter.warnings(), (problem.clone(), space.operator, pairs));
-        let order = problem.order;
-        Ok(Modes { modes, converged, order, steps, estimate_steps, warnings, failure, report, shapes, text })
+        let (order, report) = (problem.order, report.filter(|_| options.keeps_report()));
+        Ok(Modes { modes, converged, order, steps, estimate_steps, warnings, failure, report, undrawn, shapes, text })
     }
 }
 
@@ -168,15 +184,13 @@ fn warn(problem: &Problem, spectrum: &Spectrum, reporter: &Reporter) {
     }
 }
 
-/// Makes the report, and writes all files if there is a folder.
-fn present(case: &Case, spectrum: &mut Spectrum, folder: Option<&Folder>, reporter: &Reporter) -> Result<Report> {
-    let (problem, plane, Spectrum { modes, pairs, failure, space, estimator }) =
-        (&*case.problem, case.settings.recording.slice, spectrum);
-    if let Some(folder) = folder {
-        folder.clear()?;
-        folder.write(names::MODES, |file| modes::write(file, modes))?;
-    }
-    let mut report = summary::report("modes", &case.name, problem, summary::of_problem(problem), &reporter.warnings());
+/// The report, up to its pictures.
+fn tables(
+    Case { problem, name, .. }: &Case,
+    Spectrum { modes, failure, .. }: &Spectrum,
+    reporter: &Reporter,
+) -> Report {
+    let mut report = summary::report("modes", name, problem, summary::of_problem(problem), &reporter.warnings());
     failure.iter().for_each(|failure| report.warning(&failure.to_string()));
     report.heading("Resonances");
     report.table(&modes::rows(problem, modes));
@@ -185,28 +199,42 @@ fn present(case: &Case, spectrum: &mut Spectrum, folder: Option<&Folder>, report
     report.table(&modes::figure_rows(modes));
     modes::share_rows(modes).iter().for_each(|rows| report.table(rows));
     report.heading("Fields, each holding one joule");
+    report
+}
+
+/// The mode that `space` holds.
+fn draw(report: &mut Report, problem: &Problem, slice: &Slice, space: &Space, mode: &Mode, number: usize) {
+    let scale = problem.units.one_joule();
+    let values = slice.sample(problem, &space.operator, &space.e).into_iter().map(|value| value * scale).collect_vec();
+    report.slice(&format!("|E| of mode {number} at {}", modes::frequency(mode)), slice, problem, &values);
+}
+
+fn write(
+    case: &Case,
+    spectrum: &mut Spectrum,
+    report: &mut Report,
+    folder: &Folder,
+    reporter: &Reporter,
+) -> Result<()> {
+    let (problem, plane, Spectrum { modes, pairs, space, estimator, .. }) =
+        (&*case.problem, case.settings.recording.slice, spectrum);
+    folder.clear()?;
+    folder.write(names::MODES, |file| modes::write(file, modes))?;
     let (mut refinement, slice, scale) =
         (Refinement::new(problem), Slice::new(problem, plane), problem.units.one_joule());
-    let wanted = folder.map_or(MAX_PICTURES, |_| modes.len());
-    for ((mode, pair), number) in modes.iter().zip(pairs).zip(1..=wanted) {
+    for ((mode, pair), number) in modes.iter().zip(pairs).zip(1..) {
         pair.load(space);
+        let indicator = estimator.indicator(problem, space, pair, mode.estimated_error, &mut || reporter.poll())?;
+        refinement.add(&indicator);
         let Space { operator, e, h, .. } = &*space;
-        if let Some(folder) = folder {
-            let indicator = estimator.indicator(problem, space, pair, mode.estimated_error, &mut || reporter.poll())?;
-            refinement.add(&indicator);
-            let content = vtk::Content { operator, fields: [e, h], scale, indicator: Some(&indicator) };
-            vtk::write_fields(folder, &names::MODE_FIELDS.stem(number), problem, content)?;
-        }
+        let content = vtk::Content { operator, fields: [e, h], scale, indicator: Some(&indicator) };
+        vtk::write_fields(folder, &names::MODE_FIELDS.stem(number), problem, content)?;
         if number <= MAX_PICTURES {
-            let values = slice.sample(problem, operator, e).into_iter().map(|value| value * scale).collect_vec();
-            report.slice(&format!("|E| of mode {number} at {}", modes::frequency(mode)), &slice, problem, &values);
+            draw(report, problem, &slice, space, mode, number);
         }
     }
-    if let Some(folder) = folder {
-        refinement.illustrate(&mut report, plane.axis);
-        report.write(folder)?;
-    }
-    Ok(report)
+    refinement.illustrate(report, plane.axis);
+    report.write(folder)
 }
 
 impl fmt::Display for Modes {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::monitor::Reporter;
 use super::{Case, Monitor};
 use crate::error::{Error, Result};
-use crate::output::{Report, Reuse};
+use crate::output::Reuse;
 
 /// Does to a case what a command of the program does: [`check`](Self::check), [`run`](Self::run),
 /// [`modes`](Self::modes) or [`sparams`](Self::sparams).
@@ -63,7 +63,7 @@ impl<'a> Study<'a> {
         Study { case: self.case, monitor: Some(monitor), options: self.options }
     }
 
-    /// Gives the result a `report`: one `div` of HTML with its own style, for a page or a notebook. Without a folder it
+    /// Lets the result give its `report()`: one `div` of HTML with its own style, for a page or a notebook. Without a folder it
     /// lacks the picture of where modes need a finer mesh, and the energy of a sweep.
     pub fn with_report(mut self) -> Self {
         self.options.wants_report = true;
@@ -103,11 +103,6 @@ impl Options {
 
     pub fn makes_report(&self) -> bool {
         self.keeps_report() || self.folder.is_some()
-    }
-
-    /// As the result holds it.
-    pub fn kept(&self, report: Option<&Report>) -> Option<String> {
-        report.filter(|_| self.keeps_report()).map(Report::fragment)
     }
 
     /// Fails with the failure of a result, unless that is accepted.

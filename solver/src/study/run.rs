@@ -16,7 +16,7 @@ use crate::analysis::{Pattern, Peak, Radiation, Resonance, Resonances, Ringdown}
 use crate::error::{Error, Result, refuse};
 use crate::output::radiation::Overview;
 use crate::output::table::Choice;
-use crate::output::{names, resonances};
+use crate::output::{Report, names, resonances};
 use crate::time::Stepper;
 
 /// A far field is truncated if more than this share of the peak energy is left at the end.
@@ -54,9 +54,8 @@ pub struct Run {
     /// Those that the case asks for, unless they went to a folder.
     #[serde(skip)]
     pub snapshots: Vec<Fields>,
-    /// Only after [`Study::with_report`].
     #[serde(skip)]
-    pub report: Option<String>,
+    report: Option<Report>,
     #[serde(skip)]
     signals: Signals,
     #[serde(skip)]
@@ -76,6 +75,11 @@ pub struct Energies {
 }
 
 impl Run {
+    /// As HTML, after [`Study::with_report`].
+    pub fn report(&self) -> Option<String> {
+        self.report.as_ref().map(Report::fragment)
+    }
+
     /// The energy, the fields at the probes and the voltages of the ports.
     pub fn signals(&self) -> impl Iterator<Item = Signal<'_>> {
         self.signals.iter()
@@ -172,7 +176,7 @@ impl Study<'_> {
             patterns: patterns.unwrap_or_default(),
             fields: fields((time_s, [e, h])),
             snapshots: recorder.kept.into_iter().flatten().map(fields).collect(),
-            report: options.kept(report.as_ref()),
+            report: report.filter(|_| options.keeps_report()),
             signals,
             text,
         })

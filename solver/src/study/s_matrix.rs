@@ -8,6 +8,7 @@ use serde::{Serialize, Serializer};
 
 use crate::analysis::{LoadedResonance, Match, Matrix, Pattern, Peak, PortFigures, PortKind};
 use crate::error::Error;
+use crate::output::Report;
 
 /// What [`Study::sparams`](crate::Study::sparams) gives.
 #[derive(Clone, Serialize)]
@@ -55,9 +56,8 @@ pub struct Sparams {
     /// For each port, and each frequency of the far field: that of an incident wave of one volt.
     #[serde(skip)]
     pub patterns: Vec<Vec<Pattern>>,
-    /// Only after [`Study::with_report`](crate::Study::with_report).
     #[serde(skip)]
-    pub report: Option<String>,
+    pub(super) report: Option<Report>,
     #[serde(skip)]
     pub(super) matrices: Vec<Matrix>,
     #[serde(skip)]
@@ -103,6 +103,11 @@ fn as_text<S: Serializer>(path: &Option<PathBuf>, serializer: S) -> Result<S::Ok
 }
 
 impl Sparams {
+    /// As HTML, after [`Study::with_report`](crate::Study::with_report).
+    pub fn report(&self) -> Option<String> {
+        self.report.as_ref().map(Report::fragment)
+    }
+
     /// The entry of S at each frequency, with the ports counted from 1: `s(2, 1)` is S21. Phasors go with `exp(jωt)`.
     /// `None` if there is no such port.
     pub fn s(&self, to: usize, from: usize) -> Option<Vec<Complex64>> {

@@ -48,6 +48,6 @@ impl Study<'_> {
             result.text +=
                 &format!("\nResults: {} and {}\n", touchstone.display(), folder.file(names::REPORT).display());
         }
-        Ok(Sparams { warnings: reporter.warnings(), report: options.kept(own.report.as_ref()), ..result })
+        Ok(Sparams { warnings: reporter.warnings(), report: own.report.filter(|_| options.keeps_report()), ..result })
     }
 }

@@ -95,9 +95,9 @@ fn a_report_without_a_folder_is_that_of_the_program() {
     let folder = Folder::example("pillbox/ringdown", &[("20 ns", "3 ns")]);
     folder.json(&format!("run case.toml --out out --order 2 --threads {}", rayon::current_num_threads()));
     let (case, page) = (read(&folder, 2), std::fs::read_to_string(folder.file("out/report.html")).unwrap());
-    let report = Study::of(&case).with_report().run().unwrap().report.unwrap();
+    let report = Study::of(&case).with_report().run().unwrap().report().unwrap();
     assert!(report.contains("<img") && page.contains(&report));
-    assert!(Study::of(&case).run().unwrap().report.is_none());
+    assert!(Study::of(&case).run().unwrap().report().is_none());
 }
 
 #[test]
