@@ -39,7 +39,7 @@ impl<'py> Arguments<'py> {
     pub fn get<T: DeserializeOwned>(&self, name: &str) -> PyResult<Option<T>> {
         let Some(object) = self.object(name)? else { return Ok(None) };
         let value = Converter { arguments: self, count: 0 }.value(&object, name, 0)?;
-        let explain = |error: toml::de::Error| holomax_formula::explain_toml("", &in_words(error.message()), None);
+        let explain = |error: toml::de::Error| holomax_formula::explain_toml("", error.message(), None);
         value.try_into().map(Some).map_err(|error| self.refusal(name, explain(error)))
     }
 
@@ -64,13 +64,22 @@ impl<'py> Arguments<'py> {
     }
 }
 
-/// Without Rust's names for numbers.
-fn in_words(message: &str) -> String {
-    match message.rsplit_once("expected ") {
-        Some((start, "u32" | "u64" | "usize")) => format!("{start}expected a whole number, 0 or more"),
-        Some((start, "f64")) => format!("{start}expected a number"),
-        _ => message.into(),
+/// As the quantities of Pint, Astropy and unyt have, and NumPy's times.
+fn has_unit(object: &Bound<PyAny>) -> PyResult<bool> {
+    let kind = object.getattr_opt("dtype")?.map(|dtype| dtype.getattr_opt("kind")).transpose()?.flatten();
+    let is_time = kind.is_some_and(|kind| matches!(kind.to_string().as_str(), "m" | "M"));
+    Ok(is_time || object.hasattr("units")? || object.hasattr("unit")?)
+}
+
+/// The plain value of one of NumPy or pandas, or of a path.
+fn unwrapped<'py>(object: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyAny>>> {
+    for method in ["tolist", "to_numpy", "__fspath__"] {
+        if object.hasattr(method)? {
+            // A long double gives itself.
+            return Ok(Some(object.call_method0(method)?).filter(|plain| !plain.get_type().is(object.get_type())));
+        }
     }
+    Ok(None)
 }
 
 struct Converter<'a, 'py> {
@@ -103,11 +112,10 @@ impl Converter<'_, '_> {
             Ok(flag.is_true().into())
         } else if let Ok(text) = object.cast::<PyString>() {
             Ok(text.to_cow().map_err(|_| refusal("this text is not Unicode"))?.as_ref().into())
-        } else if object.hasattr("tolist")? {
-            // NumPy's arrays and scalars.
-            self.value(&object.call_method0("tolist")?, place, depth + 1)
-        } else if object.hasattr("__fspath__")? {
-            self.value(&object.call_method0("__fspath__")?, place, depth + 1)
+        } else if has_unit(object)? {
+            Err(refusal("its unit would be lost; give a text such as \"4 ns\", or a bare number"))
+        } else if let Some(plain) = unwrapped(object)? {
+            self.value(&plain, place, depth + 1)
         } else if let Ok(mapping) = object.cast::<PyMapping>() {
             self.table(mapping, place, depth).map(Value::Table)
         } else if object.is_instance_of::<PyBytes>() || object.is_instance_of::<PyByteArray>() {

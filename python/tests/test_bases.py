@@ -167,10 +167,20 @@ def test_an_entry_beyond_the_doubles_stays_exact():
 
 def test_a_negative_degree_gets_a_warning():
     bubble = sp.legendre(n, x) - sp.legendre(n - 2, x)
-    line(bubble, lowest=[2])
-    for keys in [{}, {"lowest": np.array([1])}]:
+    line(bubble, lowest=2, indices=n)
+    first = {"when": sp.Eq(n, 0), "expression": 1}
+    line(bubble, cases=[first, {"when": "2n = 2", "expression": x}])
+    named = sp.Function("L")(n, x)
+    for keys in [
+        {},
+        {"lowest": np.array([1])},
+        {"cases": [first]},
+        {"expression": named, "formulas": {named: bubble}},
+        {"expression": named, "formulas": {named: {"expression": bubble, "cases": [first]}}},
+        {"expression": sp.legendre(n + a, x), "parameters": {a: {"value": -1}}},
+    ]:
         with pytest.warns(HolomaxWarning, match="negative degree") as caught:
-            line(bubble, **keys)
+            line(**{"expression": bubble} | keys)
         assert caught[0].filename == __file__
 
 

@@ -76,6 +76,10 @@ def test_samples_drive_a_run_as_their_file_does():
         energy({"type": "gaussian", "width": 1e-9, "samples": samples})
 
 
+class Millimetres(np.ndarray):
+    units = "mm"
+
+
 def endless():
     entries = []
     entries.append(entries)
@@ -98,6 +102,9 @@ def endless():
         ({"probe": [{"position": [0.5, None, 0.5]}]}, r"`probe\[0\].position\[1\]`"),
         ({"probe": [{"position": [0.5] * 4}]}, "three entries"),
         ({"time": {"duration": "3 GHz"}}, "`time.duration`: `GHz` is not a unit of a time"),
+        ({"time": {"duration": np.timedelta64(4, "ns")}}, "unit would be lost"),
+        ({"length_unit": np.array(25.0).view(Millimetres)}, "unit would be lost"),
+        ({"penalty": np.longdouble(-1)}, "`penalty` must be from"),
         ({"time": {1: 2}}, "must be a text"),
         ({"order": 2.5}, "`order`"),
         ({"order": True}, "`order`"),
@@ -127,6 +134,8 @@ def test_a_bad_key_is_named(keys, message):
         ({"tetrahedra": CELLS.reshape(-1, 8)}, "4 corners"),
         ({"tetrahedra": []}, "no tetrahedra"),
         ({"regions": {"a": [True, False]}}, "a boolean for each of 24"),
+        ({"regions": {"a": np.arange(24) % 2}}, "give booleans"),
+        ({"nodes": NODES.view(Millimetres)}, "unit would be lost"),
         ({"regions": {"a": [-1]}}, "counted from 0"),
         ({"regions": {2: [0], 1: [1]}}, "not numbers"),
         ({"surfaces": {"a": [[0, 1, 17]]}}, "not a face"),

@@ -57,7 +57,7 @@ def test_relations_hold_for_sympys_functions(function):
     for relation in codegen.annihilator(function, shift=n, der=x):
         assert_annihilates(relation, function.xreplace({own: sp.Rational(own) for own in function.atoms(sp.Float)}))
         assert codegen.reduce(relation, function, shift=n, der=x) == 0
-        assert codegen.reduce(relation.as_expr(), function, shift=n, der=x).member
+        assert codegen.reduce(relation.apply(sp.Function("f")(n, x)), function, shift=n, der=x).member
 
 
 def test_random_rational_functions_keep_their_value():
@@ -82,7 +82,8 @@ def test_symbols_come_back_as_they_went_in(names):
     (relation,) = codegen.find(function, shift=k.name)
     assert set().union(*(term.coefficient.free_symbols for term in relation.terms)) == {k, t, c}
     assert_annihilates(relation, function, k)
-    assert codegen.reduce(relation.as_expr(), function, shift=[k]).member
+    with pytest.warns(HolomaxWarning, match="coefficient to the left"):
+        assert codegen.reduce(relation.as_expr(), function, shift=[k]).member
 
 
 def test_dummies_of_one_name_stay_apart():
@@ -117,6 +118,30 @@ def test_a_coefficient_stands_on_the_left():
             codegen.reduce(operator, sp.hermite(n, x), shift=n, der=x)
 
 
+def test_the_image_of_a_function_keeps_the_order_of_an_operator():
+    f, legendre = sp.Function("f"), sp.legendre(n, x)
+    sturm = sp.Derivative((1 - x**2) * f(n, x).diff(x), x) + n * (n + 1) * f(n, x)
+    assert codegen.reduce(sturm, legendre, shift=n, der=x).member
+    assert codegen.reduce(x * (x * f(x).diff(x)).diff(x), x**n, der=x).normal_form == n**2
+    for image in [
+        f(n - 1, x),
+        f(2 * n, x),
+        f(n, x) ** 2,
+        f(n, x) + 1,
+        f(n, x) - f(x, n),
+        f(n, n + 1),
+        f(n, x) + sp.Function("g")(n, x),
+    ]:
+        with pytest.raises(InputError, match="linear in one function"):
+            codegen.reduce(image, legendre, shift=n, der=x)
+
+
+def test_a_no_that_may_be_a_yes_in_sympy_gets_a_warning():
+    product = sp.chebyshevt(n + a, x) + sp.chebyshevt(n - a, x) - 2 * sp.chebyshevt(n, x) * sp.chebyshevt(a, x)
+    with pytest.warns(HolomaxWarning, match="negative degree"):
+        assert not codegen.reduce(1, product, shift=[n, a]).member
+
+
 def test_families_come_from_a_file_or_from_text():
     path = ROOT / "tests/release_0_1/families.toml"
     for families in [path, path.read_text()]:
@@ -128,6 +153,7 @@ def test_families_come_from_a_file_or_from_text():
     [
         (sp.jacobi(n, 1 / 3, 0, x), "not exact"),
         (x**0.1, "not exact"),
+        (sp.N(sp.pi, 5) ** n, "not exact"),
         (sp.sin(x), r"`sin\(x\)` cannot stand"),
         (sp.I * x, "`I` cannot stand"),
         (sp.oo * x, "`oo` cannot stand"),

@@ -19,7 +19,7 @@ def test_a_check_is_the_programs():
     path = EXAMPLES / "pillbox/ringdown.toml"
     document = program("holomax", "check", path, "--order", 3, "--precision", "single")
     check = holomax.check(path, order=3, precision="single")
-    assert_holds(check, document, but=["seconds_per_step", "expected_seconds", "memory_bytes"])
+    assert_holds(check, document, but=["seconds_per_step", "expected_seconds"])
     assert "points per wavelength" in check._repr_html_()
 
 

@@ -46,10 +46,24 @@ pub fn explain_toml(text: &str, message: &str, span: Option<Range<usize>>) -> St
             format!("unknown value `{word}`; {}", suggestion(word, known.iter().copied()))
         }
         (Some("missing field"), [word]) => format!("the key `{word}` is missing"),
-        _ => message.trim_end().into(),
+        _ => in_words(message.trim_end()),
     };
     match span.filter(|span| span.end > 0) {
         Some(span) => format!("line {}: {}", locate(text, span.start).0, Diagnostic::new(text, span, message)),
         None => message,
     }
+}
+
+/// Without Rust's names for what was expected.
+fn in_words(message: &str) -> String {
+    let Some((start, expected)) = message.rsplit_once("expected ") else { return message.into() };
+    let words = match expected {
+        "u8" => "a whole number from 0 to 255",
+        "u32" | "u64" | "usize" => "a whole number, 0 or more",
+        "i64" => "a whole number",
+        "f64" => "a number",
+        _ if expected.starts_with("struct ") => "a table of keys",
+        _ => expected,
+    };
+    format!("{start}expected {words}")
 }

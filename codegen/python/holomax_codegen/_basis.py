@@ -50,9 +50,10 @@ class Basis:
             parameters=parameters, formulas=formulas, family=family, target=target, operator=operator, form=form
         )
         self._names = Names()
-        self._native = native.Basis.build(
-            Converter(self._names, basis.get("variables")).value({"basis": basis} | tables)
-        )
+        converter = Converter(self._names, basis.get("variables"))
+        keys = converter.value({"basis": basis} | tables)
+        self._native = native.Basis.build(keys)
+        converter.warn(keys)
 
     @staticmethod
     def _of(own: native.Basis) -> Basis:
@@ -138,7 +139,7 @@ class Basis:
         """With the values of the parameters as text."""
         values, names = arguments.get("parameters"), copy.deepcopy(self._names)
         if isinstance(values, Mapping):
-            values = {names.spelled(str(key)): formula(value, names) for key, value in values.items()}
+            values = {names.listed("parameters", [key])[0]: formula(value, names) for key, value in values.items()}
         return arguments | {"parameters": values}
 
     def __str__(self) -> str:

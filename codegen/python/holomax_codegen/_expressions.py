@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from os import PathLike
 from typing import Any, TypeVar
 
 from _holomax_codegen import native
 
+from ._actions import action
+from ._degrees import warn_if_negative
+from ._errors import InputError
 from ._names import Names
 from ._operators import Annihilator, NormalForm, Operator, Powers, Relation, Term
 from ._options import File, Formula, Listener, Symbols, is_text
@@ -20,6 +24,8 @@ def _question(given: dict[str, Any]) -> Names:
     names, families = Names(), given["families"]
     given["expression"] = formula(given["expression"], names)
     given.update({key: names.listed(key, given[key]) for key in ("shift", "der", "eliminate") if key in given})
+    if not isinstance(families, str | PathLike | None):
+        raise InputError("`families`: expected the path or the text of a TOML file")
     given["families"] = "" if families is None else families if is_text(families) else native.read_text(families)
     return names
 
@@ -105,19 +111,15 @@ def reduce(
 ) -> NormalForm:
     """The normal form of an operator, which is 0 if it is proved to annihilate the expression.
 
-    The operator is a polynomial in names such as `S_n` and `D_x`. In text, factors multiply in the order written. SymPy
-    does not keep that order, so there each coefficient counts as standing on the left. `find` describes the options.
+    The operator is a relation, or its image of an undefined function, as `(x * f(n + 1, x)).diff(x)`, or a polynomial
+    in names such as `S_n` and `D_x`. In text, its factors multiply in the order written. SymPy does not keep that
+    order, so there each coefficient counts as standing on the left. `find` describes the options.
     """
     given = dict(locals())
     names = _question(given)
-    given["operator"] = _text(operator, names) if isinstance(operator, Operator) else formula(operator, names)
-    return _operator(NormalForm, native.reduce(given), names)
-
-
-def _text(operator: Operator, names: Names) -> str:
-    def factors(term: Term) -> list[str]:
-        sides = [("S", term.shift), ("D", term.der)]
-        generators = [f"{kind}_{names.of(own)}^{k}" for kind, powers in sides for own, k in powers.items()]
-        return [f"({formula(term.coefficient, names)})", *generators]
-
-    return " + ".join("*".join(factors(term)) for term in operator.terms) or "0"
+    given["operator"] = action(operator, names)
+    normal_form = _operator(NormalForm, native.reduce(given), names)
+    # What is proved for symbolic indices also holds for SymPy's functions. A "no" need not.
+    if not normal_form.member:
+        warn_if_negative([expression], {})
+    return normal_form

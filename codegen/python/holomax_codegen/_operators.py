@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import overload
+from typing import SupportsIndex, overload
 
 import sympy
 
@@ -133,10 +133,10 @@ class Annihilator(Sequence[Relation]):
     relations: list[Relation]
 
     @overload
-    def __getitem__(self, index: int) -> Relation: ...
+    def __getitem__(self, index: SupportsIndex) -> Relation: ...
     @overload
     def __getitem__(self, index: slice) -> list[Relation]: ...
-    def __getitem__(self, index: int | slice) -> Relation | list[Relation]:
+    def __getitem__(self, index: SupportsIndex | slice) -> Relation | list[Relation]:
         return self.relations[index]
 
     def __len__(self) -> int:

@@ -8,6 +8,8 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef
 
+from _holomax_codegen import native
+
 from ._errors import InputError
 from ._names import Names, is_generator, is_plain
 
@@ -53,7 +55,16 @@ def formula(given: object, names: Names) -> str:
         # Either would be read as a product.
         if name in plain or not is_plain(name):
             raise InputError(f"`{name}` cannot name a function here; use letters and digits, and not a symbol's name")
+    _warn_of_lost_order(expression)
     return _operand(expression, Binding.SUM, names)
+
+
+def _warn_of_lost_order(operator: sympy.Basic) -> None:
+    """Whoever makes `D_x` noncommutative expects `D_x * x` to keep its order, but it still commutes with `x`."""
+    symbols = operator.atoms(sympy.Symbol)
+    acted_on = {own.name[2:] for own in symbols if is_generator(own) and not own.is_commutative}
+    if any(own.name in acted_on for own in symbols):
+        native.warn(f"SymPy moves each coefficient to the left, so the operator is `{operator}`; text keeps its order")
 
 
 def _operand(expression: sympy.Basic, needed: Binding, names: Names) -> str:
@@ -68,6 +79,8 @@ def _write(expression: sympy.Basic, names: Names) -> tuple[Binding, str]:
     match expression:
         case sympy.Symbol():
             return Binding.ATOM, names.of(expression)
+        case sympy.UnevaluatedExpr():
+            return _write(expression.args[0], names)
         case sympy.Float():
             return _write(_exact(expression), names)
         case sympy.Rational():
@@ -99,14 +112,15 @@ def _write(expression: sympy.Basic, names: Names) -> tuple[Binding, str]:
             return Binding.ATOM, CONSTANTS[expression]
     known = ", ".join(sorted(function.__name__ for function in [*FUNCTIONS, *REWRITTEN]))
     raise InputError(
-        f"`{expression}` cannot stand in a formula; it may have fractions, powers, Derivative, and {known}"
+        f"`{expression}` cannot stand in a formula; it may have fractions, powers, Derivative, and {known}. "
+        "If SymPy has rewritten what you typed, give the formula as text"
     )
 
 
 def _exact(number: sympy.Float) -> sympy.Rational:
     """0.5 is exactly what was typed. Of 0.1 or 1/3, a float has lost that, and a proof would be of another function."""
     exact = sympy.Rational(number)
-    if abs(exact) > 2**53 or exact.q > 2**20:
+    if exact != sympy.Rational(str(number)):
         raise InputError(f"the float {number} is not exact; write a fraction, such as sympy.Rational(1, 3)")
     return exact
 

@@ -9,23 +9,34 @@ import numpy as np
 import sympy
 from sympy.core.function import AppliedUndef
 
-from _holomax_codegen import native
-
+from ._actions import action
+from ._degrees import warn_if_negative
 from ._errors import InputError
 from ._names import Names
+from ._operators import Operator
+from ._parsing import expression as parse
 from ._printing import formula
 
 MAX_NESTING = 16
-REFLECTED = {sympy.legendre: 0, sympy.chebyshevt: 0, sympy.chebyshevu: -1, sympy.laguerre: 0}
-"""Below these degrees, SymPy's functions are not zero."""
 LINEAR = ("integrand", "apply")
 """The keys whose formulas hold the functions `u` and `v`."""
+LISTS = ("variables", "indices", "lowest", "degree", "arguments", "restrict")
+"""The keys whose one entry may stand without a list."""
 
 
 class Converter:
     def __init__(self, names: Names, variables: object) -> None:
         self._names = names
         self._variables = names.listed("variables", variables)
+        self._parameters: dict[str, object] = {}
+        self._defining: list[tuple[Mapping[Any, Any], dict[str, Any]]] = []
+
+    def warn(self, converted: dict[str, Any]) -> None:
+        """To follow once the generator has accepted the keys, so that their shapes are known to be right."""
+        for name, table in (converted["parameters"] or {}).items():
+            self._parameters[str(self._names.symbol(name))] = parse(str(table["value"]), self._names)
+        for given, table in self._defining:
+            self._check_degrees(given, table)
 
     def value(self, given: Any, path: tuple[Any, ...] = ()) -> Any:
         """`path` has the keys and the positions that lead here."""
@@ -33,9 +44,22 @@ class Converter:
             raise InputError(f"`{path[0]}`: the keys may be nested {MAX_NESTING} deep")
         key = next((own for own in reversed(path) if isinstance(own, str)), "")
         if isinstance(given, Mapping):
-            _warn_of_negative_degrees(given)
             keys = [formula(own, self._names) for own in given]
-            return {key: self.value(own, (*path, key)) for key, own in zip(keys, given.values(), strict=True)}
+            table = {key: self.value(own, (*path, key)) for key, own in zip(keys, given.values(), strict=True)}
+            if path == ("formulas",):
+                self._defining += [({"expression": own}, {}) for own in given.values() if not isinstance(own, Mapping)]
+            elif "expression" in table and key != "cases":
+                self._defining.append((given, table))
+            return table
+        if isinstance(given, Operator):
+            return action(given, self._names)
+        if (
+            len(path) > 1
+            and path[0] not in ("formulas", "parameters")
+            and path[-1] in LISTS
+            and isinstance(given, sympy.Expr | sympy.Eq | int)
+        ):
+            given = [given]
         if isinstance(given, list | tuple | sympy.Tuple | sympy.MatrixBase | sympy.NDimArray | np.ndarray):
             if path[-2:-1] == ("domain",):
                 return self._limits(given)
@@ -74,20 +98,17 @@ class Converter:
                 bare[call] = sympy.Symbol(call.name)
         return given.xreplace(bare)
 
+    def _check_degrees(self, given: Mapping[Any, Any], converted: dict[str, Any]) -> None:
+        """Of a table that has an `expression`."""
 
-def _warn_of_negative_degrees(table: Mapping[Any, Any]) -> None:
-    """Here a polynomial of negative degree is zero, and SymPy takes `legendre(-1, x)` for 1."""
-    indices, lowest, given = table.get("indices"), table.get("lowest"), table.get("expression")
-    if table.get("cases") or not isinstance(indices, list | tuple):
-        return
-    start = dict(zip(map(str, indices), () if lowest is None else lowest, strict=False))
-    components = given if isinstance(given, list | tuple | sympy.MatrixBase) else [given]
-    calls = {call for own in components if isinstance(own, sympy.Basic) for call in own.atoms(*REFLECTED)}
-    for call in sorted(calls, key=str):
-        degree = call.args[0]
-        first = degree.xreplace({own: sympy.S(start.get(str(own), 0)) for own in degree.free_symbols})
-        falls = any(degree.diff(own).is_negative for own in degree.free_symbols)
-        if falls or (first - REFLECTED[call.func]).is_negative:
-            native.warn(
-                f"`{call}` counts as zero at a negative degree, unlike in SymPy; raise `lowest`, or add `cases`"
-            )
+        def case(table: dict[str, str]) -> list[sympy.Expr]:
+            equations = [own.partition("=") for own in table["when"].split(",")]
+            return [parse(f"({left}) - ({right})", self._names) for left, _, right in equations]
+
+        indices = [str(self._names.symbol(name)) for name in converted.get("indices") or []]
+        lowest = self._parameters | dict(zip(indices, converted.get("lowest") or [], strict=False))
+        warn_if_negative(_components(given["expression"]), lowest, [case(own) for own in converted.get("cases") or []])
+
+
+def _components(given: object) -> list[object]:
+    return list(given) if isinstance(given, list | tuple | sympy.MatrixBase) else [given]

@@ -9,6 +9,8 @@ from ._errors import InputError
 
 
 def _array(name: str, values: ArrayLike, kinds: str, wanted: str) -> NDArray[Any]:
+    if hasattr(values, "units") or hasattr(values, "unit"):
+        raise InputError(f"`{name}` must hold bare numbers, as its unit would be lost")
     try:
         array = np.asarray(values)
     except ValueError as error:
@@ -42,4 +44,7 @@ def selection(name: str, values: ArrayLike, count: int) -> NDArray[np.uintp]:
     array = _array(name, values, "iub", "integers or booleans")
     if array.dtype == bool and array.shape != (count,):
         raise InputError(f"`{name}` must have a boolean for each of {count} elements, and has the shape {array.shape}")
-    return indices(name, np.flatnonzero(array) if array.dtype == bool else array)
+    chosen = indices(name, np.flatnonzero(array) if array.dtype == bool else array)
+    if len(np.unique(chosen)) < len(chosen):
+        raise InputError(f"`{name}` lists an element twice; for a mask or tags, give booleans, as in `tags == 1`")
+    return chosen

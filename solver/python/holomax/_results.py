@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, overload
+from typing import TYPE_CHECKING, Literal, SupportsIndex, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -97,10 +97,10 @@ class Modes(Result, Sequence[Mode]):
     _shapes: native.Shapes
 
     @overload
-    def __getitem__(self, index: int) -> Mode: ...
+    def __getitem__(self, index: SupportsIndex) -> Mode: ...
     @overload
     def __getitem__(self, index: slice) -> list[Mode]: ...
-    def __getitem__(self, index: int | slice) -> Mode | list[Mode]:
+    def __getitem__(self, index: SupportsIndex | slice) -> Mode | list[Mode]:
         return self.modes[index]
 
     def __len__(self) -> int:
@@ -115,7 +115,7 @@ class Modes(Result, Sequence[Mode]):
     def frequencies_hz(self) -> NDArray[np.float64]:
         return np.array([mode.frequency_hz for mode in self.modes])
 
-    def fields(self, index: int) -> Fields:
+    def fields(self, index: SupportsIndex) -> Fields:
         """Those of the mode `self[index]`, when it holds one joule."""
         return Fields(self._shapes.fields(range(len(self))[index]))
 

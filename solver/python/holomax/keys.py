@@ -150,22 +150,22 @@ class Output(TypedDict, total=False):
 class TopLevel(TypedDict, total=False):
     """The keyword arguments of a `Case`, beside its mesh."""
 
-    format: int
-    length_unit: Quantity
-    order: int
-    penalty: float
-    edges: Literal["strong", "weak"]
-    precision: Literal["double", "single"]
-    material: Sequence[Material]
-    boundary: Sequence[Boundary]
-    pml: Pml
-    port: Sequence[Port]
-    lumped: Sequence[Lumped]
-    source: Sequence[Source]
-    probe: Sequence[Probe]
-    initial: Initial
-    time: Time
-    sweep: Sweep
-    far_field: FarField
-    beam: Beam
-    output: Output
+    format: int | None
+    length_unit: Quantity | None
+    order: int | None
+    penalty: float | None
+    edges: Literal["strong", "weak"] | None
+    precision: Literal["double", "single"] | None
+    material: Sequence[Material] | None
+    boundary: Sequence[Boundary] | None
+    pml: Pml | None
+    port: Sequence[Port] | None
+    lumped: Sequence[Lumped] | None
+    source: Sequence[Source] | None
+    probe: Sequence[Probe] | None
+    initial: Initial | None
+    time: Time | None
+    sweep: Sweep | None
+    far_field: FarField | None
+    beam: Beam | None
+    output: Output | None

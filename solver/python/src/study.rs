@@ -120,7 +120,7 @@ type Dict<'py> = Bound<'py, PyDict>;
 
 #[pyfunction]
 pub(crate) fn check<'py>(case: &Case, given: &Dict<'py>) -> PyResult<Dict<'py>> {
-    results::check(given.py(), solve(case, &Arguments::new(PACKAGE, given), |study| study.check())?)
+    results::check(given.py(), solve(case, &Arguments::new(PACKAGE, given), |study| study.summary_only().check())?)
 }
 
 #[pyfunction]

@@ -196,7 +196,7 @@ impl Study<'_> {
             .concat(),
         };
         check.explain(problem, element, resolution, highest, &whole);
-        check.report = options.keeps_report().then(|| check.illustrate(&case.name));
+        check.report = options.wants_report.then(|| check.illustrate(&case.name));
         Ok(check)
     }
 }

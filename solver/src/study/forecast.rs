@@ -88,7 +88,7 @@ fn check_results(case: &Case, task: Task, steps: u64, options: &Options, beside:
         memory::check(
             beside + shared,
             analysis + on_root,
-            "record less, or give the study a `folder` and ask for its `summary_only`",
+            "record less, or write the results to a folder and ask for `summary_only`",
         )?;
     }
     Ok(analysis + shared + on_root)

@@ -37,7 +37,7 @@ pub(super) struct Options {
     pub folder: Option<(PathBuf, Reuse)>,
     /// Whether the result holds the signals, the patterns and the snapshots.
     pub keeps_values: bool,
-    wants_report: bool,
+    pub wants_report: bool,
     accepts_failure: bool,
 }
 
@@ -70,7 +70,7 @@ impl<'a> Study<'a> {
         self
     }
 
-    /// Leaves the signals, the patterns, the snapshots and the report out of the result, so that they take no memory.
+    /// Leaves the signals, the patterns, the snapshots and any report with pictures out of the result, so that they take no memory.
     pub fn summary_only(mut self) -> Self {
         self.options.keeps_values = false;
         self
