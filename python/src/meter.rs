@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::time::{Duration, Instant};
 
+use holomax_formula::harmless;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
@@ -20,11 +21,6 @@ pub(crate) struct Meter<'py> {
     start: Instant,
     due: Duration,
     is_drawn: bool,
-}
-
-/// Names come from users' files, and must not steer the terminal.
-fn harmless(text: &str) -> String {
-    text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
 }
 
 impl<'py> Meter<'py> {

@@ -23,5 +23,7 @@ pub use diagnostic::{Diagnostic, suggestion};
 #[doc(hidden)]
 pub use file::{is_same_file, replace_file};
 pub use parser::{MAX_LENGTH, MAX_NESTING};
+#[doc(hidden)]
+pub use text::harmless;
 pub use text::{decode, explain_toml, locate};
 pub use tree::{Decimal, Expr, Formula, Kind};

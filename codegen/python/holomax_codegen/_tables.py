@@ -28,15 +28,16 @@ class Converter:
     def __init__(self, names: Names, variables: object) -> None:
         self._names = names
         self._variables = names.listed("variables", variables)
-        self._parameters: dict[str, object] = {}
         self._defining: list[tuple[Mapping[Any, Any], dict[str, Any]]] = []
 
     def warn(self, converted: dict[str, Any]) -> None:
         """To follow once the generator has accepted the keys, so that their shapes are known to be right."""
-        for name, table in (converted["parameters"] or {}).items():
-            self._parameters[str(self._names.symbol(name))] = parse(str(table["value"]), self._names)
+        values = {
+            str(self._names.symbol(name)): parse(str(table["value"]), self._names)
+            for name, table in (converted["parameters"] or {}).items()
+        }
         for given, table in self._defining:
-            self._check_degrees(given, table)
+            self._check_degrees(given, table, values)
 
     def value(self, given: Any, path: tuple[Any, ...] = ()) -> Any:
         """`path` has the keys and the positions that lead here."""
@@ -98,15 +99,15 @@ class Converter:
                 bare[call] = sympy.Symbol(call.name)
         return given.xreplace(bare)
 
-    def _check_degrees(self, given: Mapping[Any, Any], converted: dict[str, Any]) -> None:
-        """Of a table that has an `expression`."""
+    def _check_degrees(self, given: Mapping[Any, Any], converted: dict[str, Any], values: dict[str, Any]) -> None:
+        """Of a table that has an `expression`, at these values of the parameters."""
 
         def case(table: dict[str, str]) -> list[sympy.Expr]:
             equations = [own.partition("=") for own in table["when"].split(",")]
             return [parse(f"({left}) - ({right})", self._names) for left, _, right in equations]
 
         indices = [str(self._names.symbol(name)) for name in converted.get("indices") or []]
-        lowest = self._parameters | dict(zip(indices, converted.get("lowest") or [], strict=False))
+        lowest = values | dict(zip(indices, converted.get("lowest") or [], strict=False))
         warn_if_negative(_components(given["expression"]), lowest, [case(own) for own in converted.get("cases") or []])
 
 

@@ -74,9 +74,10 @@ impl Basis {
     #[staticmethod]
     fn included(py: Python, name: &str) -> PyResult<Self> {
         let all = holomax_recurrences::ALL;
-        let hint = holomax_formula::suggestion(name, all.iter().map(|(own, _)| *own));
+        let hint = || holomax_formula::suggestion(name, all.iter().map(|(own, _)| *own));
         let found = all.iter().find(|(own, _)| *own == name);
-        let (_, text) = found.ok_or_else(|| PACKAGE.refusal(format_args!("no basis `{name}` is included; {hint}")))?;
+        let (_, text) =
+            found.ok_or_else(|| PACKAGE.refusal(format_args!("no basis `{name}` is included; {}", hint())))?;
         Self::make(py, None, || Recurrences::parse(text))
     }
 

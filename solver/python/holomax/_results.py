@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal, SupportsIndex, overload
 
 import numpy as np
@@ -106,9 +107,9 @@ class Modes(Result, Sequence[Mode]):
     def __len__(self) -> int:
         return len(self.modes)
 
-    @property
+    @cached_property
     def report(self) -> str | None:
-        """HTML, which a notebook shows. Its pictures are drawn now."""
+        """HTML, which a notebook shows. Its pictures are drawn when it is first asked for."""
         return self._shapes.report()
 
     @property

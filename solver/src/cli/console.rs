@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::{Write, stderr, stdout};
 
+use holomax_formula::harmless;
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -40,11 +41,6 @@ pub(super) struct Console {
     /// A command that fails has them in its JSON too.
     warnings: Vec<String>,
     meter: Option<Meter>,
-}
-
-/// Names come from users' files, and must not steer the terminal.
-fn harmless(text: &str) -> String {
-    text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
 }
 
 impl Console {
