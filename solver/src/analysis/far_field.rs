@@ -30,6 +30,8 @@ type Current = (Point, [Vector3<Phasor>; 2]);
 pub(crate) struct Radiation {
     pub surface: Enclosure,
     pub wavenumbers: Vec<f64>,
+    /// The same as they were asked for, so that a result can be looked up by its frequency.
+    pub hertz: Vec<f64>,
     /// The number of steps of the polar angle from pole to pole.
     pub intervals: usize,
     /// Not in a run from a checkpoint that has no transforms of the ports.
@@ -232,6 +234,6 @@ impl<'a> Collector<'a> {
             f64::from(1 << mirrors.len()) * impedance * problem.units.metres.powi(2) / (2.0 * PI * spectrum.norm_sqr());
         let fed =
             self.powers(stepper, number).map(|[accepted, offered]| [(accepted - flux) * unit, accepted / offered]);
-        Ok(Pattern::new(problem.units.hertz(wavenumber), intervals, fields, mirrors, incident_square, fed))
+        Ok(Pattern::new(self.radiation.hertz[number], intervals, fields, mirrors, incident_square, fed))
     }
 }

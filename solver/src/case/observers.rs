@@ -58,8 +58,9 @@ pub(super) fn far_field(problem: &Problem, reader: &Reader, table: &schema::FarF
         return Err(reader.blame(&table.surfaces, "the surface of the far field must enclose every source and port"));
     }
     let degrees = reader.within(&table.resolution, "resolution", 0.25..=30.0)?.unwrap_or(5.0);
-    let wavenumbers = table.frequencies.value.iter().map(|key| reader.wavenumber(key)).try_collect()?;
-    Ok(Radiation { surface, wavenumbers, intervals: 2 * (90.0 / degrees).round() as usize, has_gains: true })
+    let hertz: Vec<f64> = table.frequencies.value.iter().map(|key| reader.positive(key)).try_collect()?;
+    let wavenumbers = hertz.iter().map(|&hertz| reader.units.wavenumber(hertz)).collect();
+    Ok(Radiation { surface, wavenumbers, hertz, intervals: 2 * (90.0 / degrees).round() as usize, has_gains: true })
 }
 
 pub(super) fn beam(problem: &Problem, reader: &Reader, table: &schema::Beam) -> Result<Beam> {

@@ -97,6 +97,7 @@ fn peak(answer: &Value, key: &str) -> f64 {
 fn an_antenna_radiates_what_it_accepts_and_its_resistor_leaves() {
     let folder = strip(&wall("pec", "15"));
     let answer = folder.is_silent("sparams case.toml --out out");
+    assert_eq!(peak(&answer, "frequency_hz"), 1e8);
     let reflected = read(folder.file("out/sparams.s1p"))
         .lines()
         .nth(3)
