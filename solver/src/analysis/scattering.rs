@@ -32,8 +32,19 @@ pub(crate) enum Ending {
     Decayed,
     /// A little energy is left in modes that do not reach the ports.
     Trapped,
-    /// With this share of its peak energy left and, if its tail is predicted, this bound on the error of S.
+    /// Like one of those, but S may be off by so much.
+    Premature(f64),
+    /// With this share of its peak energy left and, if one is known, this bound on the error of S.
     CutOff(f64, Option<f64>),
+}
+
+impl Ending {
+    fn doubted(self, doubt: f64) -> Self {
+        match self {
+            Self::CutOff(left, own) => Self::CutOff(left, Some(own.map_or(doubt, |own| own.max(doubt)))),
+            _ => Self::Premature(doubt),
+        }
+    }
 }
 
 pub(crate) struct Scattering<'a> {
@@ -103,22 +114,44 @@ impl<'a> Scattering<'a> {
 
     /// To follow every step. Tells when the run of this port is over.
     pub fn observe(&mut self, stepper: &Stepper, window: u64) -> Option<Ending> {
+        let (ending, bound) = self.ending(stepper, window)?;
+        let doubt = self.doubt_of_circuits(stepper, bound);
+        Some(if doubt > self.sweep.tolerance().max(self.sweep.errors()[1]) { ending.doubted(doubt) } else { ending })
+    }
+
+    /// With the bound on the error of S that its prediction gives, or else with infinity.
+    fn ending(&mut self, stepper: &Stepper, window: u64) -> Option<(Ending, f64)> {
         let voltages = stepper.voltages();
         let Some(settling) = &mut self.settling else {
             self.transform(stepper, &voltages);
-            return self.wait(stepper, &voltages, window, 0);
+            return Some((self.wait(stepper, &voltages, window, 0)?, f64::INFINITY));
         };
         if settling.observe(stepper, self.port, &self.waveform, &voltages) {
-            return Some(Ending::Settled);
+            return Some((Ending::Settled, self.sweep.tolerance()));
         }
         let ending = self.wait(stepper, &voltages, window, PATIENCE)?;
         let settling = self.settling.as_mut()?;
         settling.snapshot(stepper, &self.waveform);
-        let Ending::CutOff(left, _) = ending else { return Some(ending) };
-        Some(match settling.largest_error(stepper, self.port) {
-            error if error <= self.sweep.tolerance() => Ending::Settled,
-            error => Ending::CutOff(left, Some(error)),
-        })
+        let bound = settling.largest_error(stepper, self.port);
+        let ending = match ending {
+            Ending::CutOff(..) if bound <= self.sweep.tolerance() => Ending::Settled,
+            Ending::CutOff(..) => ending.doubted(bound),
+            _ => ending,
+        };
+        Some((ending, bound))
+    }
+
+    /// How far S may be off at the lowest frequency, if a lumped element holds the energy that is left, or as each step
+    /// of its discharge is rounded. One that discharges at the rate `r` holds `2 r U²` after a pulse with the transform
+    /// `U`, and changes S at the rate `2 r`.
+    fn doubt_of_circuits(&self, stepper: &Stepper, bound: f64) -> f64 {
+        let (problem, hertz) = (self.problem, self.sweep.hertz[0]);
+        let time = problem.discharge_time(problem.units.wavenumber(hertz));
+        let pulse = stepper.spectrum(&self.waveform, Clock::of(stepper).frequency(hertz), 0.5).norm();
+        let incident = pulse * stepper.step * problem.ports[self.port].wave_for(1.0, problem.units);
+        let unseen = time * stepper.energy.total() / incident.powi(2);
+        let rounding = time / stepper.step * problem.precision().epsilon() / 2.0;
+        if time > 0.0 { unseen.min(bound).max(rounding).min(2.0) } else { 0.0 }
     }
 
     fn transform(&mut self, stepper: &Stepper, voltages: &[f64]) {

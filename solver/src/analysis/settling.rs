@@ -92,8 +92,9 @@ impl<'a> Settling<'a> {
         let Problem { ports, units, .. } = self.problem;
         let hertz = self.sweep.hertz[point];
         let Remainder { size, lifetimes: [resolved, unseen] } = self.tail.remainder(clock.frequency(hertz) * step);
-        let lifetime = resolved.max(unseen * self.sweep.caution().powi(2));
-        let incident = step * ports[port].drive_for(1.0, *units) / (2.0 * ports[port].admittance.sqrt());
+        let discharge = self.problem.discharge_time(units.wavenumber(hertz)) / step;
+        let lifetime = resolved.max(unseen * self.sweep.caution().powi(2)).max(discharge);
+        let incident = step * ports[port].wave_for(1.0, *units);
         let error = self.sensitivities[point] * size * (lifetime * step).sqrt() / incident;
         // No entry of S is further than this from any other value that it could have.
         error.min(2.0)

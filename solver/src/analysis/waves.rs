@@ -2,12 +2,13 @@
 
 use num_complex::Complex;
 
-use crate::physics::{Gauge, Port, Problem};
+use crate::physics::{Gauge, Port, Problem, Wave};
 use crate::time::Stepper;
 
 type Phasor = Complex<f64>;
 
 /// The mode of a port at one frequency. Half the real part of the voltage times the conjugate current is its power.
+#[derive(Clone, Copy)]
 pub(super) struct Reading<'a> {
     problem: &'a Problem,
     port: &'a Port,
@@ -66,12 +67,27 @@ impl<'a> Reading<'a> {
         self.waves_for(self.impedance.norm().into())
     }
 
-    /// At a distance into the structure, and for the resistance that the port asks for.
+    /// At a distance into the structure.
+    fn moved(&self, wave: &Wave, offset: f64) -> [Phasor; 2] {
+        let Self { problem, wavenumber, voltage, current, impedance, .. } = *self;
+        let matter = problem.matter();
+        if matter.for_losses(wavenumber) == wavenumber {
+            let [incoming, outgoing] = self.waves_for(impedance);
+            let delay = (-Phasor::I * wave.index(matter, wavenumber) * wavenumber * offset).exp();
+            return [incoming * delay, outgoing / delay];
+        }
+        // The impedance is that of a higher frequency, so the line mixes its two waves.
+        let [series, shunt] = wave.per_length(matter, wavenumber).map(|part| part * offset);
+        let angle = (series * shunt).sqrt();
+        let (even, odd) = (angle.cosh(), if angle == Phasor::ZERO { Phasor::ONE } else { angle.sinh() / angle });
+        let [voltage, current] = [voltage * even - current * series * odd, current * even - voltage * shunt * odd];
+        Self { voltage, current, ..*self }.waves_for(impedance)
+    }
+
+    /// Likewise, and for the resistance that the port asks for.
     fn referred(&self, offset: f64) -> [Phasor; 2] {
-        let waves @ [incoming, outgoing] = self.waves_for(self.impedance);
-        let Some(wave) = self.port.mode() else { return waves };
-        let delay = (-Phasor::I * wave.index(self.problem.matter(), self.wavenumber) * self.wavenumber * offset).exp();
-        let waves @ [incoming, outgoing] = [incoming * delay, outgoing / delay];
+        let Some(wave) = self.port.mode() else { return self.waves_for(self.impedance) };
+        let waves @ [incoming, outgoing] = self.moved(wave, offset);
         let Some(resistance) = self.port.reference else { return waves };
         let root = (wave.quoted_impedance(self.problem.matter(), self.wavenumber) / resistance).sqrt();
         [1.0, -1.0].map(|sign| ((incoming + outgoing) * root + (incoming - outgoing) / root * sign) / 2.0)

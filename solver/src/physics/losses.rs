@@ -40,6 +40,18 @@ impl Problem {
         self.given_branches().next().is_some()
     }
 
+    /// For how long a lumped element may go on adding to a transform, as it discharges into the ports. A large capacitor
+    /// or coil does that with little energy and no voltage to speak of, but decides S at low frequencies.
+    pub fn discharge_time(&self, wavenumber: f64) -> f64 {
+        let resistances = || self.ports.iter().map(|port| port.gap * port.gap / port.admittance);
+        let [in_series, in_parallel] = [resistances().sum(), resistances().map(f64::recip).sum::<f64>().recip()];
+        let time = |&Branch { resistance, inductance, elastance }: &Branch| {
+            let of_capacitor = if elastance > 0.0 { (resistance + in_series) / elastance } else { 0.0 };
+            of_capacitor.max(inductance / (resistance + in_parallel))
+        };
+        self.lumped.iter().flat_map(|element| &element.branches).map(time).fold(0.0, f64::max).min(wavenumber.recip())
+    }
+
     /// Whether a material, a wall or a lumped element turns energy into heat in time.
     pub fn heats(&self) -> bool {
         self.fitted_band.is_some()

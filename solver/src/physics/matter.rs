@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Band, Material, Wall};
+use super::{Band, Fit, Material, Wall};
 use crate::mesh::{Mesh, PatchEdge, Side};
 
 /// A wave that turns by this angle across the mesh stands for a static field.
@@ -14,8 +14,8 @@ pub(crate) struct Matter<'a> {
     pub materials: &'a [Material],
     pub material_of: &'a [u32],
     pub walls: &'a BTreeMap<Side, Wall>,
-    /// Whether lossy walls act in time.
-    pub has_skins: bool,
+    /// The admittance of a skin with the conductivity 1, if lossy walls act in time.
+    pub skin: Option<&'a Fit>,
     pub fitted_band: Option<Band>,
 }
 

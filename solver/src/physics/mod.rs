@@ -41,7 +41,7 @@ pub(crate) use port::{Lumped, Port, Terminal};
 pub use precision::Precision;
 pub(crate) use problem::{DEFAULT_ORDER, Problem, checked_order};
 pub(crate) use resolution::FEWEST_POINTS;
-pub(crate) use section::{Gauge, Polarity, Section};
+pub(crate) use section::{Gauge, Polarity, Section, Wave};
 pub(crate) use site::Site;
 pub(crate) use source::{Dipole, Emitter, PlaneWave};
 pub(crate) use wall::Wall;

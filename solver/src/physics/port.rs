@@ -157,6 +157,11 @@ impl Port {
         2.0 * self.admittance * volts / (self.gap * units.metres)
     }
 
+    /// The root of the power of that wave.
+    pub fn wave_for(&self, volts: f64, units: Units) -> f64 {
+        self.drive_for(volts, units) / (2.0 * self.admittance.sqrt())
+    }
+
     /// The admittance of the sheet on one of its sides.
     pub fn admittance_on(&self, mesh: &Mesh, side: Side) -> f64 {
         self.admittance * self.mode().map_or_else(|| share(mesh, side), |wave| wave.fit(mesh, side))

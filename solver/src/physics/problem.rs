@@ -94,7 +94,7 @@ impl Problem {
 
     pub fn matter(&self) -> Matter<'_> {
         let Self { mesh, materials, material_of, walls, skin, fitted_band, .. } = self;
-        Matter { mesh, materials, material_of, walls, has_skins: skin.is_some(), fitted_band: *fitted_band }
+        Matter { mesh, materials, material_of, walls, skin: skin.as_ref(), fitted_band: *fitted_band }
     }
 
     pub fn material(&self, element: usize) -> &Material {

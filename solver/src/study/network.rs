@@ -17,9 +17,12 @@ use crate::output::text::{self, Facts, about};
 use crate::output::{Report, matching, names, network, summary, touchstone};
 use crate::units::IMPEDANCE;
 
-/// With more of its peak energy left, or more doubt about S, a run that is cut off has failed.
+/// With more of its peak energy left, or more doubt about S, a run that ends too soon has failed.
 const MOST_LEFT: f64 = 1e-2;
 const MOST_DOUBT: f64 = 0.1;
+const LONGER: &str = "give a longer `duration` in [time]";
+const FINER: &str =
+    "a large capacitor or coil needs a higher `start`, or double precision without `decay` or [far_field]";
 
 /// A sweep that has come to its end, and whose files are written.
 pub(super) struct Finished<'a> {
@@ -139,7 +142,7 @@ pub(super) fn solve<'a>(
     Ok(Finished { result, journal, report, step: simulation.stepper.step, limit: simulation.stepper.limit })
 }
 
-/// Warns of the runs that were cut off. Returns the fault, if that makes the result useless.
+/// Warns of the runs that ended too soon. Returns the fault, if that makes the result useless.
 fn judge_endings(
     Sweeping { endings, doubts, .. }: &Sweeping,
     sweep: &Sweep,
@@ -147,11 +150,15 @@ fn judge_endings(
 ) -> Option<&'static str> {
     for (&[_, left], &doubt, port) in izip!(endings, doubts, 1..) {
         let state = match (left > 0.0, doubt > 0.0) {
-            (_, true) => format!("before S had settled, so S may be off by {doubt:.1e}"),
-            (true, _) => format!("with its energy at {:.0} dB, so the S-parameters have ripples", 10.0 * left.log10()),
-            _ => continue,
+            (true, true) => format!("was cut off before S had settled, so S may be off by {doubt:.1e}; {LONGER}"),
+            (true, false) => format!(
+                "was cut off with its energy at {:.0} dB, so the S-parameters have ripples; {LONGER}",
+                10.0 * left.log10()
+            ),
+            (false, true) => format!("cannot tell S to better than {doubt:.1e}; {FINER}"),
+            (false, false) => continue,
         };
-        reporter.warn(format!("the run of port {port} was cut off {state}; give a longer `duration` in [time]"));
+        reporter.warn(format!("the run of port {port} {state}"));
     }
     let most_doubt = sweep.tolerance.unwrap_or(MOST_DOUBT);
     let undecayed = endings.iter().any(|&[_, left]| left > MOST_LEFT).then_some("the fields had not decayed");

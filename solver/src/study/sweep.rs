@@ -17,7 +17,7 @@ pub(super) struct Sweeping<'a> {
     pub picture: Vec<f64>,
     /// For each port that is done, its steps, and the share of the energy that was left if the run was cut off.
     pub endings: Vec<[f64; 2]>,
-    /// For each of those runs, how far S may be off if it was cut off before it had settled. Otherwise zero.
+    /// For each of those runs, how far S may be off if it ended before it had settled. Otherwise zero.
     pub doubts: Vec<f64>,
     window: u64,
     picture_step: u64,
@@ -119,9 +119,13 @@ impl<'a> Sweeping<'a> {
             self.picture = slice.sample(problem, &stepper.operator, &stepper.e);
         }
         if let Some(ending) = ending {
-            let (left, doubt) = if let Ending::CutOff(left, doubt) = ending { (left, doubt) } else { (0.0, None) };
+            let (left, doubt) = match ending {
+                Ending::CutOff(left, doubt) => (left, doubt.unwrap_or(0.0)),
+                Ending::Premature(doubt) => (0.0, doubt),
+                _ => (0.0, 0.0),
+            };
             self.endings.push([steps as f64, left]);
-            self.doubts.push(doubt.unwrap_or(0.0));
+            self.doubts.push(doubt);
         }
         Ok(())
     }

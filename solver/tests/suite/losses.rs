@@ -12,7 +12,7 @@ use crate::local_steps::gain;
 use crate::validation::{assert_below, sweep};
 use crate::{Folder, LIGHT, assert_mentions, deviation, each, read, two_port, worst};
 
-const LINE: f64 = IMPEDANCE / 2.0;
+pub const LINE: f64 = IMPEDANCE / 2.0;
 const J: Complex64 = Complex64::I;
 
 /// A unit line of two plates, 14, with wave ports. Region 2 is a slab from x = 0.5 to 0.75, and 13 its near face. If it
@@ -74,7 +74,7 @@ pub fn slabs(options: &str) -> [f64; 3] {
     ]
 }
 
-fn across(keys: &str) -> String {
+pub fn across(keys: &str) -> String {
     format!("[[lumped]]\nsurfaces = [13]\ndirection = [0, 0, 1]\n{keys}\n")
 }
 

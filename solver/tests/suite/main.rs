@@ -15,6 +15,7 @@ mod library;
 mod lines;
 mod local_steps;
 mod losses;
+mod low_frequencies;
 mod meshes;
 mod model;
 mod modes;

@@ -25,6 +25,8 @@ const ITERATIONS: usize = 60;
 /// The ratio of the wavenumbers at which a cut-off among poles is sought, and their number.
 const SCAN: f64 = 1.0001;
 const MAX_SCANNED: usize = 100_000;
+/// This share of the least wavenumber at which a mode takes its losses stands for zero.
+const AT_REST: f64 = 1e-6;
 
 fn abscissa(axial: f64) -> f64 {
     (axial / 4.0).ln_1p()
@@ -207,18 +209,33 @@ impl Dispersion {
     }
 
     pub fn propagation(&self, matter: Matter, wavenumber: f64) -> Propagation {
+        let lossy_at = matter.for_losses(wavenumber);
+        let skin = matter.skin.map_or(Complex::ZERO, |_| skin_impedance(1.0, lossy_at));
+        self.with_losses(matter, wavenumber, lossy_at, skin)
+    }
+
+    /// The series impedance and the shunt admittance of a unit length, with the losses that act in time. Unlike a
+    /// [`Propagation`], they have a limit at zero.
+    pub fn per_length(&self, matter: Matter, wavenumber: f64) -> [Complex<f64>; 2] {
+        let at = wavenumber.max(AT_REST * matter.for_losses(0.0));
+        let skin = matter.skin.map_or(Complex::ZERO, |fit| fit.at(at).inv());
+        let Propagation { index, impedance } = self.with_losses(matter, wavenumber, at, skin);
+        [index * impedance, index / impedance].map(|part| part * Complex::new(0.0, at))
+    }
+
+    /// With the materials at the wavenumber `lossy_at`, where a skin with the conductivity 1 has that impedance.
+    fn with_losses(&self, matter: Matter, wavenumber: f64, lossy_at: f64, skin: Complex<f64>) -> Propagation {
         let weights = self.weights(wavenumber);
-        let (slope, lossy_at) = (self.mix(&weights, |node| node.slope), matter.for_losses(wavenumber));
+        let slope = self.mix(&weights, |node| node.slope);
         let of_material = |(at, &number): (usize, &u32)| {
             matter.materials[number as usize].factor(lossy_at) * self.mix(&weights, |node| node.shares[at])
         };
         let electric: Complex<f64> = self.filling.iter().enumerate().map(of_material).sum();
         let on_walls = self.mix(&weights, |&Node { axial, magnetic: [stored, on_walls], .. }| {
-            let axial = if self.nodes.len() > 1 { axial } else { self.excess(lossy_at) / slope };
+            let axial = if self.nodes.len() > 1 { axial } else { self.excess(matter.for_losses(wavenumber)) / slope };
             (axial * on_walls[0] + on_walls[1]) / (axial * stored[0] + stored[1])
         });
-        let skin =
-            skin_impedance(1.0, lossy_at) / Complex::new(0.0, lossy_at * self.size) * f64::from(matter.has_skins);
+        let skin = skin / Complex::new(0.0, lossy_at * self.size);
         // Only the currents along the guide are in series with it.
         let [magnetic, series] = [on_walls, self.mix(&weights, |node| node.magnetic[1][0] / node.magnetic[0][0])]
             .map(|ratio| 1.0 + skin * ratio);

@@ -184,6 +184,12 @@ impl Wave {
         self.measured.propagation(matter, wavenumber).impedance * self.ratio(wavenumber)
     }
 
+    /// The series impedance and the shunt admittance of a unit length, for that voltage and current.
+    pub fn per_length(&self, matter: Matter, wavenumber: f64) -> [Complex<f64>; 2] {
+        let ([series, shunt], ratio) = (self.measured.per_length(matter, wavenumber), self.ratio(wavenumber));
+        [series * ratio, shunt / ratio]
+    }
+
     /// That of a guide far above its cut-off.
     pub fn plane_impedance(&self) -> f64 {
         self.nodes[self.nodes.len() - 1].ratio * self.measured.plane_impedance()
