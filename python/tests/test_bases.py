@@ -71,7 +71,7 @@ def test_a_kernel_applies_along_the_last_axis():
     for given in [series, series.real[::2], series.imag.astype("f4"), np.arange(8), np.ones((0, 8))]:
         assert kernel(given) == pytest.approx(np.polynomial.legendre.legder(given.astype(complex), axis=-1), rel=1e-13)
     assert kernel.T(np.eye(7)) == pytest.approx(kernel(np.eye(8)).T) and kernel.T.T.name == "dx"
-    for given in [np.ones(7), np.ones((8, 3)), 1.0, ["1"] * 8]:
+    for given in [np.ones(7), np.ones((8, 3)), 1.0, ["1"] * 8, np.ma.masked_greater(np.arange(8), 5)]:
         with pytest.raises(InputError):
             kernel(given)
 

@@ -136,6 +136,7 @@ def test_a_bad_key_is_named(keys, message):
         ({"regions": {"a": [True, False]}}, "a boolean for each of 24"),
         ({"regions": {"a": np.arange(24) % 2}}, "give booleans"),
         ({"nodes": NODES.view(Millimetres)}, "unit would be lost"),
+        ({"regions": {"a": np.ma.masked_greater(np.arange(24), 5)}}, "mask would be lost"),
         ({"regions": {"a": [-1]}}, "counted from 0"),
         ({"regions": {2: [0], 1: [1]}}, "not numbers"),
         ({"surfaces": {"a": [[0, 1, 17]]}}, "not a face"),

@@ -7,7 +7,7 @@ import sympy as sp
 from support import ROOT, program
 
 import holomax_codegen as codegen
-from holomax_codegen import HolomaxWarning, InputError, NotFoundError
+from holomax_codegen import HolomaxWarning, InputError, NotFoundError, RefutedError
 
 n, a, b, x, y, S, D = sp.symbols("n a b x y S_n D_x")
 HALF = sp.Rational(1, 2)
@@ -136,10 +136,25 @@ def test_the_image_of_a_function_keeps_the_order_of_an_operator():
             codegen.reduce(image, legendre, shift=n, der=x)
 
 
-def test_a_no_that_may_be_a_yes_in_sympy_gets_a_warning():
+def test_an_identity_may_rest_on_negative_degrees():
     product = sp.chebyshevt(n + a, x) + sp.chebyshevt(n - a, x) - 2 * sp.chebyshevt(n, x) * sp.chebyshevt(a, x)
-    with pytest.warns(HolomaxWarning, match="negative degree"):
-        assert not codegen.reduce(1, product, shift=[n, a]).member
+    assert codegen.reduce(1, product, shift=[n, a]).member
+
+
+@pytest.mark.parametrize("family", [sp.legendre, sp.chebyshevt, sp.chebyshevu, sp.laguerre])
+def test_negative_degrees_have_sympys_values(family):
+    # SymPy reflects this degree, which then is negative wherever the binomial is not zero.
+    falling = sp.binomial(4, n) * family(4 - n, x)
+    for operator in [1, D]:
+        with pytest.raises(RefutedError, match="not where n = "):
+            codegen.reduce(operator, falling, shift=n, der=x)
+    for function in [falling, family(n - 4, x) + 1, family(n - 2, x).diff(x, evaluate=False)]:
+        for relation in codegen.annihilator(function, shift=n, der=x):
+            assert_annihilates(relation, function)
+    for degree in range(6):
+        assert codegen.reduce(
+            1, sp.binomial(0, n - degree) * (family(n - 4, x) - family(degree - 4, x)), shift=n
+        ).member
 
 
 def test_families_come_from_a_file_or_from_text():

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 def numbers(name: str, values: ArrayLike, kinds: str) -> NDArray[Any]:
     """Refuses other than NumPy's `kinds`, so that no imaginary part is dropped and no text is parsed."""
+    if np.ma.is_masked(values):
+        raise InputError(f"`{name}` has masked entries, whose mask would be lost")
     try:
         array = np.asarray(values)
     except ValueError as error:

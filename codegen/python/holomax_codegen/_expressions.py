@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from _holomax_codegen import native
 
 from ._actions import action
-from ._degrees import warn_if_negative
+from ._degrees import with_negative_degrees
 from ._errors import InputError
 from ._names import Names
 from ._operators import Annihilator, NormalForm, Operator, Powers, Relation, Term
@@ -22,7 +22,7 @@ Kind = TypeVar("Kind", bound=Operator)
 def _question(given: dict[str, Any]) -> Names:
     """Turns the arguments into text, in place."""
     names, families = Names(), given["families"]
-    given["expression"] = formula(given["expression"], names)
+    given["expression"] = formula(with_negative_degrees(given["expression"]), names)
     given.update({key: names.listed(key, given[key]) for key in ("shift", "der", "eliminate") if key in given})
     if not isinstance(families, str | PathLike | None):
         raise InputError("`families`: expected the path or the text of a TOML file")
@@ -118,8 +118,4 @@ def reduce(
     given = dict(locals())
     names = _question(given)
     given["operator"] = action(operator, names)
-    normal_form = _operator(NormalForm, native.reduce(given), names)
-    # What is proved for symbolic indices also holds for SymPy's functions. A "no" need not.
-    if not normal_form.member:
-        warn_if_negative([expression], {})
-    return normal_form
+    return _operator(NormalForm, native.reduce(given), names)

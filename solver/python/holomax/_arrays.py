@@ -11,6 +11,8 @@ from ._errors import InputError
 def _array(name: str, values: ArrayLike, kinds: str, wanted: str) -> NDArray[Any]:
     if hasattr(values, "units") or hasattr(values, "unit"):
         raise InputError(f"`{name}` must hold bare numbers, as its unit would be lost")
+    if np.ma.is_masked(values):
+        raise InputError(f"`{name}` has masked entries, whose mask would be lost")
     try:
         array = np.asarray(values)
     except ValueError as error:
