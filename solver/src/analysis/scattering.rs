@@ -12,7 +12,7 @@ use super::sweep::{Clock, Sweep};
 use super::tail::Tail;
 use super::waves::Reading;
 use crate::error::{Error, Result};
-use crate::physics::{Problem, Waveform};
+use crate::physics::{Precision, Problem, Waveform};
 use crate::time::Stepper;
 use crate::units::with_prefix;
 
@@ -116,7 +116,14 @@ impl<'a> Scattering<'a> {
     pub fn observe(&mut self, stepper: &Stepper, window: u64) -> Option<Ending> {
         let (ending, bound) = self.ending(stepper, window)?;
         let doubt = self.doubt_of_circuits(stepper, bound);
-        Some(if doubt > self.sweep.tolerance().max(self.sweep.errors()[1]) { ending.doubted(doubt) } else { ending })
+        if doubt <= self.sweep.tolerance().max(self.sweep.errors()[1]) {
+            return Some(ending);
+        }
+        // A prediction may yet resolve what only seems trapped.
+        if ending == Ending::Trapped && self.settling.is_some() && self.problem.precision() == Precision::Double {
+            return Self::cut_off(stepper, window).map(|ending| ending.doubted(doubt));
+        }
+        Some(ending.doubted(doubt))
     }
 
     /// With the bound on the error of S that its prediction gives, or else with infinity.
@@ -182,7 +189,12 @@ impl<'a> Scattering<'a> {
         {
             return Some(Ending::Trapped);
         }
-        (steps >= Self::most_steps(stepper, window)).then_some(Ending::CutOff(left.min(1.0), None))
+        Self::cut_off(stepper, window)
+    }
+
+    fn cut_off(stepper: &Stepper, window: u64) -> Option<Ending> {
+        let left = stepper.energy.left().min(1.0);
+        (stepper.steps >= Self::most_steps(stepper, window)).then_some(Ending::CutOff(left, None))
     }
 
     /// Closes the run of this port, and turns to the next.
