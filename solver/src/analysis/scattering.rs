@@ -32,19 +32,8 @@ pub(crate) enum Ending {
     Decayed,
     /// A little energy is left in modes that do not reach the ports.
     Trapped,
-    /// Like one of those, but S may be off by so much.
-    Premature(f64),
-    /// With this share of its peak energy left and, if one is known, this bound on the error of S.
-    CutOff(f64, Option<f64>),
-}
-
-impl Ending {
-    fn doubted(self, doubt: f64) -> Self {
-        match self {
-            Self::CutOff(left, own) => Self::CutOff(left, Some(own.map_or(doubt, |own| own.max(doubt)))),
-            _ => Self::Premature(doubt),
-        }
-    }
+    /// With this share of its peak energy left.
+    CutOff(f64),
 }
 
 pub(crate) struct Scattering<'a> {
@@ -112,18 +101,20 @@ impl<'a> Scattering<'a> {
         stepper.planned.unwrap_or(MAX_WINDOWS.saturating_mul(window))
     }
 
-    /// To follow every step. Tells when the run of this port is over.
-    pub fn observe(&mut self, stepper: &Stepper, window: u64) -> Option<Ending> {
+    /// To follow every step. Tells when the run of this port is over, and how far S may be off if that is more than
+    /// was asked for; otherwise zero.
+    pub fn observe(&mut self, stepper: &Stepper, window: u64) -> Option<(Ending, f64)> {
         let (ending, bound) = self.ending(stepper, window)?;
-        let doubt = self.doubt_of_circuits(stepper, bound);
-        if doubt <= self.sweep.tolerance().max(self.sweep.errors()[1]) {
-            return Some(ending);
-        }
-        // A prediction may yet resolve what only seems trapped.
-        if ending == Ending::Trapped && self.settling.is_some() && self.problem.precision() == Precision::Double {
-            return Self::cut_off(stepper, window).map(|ending| ending.doubted(doubt));
-        }
-        Some(ending.doubted(doubt))
+        let (doubt, predicts) = (self.doubt_of_circuits(stepper, bound), self.settling.is_some());
+        let doubt = if doubt > self.sweep.tolerance().max(self.sweep.errors()[1]) { doubt } else { 0.0 };
+        Some(match ending {
+            Ending::CutOff(_) if predicts => (ending, doubt.max(bound)),
+            // A prediction may yet resolve what only seems trapped.
+            Ending::Trapped if predicts && doubt > 0.0 && self.problem.precision() == Precision::Double => {
+                (Self::cut_off(stepper, window)?, doubt)
+            }
+            _ => (ending, doubt),
+        })
     }
 
     /// With the bound on the error of S that its prediction gives, or else with infinity.
@@ -140,12 +131,8 @@ impl<'a> Scattering<'a> {
         let settling = self.settling.as_mut()?;
         settling.snapshot(stepper, &self.waveform);
         let bound = settling.largest_error(stepper, self.port);
-        let ending = match ending {
-            Ending::CutOff(..) if bound <= self.sweep.tolerance() => Ending::Settled,
-            Ending::CutOff(..) => ending.doubted(bound),
-            _ => ending,
-        };
-        Some((ending, bound))
+        let has_settled = matches!(ending, Ending::CutOff(_)) && bound <= self.sweep.tolerance();
+        Some((if has_settled { Ending::Settled } else { ending }, bound))
     }
 
     /// How far S may be off at the lowest frequency, if a lumped element holds the energy that is left, or as each step
@@ -154,11 +141,14 @@ impl<'a> Scattering<'a> {
     fn doubt_of_circuits(&self, stepper: &Stepper, bound: f64) -> f64 {
         let (problem, hertz) = (self.problem, self.sweep.hertz[0]);
         let time = problem.discharge_time(problem.units.wavenumber(hertz));
+        if time == 0.0 {
+            return 0.0;
+        }
         let pulse = stepper.spectrum(&self.waveform, Clock::of(stepper).frequency(hertz), 0.5).norm();
         let incident = pulse * stepper.step * problem.ports[self.port].wave_for(1.0, problem.units);
         let unseen = time * stepper.energy.total() / incident.powi(2);
         let rounding = time / stepper.step * problem.precision().epsilon() / 2.0;
-        if time > 0.0 { unseen.min(bound).max(rounding).min(2.0) } else { 0.0 }
+        unseen.min(bound).max(rounding).min(2.0)
     }
 
     fn transform(&mut self, stepper: &Stepper, voltages: &[f64]) {
@@ -194,7 +184,7 @@ impl<'a> Scattering<'a> {
 
     fn cut_off(stepper: &Stepper, window: u64) -> Option<Ending> {
         let left = stepper.energy.left().min(1.0);
-        (stepper.steps >= Self::most_steps(stepper, window)).then_some(Ending::CutOff(left, None))
+        (stepper.steps >= Self::most_steps(stepper, window)).then_some(Ending::CutOff(left))
     }
 
     /// Closes the run of this port, and turns to the next.

@@ -114,16 +114,12 @@ impl<'a> Sweeping<'a> {
         reporter.tell(|monitor| monitor.progress(&self.progress(simulation)));
         let ending = self.scattering.observe(stepper, self.window);
         if let Some(slice) = self.slice.as_ref().filter(|_| port == 0)
-            && (steps == self.picture_step || ending == Some(Ending::Settled) && self.picture.is_empty())
+            && (steps == self.picture_step || matches!(ending, Some((Ending::Settled, _))) && self.picture.is_empty())
         {
             self.picture = slice.sample(problem, &stepper.operator, &stepper.e);
         }
-        if let Some(ending) = ending {
-            let (left, doubt) = match ending {
-                Ending::CutOff(left, doubt) => (left, doubt.unwrap_or(0.0)),
-                Ending::Premature(doubt) => (0.0, doubt),
-                _ => (0.0, 0.0),
-            };
+        if let Some((ending, doubt)) = ending {
+            let left = if let Ending::CutOff(left) = ending { left } else { 0.0 };
             self.endings.push([steps as f64, left]);
             self.doubts.push(doubt);
         }
